@@ -1,0 +1,22 @@
+export { BATCH_MEDIA_TYPE, type BatchHeader, BatchReader, BatchWriter } from './batch';
+export { ByteReader, ByteWriter } from './bytes';
+export { checkEvent } from './check-event';
+export { EventDigest } from './digest';
+export { finishHash, hashText, mix, mixWide } from './hash';
+export { compareEvents, identityKey, SEQ_DERIVED_MIN, withDerivedIdentity } from './identity';
+export { InputError, quote, suggest, within } from './input-error';
+export { eventFromJson, type EventJson, eventToJson, readChoice, readInteger, required } from './json';
+export { LABEL_VALUE_LENGTH_MAX, labelOf, LABELS_MAX, labelsText, readLabelKey, readLabels } from './labels';
+export * from './names';
+export { BatchPartitioner, type PartitionBatch, partitionOf } from './partition';
+export { Reason, REASON_NAMES, type ReasonName, reasonNames } from './reasons';
+export {
+  DEVICE_ID_LENGTH_MAX,
+  isRecord,
+  readDeviceId,
+  readFleetName,
+  readName,
+  readText,
+} from './text-rules';
+export * from './time';
+export * from './vocabulary';

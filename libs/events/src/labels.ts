@@ -1,0 +1,40 @@
+import { InputError, quote, within } from './input-error';
+import { isRecord, readName, readText } from './text-rules';
+import type { Labels } from './vocabulary';
+
+export const LABELS_MAX = 32;
+export const LABEL_KEY_LENGTH_MAX = 64;
+export const LABEL_VALUE_LENGTH_MAX = 256;
+
+/** Filters are written KEY=VALUE, so a key holds no `=`. */
+export function readLabelKey(value: unknown): string {
+  const key = readName(value, LABEL_KEY_LENGTH_MAX);
+  if (key.includes('=')) throw new InputError(`${quote(key)} cannot be a label key, as it contains "=".`);
+  return key;
+}
+
+/** Checks labels from outside. Numbers and booleans become text; a null or empty value is no label. */
+export function readLabels(value: unknown): Labels {
+  if (!isRecord(value)) throw new InputError(`${quote(value)} is not an object such as {"region":"eu"}.`);
+  const entries = Object.entries(value).filter(
+    ([, text]) => text !== null && text !== undefined && text !== '',
+  );
+  if (entries.length > LABELS_MAX)
+    throw new InputError(`has ${entries.length} keys. The limit is ${LABELS_MAX}.`);
+  return Object.fromEntries(
+    entries.map(([key, given]) => {
+      const text = typeof given === 'boolean' || typeof given === 'number' ? String(given) : given;
+      return [readLabelKey(key), within(key, () => readText(text, LABEL_VALUE_LENGTH_MAX))];
+    }),
+  );
+}
+
+/** The stored form: JSON with sorted keys, so that equal sets are equal text. */
+export function labelsText(labels: Labels): string {
+  return JSON.stringify(labels, Object.keys(labels).sort());
+}
+
+/** A device's value for a label, or '' if it has none. Inherited names such as `constructor` are not labels. */
+export function labelOf(labels: Labels, key: string): string {
+  return Object.hasOwn(labels, key) ? labels[key]! : '';
+}
