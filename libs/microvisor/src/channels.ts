@@ -1,0 +1,102 @@
+import { CHANNEL_TYPES, type ChannelType, SECOND_US } from '@fleet-twin/events';
+import { type Channel, type CircularBuffer, type DeviceState } from './device-state';
+import { appended, byHandle } from './lists';
+import { inRam } from './memory';
+import { Status } from './status';
+import { MvOpenChannelParams as Params, STRUCT_VERSION } from './structs';
+
+export const BUFFER_BLOCK_BYTES = 512;
+const CHANNELS_MAX = 4;
+const BYTE_STREAM_ENDPOINTS = ['log', 'echo'];
+
+export function openChannel(device: DeviceState, params: number, handleOut: number): number {
+  const status = tryOpen(device, params, handleOut);
+  if (status !== Status.OKAY) device.record({ type: 'channel.refused', reason: 'NOTYETOPEN' });
+  return status;
+}
+
+function tryOpen(device: DeviceState, params: number, handleOut: number): number {
+  const { memory } = device;
+  if (!inRam(params, Params.size) || !device.canWrite(handleOut, 4)) return Status.PARAMETERFAULT;
+  const field = (offset: number) => memory.readUint32(params + offset);
+  if (field(Params.version) !== STRUCT_VERSION) return Status.UNSUPPORTEDSTRUCTUREVERSION;
+
+  const send = emptyBuffer(field(Params.sendBuffer), field(Params.sendBufferLength));
+  const receive = emptyBuffer(field(Params.receiveBuffer), field(Params.receiveBufferLength));
+  const endpoint = field(Params.endpoint);
+  const endpointLength = field(Params.endpointLength);
+  if (!inRam(send.address, send.size) || !inRam(receive.address, receive.size)) return Status.PARAMETERFAULT;
+  if (endpointLength > 0 && !inRam(endpoint, endpointLength)) return Status.PARAMETERFAULT;
+
+  const center = byHandle(device.centers, field(Params.notificationHandle));
+  const network = byHandle(device.networks, field(Params.networkHandle));
+  if (!center || !network) return Status.INVALIDHANDLE;
+
+  const type = CHANNEL_TYPES[field(Params.channelType)];
+  if (type === undefined || type === 'MQTT') return Status.UNKNOWNCHANNELTYPE;
+  const refusal =
+    checkBuffer(send, BUFFER_BLOCK_BYTES) ||
+    checkBuffer(receive, type === 'OPAQUEBYTES' ? 1 : BUFFER_BLOCK_BYTES) ||
+    checkEndpoint(device, type, endpoint, endpointLength) ||
+    admit(device);
+  if (refusal) return refusal;
+
+  const handle = device.freeHandle((device.lastChannelHandle || device.platform.randomUint32()) + 1);
+  device.lastChannelHandle = handle;
+  device.channels = appended(device.channels, {
+    handle,
+    center,
+    tag: field(Params.notificationTag),
+    type,
+    network,
+    send,
+    receive,
+    closure: 'NONE',
+    requestSpent: false,
+    requestedAtUs: undefined,
+    reply: undefined,
+  });
+  memory.writeUint32(handleOut, handle);
+  device.record({ type: 'channel.opened', channel: handle, channelType: type });
+  return Status.OKAY;
+}
+
+function emptyBuffer(address: number, size: number): CircularBuffer {
+  return { address, size, start: 0, used: 0 };
+}
+
+function checkBuffer({ address, size }: CircularBuffer, blockBytes: number): number {
+  if (size === 0 || size % blockBytes !== 0) return Status.INVALIDBUFFERSIZE;
+  return address % blockBytes === 0 ? Status.OKAY : Status.INVALIDBUFFERALIGNMENT;
+}
+
+function checkEndpoint({ memory }: DeviceState, type: ChannelType, address: number, length: number): number {
+  const isNamed = (name: string) => name.length === length && name === memory.readLatin1(address, length);
+  const known = length === 0 || (type === 'OPAQUEBYTES' && BYTE_STREAM_ENDPOINTS.some(isNamed));
+  return known ? Status.OKAY : Status.UNKNOWNCHANNELENDPOINT;
+}
+
+/** Whether the device can take one more channel now. A yes counts against the open rate. */
+function admit(device: DeviceState): number {
+  const { status, channels, recentOpensUs, platform } = device;
+  if (status !== 'CONNECTED') return Status.NETWORKNOTCONNECTED;
+  if (channels.length === CHANNELS_MAX) return Status.TOOMANYCHANNELS;
+  const oldest = device.opens % recentOpensUs.length;
+  if (platform.nowUs - recentOpensUs[oldest]! < SECOND_US) return Status.RATELIMITED;
+  recentOpensUs[oldest] = platform.nowUs;
+  device.opens++;
+  return Status.OKAY;
+}
+
+/** The channel of this type behind a handle, or else the status that says why there is none. */
+export function channelFor(device: DeviceState, handle: number, type?: ChannelType): Channel | number {
+  const channel = byHandle(device.channels, handle);
+  if (channel) return type === undefined || channel.type === type ? channel : Status.INVALIDHANDLE;
+  return device.recentlyClosed.includes(handle) ? Status.CHANNELCLOSED : Status.INVALIDHANDLE;
+}
+
+/** The channel that the network's traffic for a handle goes to, if it is still open. */
+export function liveChannel(device: DeviceState, handle: number, type: ChannelType): Channel | undefined {
+  const channel = byHandle(device.channels, handle);
+  return channel?.type === type && channel.closure === 'NONE' ? channel : undefined;
+}

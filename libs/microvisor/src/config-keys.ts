@@ -1,0 +1,61 @@
+// In code order, as the lists of the event vocabulary are.
+export const CONFIG_SCOPES = ['ACCOUNT', 'DEVICE'] as const;
+export const CONFIG_STORES = ['SECRET', 'CONFIG'] as const;
+export const CONFIG_FETCH_RESULTS = ['OK', 'RESPONSETOOLARGE'] as const;
+export const CONFIG_KEY_RESULTS = ['OK', 'KEYNOTFOUND', 'SERVERERROR'] as const;
+
+export const CONFIG_KEY_LENGTH_MAX = 100;
+export const CONFIG_VALUE_LENGTH_MAX = 4096;
+/** Microvisor has such a limit, but does not publish it. */
+export const CONFIG_KEYS_MAX = 16;
+
+export interface ConfigKey {
+  readonly scope: (typeof CONFIG_SCOPES)[number];
+  readonly store: (typeof CONFIG_STORES)[number];
+  readonly key: string;
+}
+
+export interface ConfigEntry extends ConfigKey {
+  readonly value: string;
+  /** With DEVICE scope, the one device that has the entry. Without it, every device has its own copy. */
+  readonly device?: string | undefined;
+}
+
+export interface ConfigItem {
+  readonly result: (typeof CONFIG_KEY_RESULTS)[number];
+  readonly value: Uint8Array;
+}
+
+export function isConfigKey(key: string): boolean {
+  return key.length <= CONFIG_KEY_LENGTH_MAX && /^[\x20-\x7e]+$/.test(key);
+}
+
+const NOT_FOUND: ConfigItem = { result: 'KEYNOTFOUND', value: new Uint8Array() };
+export const SERVER_ERROR: ConfigItem = { result: 'SERVERERROR', value: new Uint8Array() };
+
+/** Answers a device's keys. A key is found only in the scope and store that it names. */
+export class ConfigLookup {
+  private readonly byKey = new Map<string, { entry: ConfigEntry; item: ConfigItem }[]>();
+
+  constructor(entries: readonly ConfigEntry[]) {
+    for (const entry of entries) {
+      const candidates = this.byKey.get(entry.key) ?? [];
+      const candidate = {
+        entry,
+        item: { result: 'OK', value: new TextEncoder().encode(entry.value) } as const,
+      };
+      if (entry.device === undefined) candidates.push(candidate);
+      else candidates.unshift(candidate);
+      this.byKey.set(entry.key, candidates);
+    }
+  }
+
+  find(device: string, { scope, store, key }: ConfigKey): ConfigItem {
+    const found = this.byKey
+      .get(key)
+      ?.find(
+        ({ entry }) => entry.scope === scope && entry.store === store && (entry.device ?? device) === device,
+      );
+    return found?.item ?? NOT_FOUND;
+  }
+}

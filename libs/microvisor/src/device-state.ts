@@ -1,0 +1,116 @@
+import type {
+  ChannelType,
+  ClosureReason,
+  Fact,
+  Labels,
+  NetworkStatus,
+  NotificationType,
+} from '@fleet-twin/events';
+import type { ConfigItem } from './config-keys';
+import { byHandle, NONE } from './lists';
+import { inRam, type Memory, overlap } from './memory';
+import type { Platform } from './platform';
+
+const OPENS_PER_SECOND_MAX = 8;
+/** A kept copy of this many closed handles gives CHANNELCLOSED. Older ones give INVALIDHANDLE. */
+const CLOSED_HANDLES_REMEMBERED = 8;
+
+export interface Center {
+  readonly handle: number;
+  readonly irq: number;
+  readonly address: number;
+  readonly slots: number;
+  writeSlot: number;
+  open: boolean;
+  /** Records written since the IRQ's handler last ran, oldest first. */
+  unhandled: readonly {
+    readonly notification: NotificationType;
+    readonly tag: number;
+    readonly atUs: number;
+  }[];
+}
+
+/** Anything that posts notifications. */
+export interface Source {
+  readonly handle: number;
+  readonly center: Center;
+  readonly tag: number;
+}
+
+export interface CircularBuffer {
+  readonly address: number;
+  readonly size: number;
+  /** The offset of the oldest byte held. */
+  start: number;
+  used: number;
+}
+
+export interface Channel extends Source {
+  readonly type: ChannelType;
+  readonly network: Source;
+  readonly send: CircularBuffer;
+  readonly receive: CircularBuffer;
+  /** NONE while the channel is open. A dead channel keeps its handle until the application closes it. */
+  closure: ClosureReason;
+  requestSpent: boolean;
+  /** Set while a config request awaits its reply. */
+  requestedAtUs: number | undefined;
+  reply: readonly ConfigItem[] | 'RESPONSETOOLARGE' | undefined;
+}
+
+/** All that one kernel knows. The files beside this one hold the rules, a family of calls each. */
+export class DeviceState {
+  boot = 0;
+  seq = 0;
+  bootedAtUs = 0;
+  /** Wall clock minus fleet time, once the server has set it. */
+  wallOffsetUs: number | undefined = undefined;
+
+  status: NetworkStatus = 'DELIBERATELYOFFLINE';
+  reasons = 0;
+
+  centers: readonly Center[] = NONE;
+  pendingIrqs: readonly number[] = NONE;
+  networks: readonly Source[] = NONE;
+  channels: readonly Channel[] = NONE;
+  lastChannelHandle = 0;
+
+  // Two rings, each written at its count modulo its length.
+  readonly recentOpensUs = new Array<number>(OPENS_PER_SECOND_MAX).fill(-Infinity);
+  opens = 0;
+  readonly recentlyClosed = new Array<number>(CLOSED_HANDLES_REMEMBERED).fill(NaN);
+  closes = 0;
+
+  constructor(
+    readonly id: string,
+    readonly memory: Memory,
+    readonly platform: Platform,
+  ) {}
+
+  record(fact: Fact, labels?: Labels): void {
+    const { id: device, boot, platform } = this;
+    platform.record({ device, boot, seq: this.seq++, atUs: platform.nowUs, fact, labels });
+  }
+
+  /** Whether the application may write here: in RAM, and outside every channel's send buffer. */
+  canWrite(address: number, length: number): boolean {
+    if (!inRam(address, length)) return false;
+    for (const { send } of this.channels) if (overlap(address, length, send.address, send.size)) return false;
+    return true;
+  }
+
+  /** The first handle from `candidate` up that is not 0 and cannot be taken for another. */
+  freeHandle(candidate: number): number {
+    let handle = candidate >>> 0;
+    while (
+      handle === 0 ||
+      byHandle(this.centers, handle) ||
+      byHandle(this.networks, handle) ||
+      byHandle(this.channels, handle) ||
+      this.recentlyClosed.includes(handle)
+    ) {
+      handle = (handle + 1) >>> 0;
+    }
+    return handle;
+  }
+}

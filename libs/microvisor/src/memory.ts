@@ -1,0 +1,94 @@
+import { PAGE_BITS, PAGE_BYTES, type PagePool } from './pages';
+
+export const RAM_START = 0x2000_0000;
+export const RAM_BYTES = 512 * 1024;
+
+const IN_PAGE = PAGE_BYTES - 1;
+
+export function inRam(address: number, length: number): boolean {
+  return address >= RAM_START && address + length <= RAM_START + RAM_BYTES;
+}
+
+export function overlap(start: number, length: number, otherStart: number, otherLength: number): boolean {
+  return length > 0 && start < otherStart + otherLength && otherStart < start + length;
+}
+
+/** One device's RAM, little-endian, backed only where written. Callers check addresses first. */
+export class Memory {
+  /** By page of RAM. Most firmware stays within the first few. */
+  private readonly pages = new Array<number | undefined>(4);
+
+  constructor(private readonly pool: PagePool) {}
+
+  readUint8(address: number): number {
+    const page = this.pages[(address - RAM_START) >> PAGE_BITS];
+    return page === undefined
+      ? 0
+      : this.pool.slabOf(page).getUint8(this.pool.startOf(page) + (address & IN_PAGE));
+  }
+
+  writeUint8(address: number, value: number): void {
+    const page = this.backedPage(address);
+    this.pool.slabOf(page).setUint8(this.pool.startOf(page) + (address & IN_PAGE), value);
+  }
+
+  readUint32(address: number): number {
+    if ((address & IN_PAGE) > PAGE_BYTES - 4) {
+      return new DataView(this.read(address, 4).buffer).getUint32(0, true);
+    }
+    const page = this.pages[(address - RAM_START) >> PAGE_BITS];
+    if (page === undefined) return 0;
+    return this.pool.slabOf(page).getUint32(this.pool.startOf(page) + (address & IN_PAGE), true);
+  }
+
+  writeUint32(address: number, value: number): void {
+    if ((address & IN_PAGE) > PAGE_BYTES - 4) {
+      for (let byte = 0; byte < 4; byte++) this.writeUint8(address + byte, value >>> (8 * byte));
+      return;
+    }
+    const page = this.backedPage(address);
+    this.pool.slabOf(page).setUint32(this.pool.startOf(page) + (address & IN_PAGE), value, true);
+  }
+
+  /** Exact below 2^53, which both clocks stay under. */
+  readUint64(address: number): number {
+    return this.readUint32(address) + this.readUint32(address + 4) * 2 ** 32;
+  }
+
+  writeUint64(address: number, value: number): void {
+    this.writeUint32(address, value >>> 0);
+    this.writeUint32(address + 4, Math.floor(value / 2 ** 32));
+  }
+
+  read(address: number, length: number): Uint8Array {
+    const bytes = new Uint8Array(length);
+    for (let index = 0; index < length; index++) bytes[index] = this.readUint8(address + index);
+    return bytes;
+  }
+
+  write(address: number, bytes: ArrayLike<number>): void {
+    for (let index = 0; index < bytes.length; index++) this.writeUint8(address + index, bytes[index]!);
+  }
+
+  /** Bytes as characters, one each. */
+  readLatin1(address: number, length: number): string {
+    let text = '';
+    for (let index = 0; index < length; index++) text += String.fromCharCode(this.readUint8(address + index));
+    return text;
+  }
+
+  /** Zeroes a range of whole pages, and returns them to the pool. */
+  wipe(address: number, length: number): void {
+    const first = (address - RAM_START) >> PAGE_BITS;
+    const end = Math.min(first + (length >> PAGE_BITS), this.pages.length);
+    for (let index = first; index < end; index++) {
+      const page = this.pages[index];
+      if (page !== undefined) this.pool.give(page);
+      this.pages[index] = undefined;
+    }
+  }
+
+  private backedPage(address: number): number {
+    return (this.pages[(address - RAM_START) >> PAGE_BITS] ??= this.pool.take());
+  }
+}

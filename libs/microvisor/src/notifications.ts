@@ -1,0 +1,99 @@
+import { codesOf, NOTIFICATION_TYPES, type NotificationType } from '@fleet-twin/events';
+import { type Center, type DeviceState, type Source } from './device-state';
+import { appended, byHandle, NONE, without } from './lists';
+import { inRam, overlap } from './memory';
+import { Status } from './status';
+import { MvNotification, MvNotificationSetup } from './structs';
+
+const CENTERS_MAX = 32;
+const IRQ_MAX = 124;
+const RING_SLOTS_MIN = 2;
+const RING_ALIGNMENT = 8;
+
+const EventType = codesOf(NOTIFICATION_TYPES);
+
+export function setupNotifications(device: DeviceState, setup: number, handleOut: number): number {
+  const { memory, centers } = device;
+  if (!inRam(setup, MvNotificationSetup.size) || !device.canWrite(handleOut, 4)) return Status.PARAMETERFAULT;
+  const irq = memory.readUint32(setup + MvNotificationSetup.irq);
+  const address = memory.readUint32(setup + MvNotificationSetup.buffer);
+  const size = memory.readUint32(setup + MvNotificationSetup.bufferSize);
+  const slots = size / MvNotification.size;
+
+  if (!Number.isInteger(slots) || slots < RING_SLOTS_MIN) return Status.INVALIDBUFFERSIZE;
+  if (!device.canWrite(address, size)) return Status.PARAMETERFAULT;
+  if (address % RING_ALIGNMENT !== 0) return Status.INVALIDBUFFERALIGNMENT;
+  if (centers.some((other) => overlap(address, size, other.address, other.slots * MvNotification.size))) {
+    return Status.BUFFERALREADYINUSE;
+  }
+  if (irq > IRQ_MAX || centers.some((other) => other.irq === irq)) return Status.INVALIDINTERRUPT;
+  if (centers.length === CENTERS_MAX) return Status.TOOMANYNOTIFICATIONBUFFERS;
+
+  const handle = device.freeHandle(device.platform.randomUint32());
+  device.centers = appended(centers, {
+    handle,
+    irq,
+    address,
+    slots,
+    writeSlot: 0,
+    open: true,
+    unhandled: NONE,
+  });
+  memory.writeUint32(handleOut, handle);
+  device.record({ type: 'center.opened', handle, handles: device.centers.length, irq });
+  return Status.OKAY;
+}
+
+export function closeNotifications(device: DeviceState, handleAt: number): number {
+  if (!device.canWrite(handleAt, 4)) return Status.PARAMETERFAULT;
+  const center = byHandle(device.centers, device.memory.readUint32(handleAt));
+  if (!center) return Status.INVALIDHANDLE;
+  closeCenter(device, center);
+  device.memory.writeUint32(handleAt, 0);
+  return Status.OKAY;
+}
+
+/** Silences the center's sources. An IRQ that is already pending stays so. */
+export function closeCenter(device: DeviceState, center: Center): void {
+  center.open = false;
+  device.centers = without(device.centers, center);
+  device.record({ type: 'center.closed', handle: center.handle, handles: device.centers.length });
+}
+
+/** Writes a record into the source's ring, over whatever is there, and pends the IRQ. */
+export function post(device: DeviceState, { center, tag }: Source, notification: NotificationType): void {
+  if (!center.open) return;
+  const { memory, platform } = device;
+  if (center.unhandled.length === center.slots) {
+    const lost = center.unhandled[0]!;
+    center.unhandled = without(center.unhandled, lost);
+    device.record({ type: 'notification.overrun', notification: lost.notification, tag: lost.tag });
+  }
+  const record = center.address + center.writeSlot * MvNotification.size;
+  memory.writeUint64(record + MvNotification.microseconds, platform.nowUs - device.bootedAtUs);
+  memory.writeUint32(record + MvNotification.eventType, EventType[notification]);
+  memory.writeUint32(record + MvNotification.tag, tag);
+  center.writeSlot = (center.writeSlot + 1) % center.slots;
+  center.unhandled = appended(center.unhandled, { notification, tag, atUs: platform.nowUs });
+  device.record({ type: 'notification.posted', notification, tag });
+
+  if (device.pendingIrqs.includes(center.irq)) return;
+  device.pendingIrqs = appended(device.pendingIrqs, center.irq);
+  platform.interruptPended(center.irq);
+}
+
+/** Clears the pending bit. One run of the handler takes every record that is waiting in the ring. */
+export function takeInterrupt(device: DeviceState, irq: number): void {
+  device.pendingIrqs = without(device.pendingIrqs, irq);
+  const center = device.centers.find((candidate) => candidate.irq === irq);
+  if (!center) return;
+  for (const { notification, tag, atUs } of center.unhandled) {
+    device.record({
+      type: 'notification.handled',
+      notification,
+      tag,
+      latencyUs: device.platform.nowUs - atUs,
+    });
+  }
+  center.unhandled = NONE;
+}
