@@ -1,0 +1,47 @@
+import { seenAll } from './seen';
+import type { ChannelMark, Twin } from './twin';
+
+// A channel is open when its last mark is an opening. A closing has to be remembered for as long as an
+// earlier opening could still arrive, which is while there is a gap before it.
+
+/** How many finished channels are remembered behind a gap, which may never fill. */
+const FINISHED_CHANNELS_KEPT = 64;
+
+export function markChannel(twin: Twin, mark: ChannelMark): void {
+  const marks = twin.channelMarks;
+  const [seq, channel, , channelType] = mark;
+  if (channelType === null && seenAll(twin.seen, twin.boot, 0, seq)) {
+    twin.channelMarks = marks.filter((other) => other[1] !== channel || other[0] > seq);
+    return;
+  }
+  marks.splice(marks.findLastIndex((other) => other[0] < seq) + 1, 0, mark);
+}
+
+export function openChannels(marks: readonly ChannelMark[]): ChannelMark[] {
+  const last = new Map(marks.map((mark) => [mark[1], mark]));
+  return marks.filter((mark) => mark[3] !== null && last.get(mark[1]) === mark);
+}
+
+/**
+ * Forgets the oldest channels that were seen whole, from opening to closing, so that a twin with a lasting
+ * gap does not grow without end. An opening that arrives later still meets its own closing, which is kept.
+ */
+export function forgetFinishedChannels(twin: Twin): void {
+  if (twin.channelMarks.length <= 2 * FINISHED_CHANNELS_KEPT) return;
+  const openings = new Map<number, ChannelMark[]>();
+  const finished: ChannelMark[][] = [];
+  for (const mark of twin.channelMarks) {
+    const [seq, channel, , channelType] = mark;
+    const earlier = openings.get(channel) ?? [];
+    if (channelType !== null) {
+      earlier.push(mark);
+      openings.set(channel, earlier);
+      continue;
+    }
+    openings.delete(channel);
+    const opening = earlier.at(-1);
+    if (opening && seenAll(twin.seen, twin.boot, opening[0], seq)) finished.push([...earlier, mark]);
+  }
+  const forgotten = new Set(finished.slice(0, -FINISHED_CHANNELS_KEPT).flat());
+  twin.channelMarks = twin.channelMarks.filter((mark) => !forgotten.has(mark));
+}

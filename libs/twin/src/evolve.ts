@@ -1,0 +1,122 @@
+import {
+  codesOf,
+  type DeviceEvent,
+  type EventType,
+  FETCH_OUTCOMES,
+  type FetchOutcome,
+  SEQ_DERIVED_MIN,
+} from '@fleet-twin/events';
+import { markChannel } from './channel-marks';
+import { markSeen } from './seen';
+import type { Latest, Twin } from './twin';
+
+const Outcome = codesOf(FETCH_OUTCOMES);
+
+/** Latency is that of fetches that got a reply. For the others it would only measure the firmware's patience. */
+export function isReply(outcome: FetchOutcome): boolean {
+  return outcome !== 'ABANDONED' && outcome !== 'DISCONNECTED';
+}
+
+/**
+ * Events that only set values, so that applying one twice is harmless. When their identity is derived from
+ * time it is not remembered, as each would take a range of its own.
+ */
+const REPEATABLE: ReadonlySet<EventType> = new Set([
+  'device.labelled',
+  'network.status-changed',
+  'network.reasons-changed',
+] as const);
+
+/**
+ * Folds one event into a twin, and returns that twin. The result depends only on the set of events folded:
+ * not on their order, and not on repeats. It works in place, since a copy per event would cost more than
+ * the rest of the pipeline.
+ */
+export function evolve(twin: Twin, event: DeviceEvent): Twin {
+  const { boot, seq, atUs, fact } = event;
+  const remembered = seq < SEQ_DERIVED_MIN || !REPEATABLE.has(fact.type);
+  if (remembered && !markSeen(twin.seen, boot, seq)) return twin;
+
+  if (boot > twin.boot) {
+    twin.boot = boot;
+    twin.channelMarks = [];
+  }
+  if (atUs < twin.firstSeenUs) twin.firstSeenUs = atUs;
+  if (atUs > twin.lastSeenUs) twin.lastSeenUs = atUs;
+  if (event.labels) set(twin.labels, event, event.labels);
+
+  switch (fact.type) {
+    case 'device.booted':
+      // Microvisor starts to connect by itself at boot.
+      set(twin.status, event, 'CONNECTING');
+      set(twin.reasons, event, 0);
+      break;
+    case 'network.status-changed':
+      set(twin.status, event, fact.status);
+      set(twin.reasons, event, fact.reasons);
+      break;
+    case 'network.reasons-changed':
+      set(twin.reasons, event, fact.reasons);
+      break;
+    case 'network.requested':
+    case 'network.released':
+      set(twin.networkHandles, event, fact.handles);
+      break;
+    case 'center.opened':
+    case 'center.closed':
+      set(twin.centers, event, fact.handles);
+      break;
+    case 'notification.posted':
+      twin.notificationsPosted++;
+      break;
+    case 'notification.handled':
+      twin.notificationsHandled++;
+      break;
+    case 'notification.overrun':
+      twin.notificationsOverrun++;
+      break;
+    case 'channel.opened':
+      if (boot === twin.boot) markChannel(twin, [seq, fact.channel, atUs, fact.channelType]);
+      break;
+    case 'channel.closed':
+      if (boot === twin.boot) markChannel(twin, [seq, fact.channel, atUs, null]);
+      set(twin.lastClosure, event, { channel: fact.channel, reason: fact.reason, atUs });
+      break;
+    case 'config.requested':
+      twin.fetchesRequested++;
+      break;
+    case 'config.fetch-ended':
+      twin.fetchOutcomes[Outcome[fact.outcome]]!++;
+      if (!isReply(fact.outcome)) break;
+      set(twin.lastLatencyUs, event, fact.latencyUs);
+      // The cap keeps the sum exact, and so independent of order, whatever a producer sends.
+      twin.latencySumUs = Math.min(twin.latencySumUs + fact.latencyUs, Number.MAX_SAFE_INTEGER);
+      twin.latencyMaxUs = Math.max(twin.latencyMaxUs, fact.latencyUs);
+      break;
+    case 'clock.synced':
+      set(twin.clockOffsetUs, event, fact.offsetUs);
+      break;
+    case 'call.failed':
+      twin.failedCalls++;
+      break;
+    case 'application.crashed':
+      twin.crashes++;
+      break;
+    case 'device.labelled':
+    case 'channel.refused':
+    case 'channel.written':
+    case 'channel.read':
+    case 'channel.released':
+      break;
+    default:
+      fact satisfies never;
+  }
+  return twin;
+}
+
+function set<T>(latest: Latest<T>, { boot, seq }: DeviceEvent, value: NoInfer<T>): void {
+  if ((boot - latest.boot || seq - latest.seq) <= 0) return;
+  latest.boot = boot;
+  latest.seq = seq;
+  latest.value = value;
+}

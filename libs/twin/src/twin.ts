@@ -1,0 +1,95 @@
+import {
+  type ChannelType,
+  type ClosureReason,
+  FETCH_OUTCOMES,
+  type Labels,
+  type NetworkStatus,
+} from '@fleet-twin/events';
+
+// A twin is built so that the order in which events arrive cannot matter: each value remembers which event
+// set it and yields only to a later one, and counters count an event only the first time it is seen.
+
+/** A value, and the identity of the event that set it. */
+export interface Latest<T> {
+  boot: number;
+  seq: number;
+  value: T;
+}
+
+/** A run of consecutive events that have been seen. */
+export type SeenRange = [boot: number, firstSeq: number, lastSeq: number];
+
+/** A channel opening (with its type) or closing (without) in the current boot. */
+export type ChannelMark = [seq: number, channel: number, atUs: number, channelType: ChannelType | null];
+
+export interface Closure {
+  channel: number;
+  reason: ClosureReason;
+  atUs: number;
+}
+
+export interface Twin {
+  /** The highest boot seen. */
+  boot: number;
+  firstSeenUs: number;
+  lastSeenUs: number;
+  /** Sorted and disjoint. */
+  seen: SeenRange[];
+  /** Sorted by seq. */
+  channelMarks: ChannelMark[];
+
+  status: Latest<NetworkStatus | null>;
+  reasons: Latest<number>;
+  labels: Latest<Labels>;
+  lastClosure: Latest<Closure | null>;
+  lastLatencyUs: Latest<number | null>;
+  // These three hold only within the boot that set them.
+  networkHandles: Latest<number>;
+  centers: Latest<number>;
+  clockOffsetUs: Latest<number | null>;
+
+  fetchesRequested: number;
+  /** By outcome code. */
+  fetchOutcomes: number[];
+  latencySumUs: number;
+  latencyMaxUs: number;
+  notificationsPosted: number;
+  notificationsHandled: number;
+  notificationsOverrun: number;
+  failedCalls: number;
+  crashes: number;
+}
+
+function unset<T>(value: T): Latest<T> {
+  return { boot: -1, seq: 0, value };
+}
+
+const NO_LABELS: Labels = Object.freeze({});
+
+/** The twin before any event. */
+export function emptyTwin(): Twin {
+  return {
+    boot: -1,
+    firstSeenUs: Infinity,
+    lastSeenUs: -Infinity,
+    seen: [],
+    channelMarks: [],
+    status: unset(null),
+    reasons: unset(0),
+    labels: unset(NO_LABELS),
+    lastClosure: unset(null),
+    lastLatencyUs: unset(null),
+    networkHandles: unset(0),
+    centers: unset(0),
+    clockOffsetUs: unset(null),
+    fetchesRequested: 0,
+    fetchOutcomes: FETCH_OUTCOMES.map(() => 0),
+    latencySumUs: 0,
+    latencyMaxUs: 0,
+    notificationsPosted: 0,
+    notificationsHandled: 0,
+    notificationsOverrun: 0,
+    failedCalls: 0,
+    crashes: 0,
+  };
+}

@@ -1,0 +1,105 @@
+import {
+  CHANNEL_TYPES,
+  CLOSURE_REASONS,
+  FETCH_OUTCOMES,
+  type FetchOutcome,
+  formatTime,
+  MILLISECOND_US,
+  NETWORK_STATUSES,
+  REASON_NAMES,
+  reasonNames,
+} from '@fleet-twin/events';
+import { z } from 'zod';
+import { openChannels } from './channel-marks';
+import { isReply } from './evolve';
+import { bootsIn, gapsIn } from './seen';
+import type { Latest, Twin } from './twin';
+
+/** The status of a device that has been seen, but has not yet reported one. */
+export const STATUS_UNKNOWN = 'UNKNOWN';
+
+const count = z.int().nonnegative();
+const time = z.iso.datetime();
+
+export const TwinView = z.object({
+  device: z.string(),
+  boot: count.describe('The number of the latest boot'),
+  boots: count.describe('How many different boots have been seen'),
+  labels: z.record(z.string(), z.string()),
+  firstSeen: time,
+  lastSeen: time,
+  network: z.object({
+    status: z.enum([...NETWORK_STATUSES, STATUS_UNKNOWN]),
+    reasons: z.array(z.enum(REASON_NAMES)),
+  }),
+  handles: z.object({ network: count, notification: count }),
+  channels: z.array(z.object({ channel: count, channelType: z.enum(CHANNEL_TYPES), openedAt: time })),
+  lastClosure: z.object({ channel: count, reason: z.enum(CLOSURE_REASONS), at: time }).nullable(),
+  config: z.object({
+    requests: count,
+    outcomes: z.record(z.enum(FETCH_OUTCOMES), count),
+    latencyMs: z.object({ last: z.number(), mean: z.number(), max: z.number() }).nullable(),
+  }),
+  notifications: z.object({ posted: count, handled: count, overrun: count }),
+  clock: z.object({ set: z.boolean(), offsetUs: z.int().nullable() }),
+  failedCalls: count,
+  crashes: count,
+  gaps: z
+    .array(z.object({ boot: count, from: count, to: count }))
+    .describe('Runs of seq that have not arrived'),
+});
+export type TwinView = z.infer<typeof TwinView>;
+
+/** A twin as users see it. It must have had at least one event. */
+export function viewOf(device: string, twin: Twin): TwinView {
+  const thisBoot = <T>({ boot, value }: Latest<T>) => (boot === twin.boot ? value : null);
+  const closure = twin.lastClosure.value;
+  const offsetUs = thisBoot(twin.clockOffsetUs);
+  return {
+    device,
+    boot: twin.boot,
+    boots: bootsIn(twin.seen),
+    labels: twin.labels.value,
+    firstSeen: formatTime(twin.firstSeenUs),
+    lastSeen: formatTime(twin.lastSeenUs),
+    network: { status: twin.status.value ?? STATUS_UNKNOWN, reasons: reasonNames(twin.reasons.value) },
+    handles: { network: thisBoot(twin.networkHandles) ?? 0, notification: thisBoot(twin.centers) ?? 0 },
+    channels: openChannels(twin.channelMarks).map(([, channel, atUs, channelType]) => ({
+      channel,
+      channelType: channelType!,
+      openedAt: formatTime(atUs),
+    })),
+    lastClosure: closure && {
+      channel: closure.channel,
+      reason: closure.reason,
+      at: formatTime(closure.atUs),
+    },
+    config: configView(twin),
+    notifications: {
+      posted: twin.notificationsPosted,
+      handled: twin.notificationsHandled,
+      overrun: twin.notificationsOverrun,
+    },
+    clock: { set: offsetUs !== null, offsetUs },
+    failedCalls: twin.failedCalls,
+    crashes: twin.crashes,
+    gaps: gapsIn(twin.seen),
+  };
+}
+
+function configView(twin: Twin): TwinView['config'] {
+  const outcomes = Object.fromEntries(
+    FETCH_OUTCOMES.map((outcome, code) => [outcome, twin.fetchOutcomes[code]]),
+  ) as Record<FetchOutcome, number>;
+  const replies = FETCH_OUTCOMES.filter(isReply).reduce((sum, outcome) => sum + outcomes[outcome], 0);
+  const lastUs = twin.lastLatencyUs.value;
+  const latencyMs =
+    lastUs === null
+      ? null
+      : {
+          last: lastUs / MILLISECOND_US,
+          mean: Math.round(twin.latencySumUs / replies) / MILLISECOND_US,
+          max: twin.latencyMaxUs / MILLISECOND_US,
+        };
+  return { requests: twin.fetchesRequested, outcomes, latencyMs };
+}
