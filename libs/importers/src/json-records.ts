@@ -1,0 +1,160 @@
+export const RECORD_LENGTH_MAX = 64 * 1024;
+export const RECORD_NESTING_MAX = 16;
+
+/** One JSON value of a file, or why it could not be read. `line` is where it starts. */
+export type JsonRecord = { line: number; value: unknown } | { line: number; problem: string };
+
+const NEWLINE = 0x0a;
+const QUOTE = 0x22;
+const COMMA = 0x2c;
+const COLON = 0x3a;
+const BACKSLASH = 0x5c;
+const [OPEN_ARRAY, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT] = [0x5b, 0x5d, 0x7b, 0x7d];
+
+/** An array, or objects that are printed over several lines. Anything else is JSON Lines. */
+const SPANNING_START = /^\s*(?:\[\s*(?:[[\]{"]|(?:-?\d+|null|true|false)\s*[,\]])|\{[ \t]*\n\s*")/;
+const SNIFF_LENGTH = 256;
+
+/**
+ * Cuts a stream of text into JSON records: JSON Lines, the items of an array, or objects one after another.
+ * It holds one record at most, and a broken record costs only itself.
+ */
+export class JsonRecordReader {
+  private mode: 'undecided' | 'lines' | 'spanning' = 'undecided';
+  private line = 1;
+  /** The text of the current record from earlier chunks. Past the limit it is no longer added to. */
+  private held = '';
+
+  // The state of the scan in spanning mode.
+  private inOuterArray = false;
+  /** 0 between records. */
+  private recordLine = 0;
+  private depth = 0;
+  /** A bit for each level, set where it is an array. */
+  private arrayLevels = 0;
+  private inString = false;
+  private escaped = false;
+  private previous = 0;
+
+  constructor(private readonly onRecord: (record: JsonRecord) => void) {}
+
+  /** Pass `last` with the final chunk, which may be empty. */
+  read(chunk: string, last: boolean): void {
+    let text = chunk;
+    if (this.mode === 'undecided') {
+      text = this.held + chunk;
+      this.held = text;
+      if (text.trimStart().length < SNIFF_LENGTH && text.length < RECORD_LENGTH_MAX && !last) return;
+      this.held = '';
+      this.mode = SPANNING_START.test(text) ? 'spanning' : 'lines';
+    }
+    if (this.mode === 'lines') this.readLines(text, last);
+    else this.readSpanning(text, last);
+  }
+
+  private readLines(text: string, last: boolean): void {
+    let start = 0;
+    for (let end = text.indexOf('\n'); end !== -1; end = text.indexOf('\n', start)) {
+      this.finish(this.line++, text.slice(start, end));
+      start = end + 1;
+    }
+    if (last) this.finish(this.line, text.slice(start));
+    else this.hold(text.slice(start));
+  }
+
+  private readSpanning(text: string, last: boolean): void {
+    let start = 0;
+    const endRecord = (end: number) => {
+      if (this.recordLine > 0) this.finish(this.recordLine, text.slice(start, end));
+      this.recordLine = this.depth = this.arrayLevels = 0;
+    };
+    for (let index = 0; index < text.length; index++) {
+      const code = text.charCodeAt(index);
+      if (code === NEWLINE) {
+        // A string cannot span lines, so one that is still open here was cut short.
+        this.line++;
+        this.inString = this.escaped = false;
+        if (this.depth === 0) endRecord(index);
+      } else if (this.inString) {
+        this.inString = this.escaped || code !== QUOTE;
+        this.escaped = !this.escaped && code === BACKSLASH;
+      } else if (code > 0x20 && code !== 0xfeff) {
+        if (this.startsAfresh(code)) endRecord(index);
+        if (this.depth === 0 && this.passSeparator(code)) {
+          endRecord(index);
+          continue;
+        }
+        if (this.recordLine === 0) [this.recordLine, start] = [this.line, index];
+        if (this.track(code)) endRecord(index + 1);
+      }
+    }
+    if (!last) return this.hold(this.recordLine > 0 ? text.slice(start) : '');
+    const wasInRecord = this.recordLine > 0;
+    endRecord(text.length);
+    if (this.inOuterArray && !wasInRecord) {
+      this.onRecord({ line: this.line, problem: 'the array has no closing ]. The file may be cut short.' });
+    }
+  }
+
+  /** An object that opens where JSON allows none is the next record, after one that was cut short. */
+  private startsAfresh(code: number): boolean {
+    if (code !== OPEN_OBJECT || this.depth > RECORD_NESTING_MAX) return false;
+    return this.depth === 0 || ((this.arrayLevels & (1 << this.depth)) === 0 && this.previous !== COLON);
+  }
+
+  /** Consumes the outer array's own brackets and commas. */
+  private passSeparator(code: number): boolean {
+    if (code !== (this.inOuterArray ? CLOSE_ARRAY : OPEN_ARRAY)) return code === COMMA;
+    this.inOuterArray = !this.inOuterArray;
+    return true;
+  }
+
+  /** Follows one character of a record. Returns true if it closes the record. */
+  private track(code: number): boolean {
+    this.previous = code;
+    this.inString = code === QUOTE;
+    if (code === OPEN_ARRAY || code === OPEN_OBJECT) {
+      const level = ++this.depth <= RECORD_NESTING_MAX ? 1 << this.depth : 0;
+      this.arrayLevels = code === OPEN_ARRAY ? this.arrayLevels | level : this.arrayLevels & ~level;
+    }
+    return (code === CLOSE_ARRAY || code === CLOSE_OBJECT) && --this.depth <= 0;
+  }
+
+  private hold(text: string): void {
+    if (this.held.length <= RECORD_LENGTH_MAX) this.held += text;
+  }
+
+  private finish(line: number, tail: string): void {
+    this.hold(tail);
+    const text = this.held;
+    this.held = '';
+    if (text.length > RECORD_LENGTH_MAX) {
+      this.onRecord({
+        line,
+        problem: `the record is longer than the limit of ${RECORD_LENGTH_MAX} characters.`,
+      });
+    } else if (text.trim() !== '') {
+      this.onRecord(parse(line, text.trim()));
+    }
+  }
+}
+
+function parse(line: number, text: string): JsonRecord {
+  let value: unknown;
+  try {
+    value = JSON.parse(text);
+  } catch (error) {
+    const position = /at position (\d+)/.exec((error as Error).message)?.[1];
+    const where = position === undefined ? '' : ` at character ${Number(position) + 1}`;
+    return { line, problem: `this is not valid JSON${where}.` };
+  }
+  if (!nestsWithin(value, RECORD_NESTING_MAX)) {
+    return { line, problem: `the record is nested deeper than the limit of ${RECORD_NESTING_MAX} levels.` };
+  }
+  return { line, value };
+}
+
+function nestsWithin(value: unknown, levels: number): boolean {
+  if (typeof value !== 'object' || value === null) return true;
+  return levels > 0 && Object.values(value).every((inner) => nestsWithin(inner, levels - 1));
+}

@@ -1,0 +1,34 @@
+import {
+  type DeviceEvent,
+  parseTime,
+  readChoice,
+  readDeviceId,
+  readInteger,
+  readLabels,
+  required,
+  SECOND_US,
+  TIME_MAX_US,
+  withDerivedIdentity,
+} from '@fleet-twin/events';
+
+export function isRipeAtlasRecord(record: Record<string, unknown>): boolean {
+  return 'prb_id' in record || 'msm_id' in record;
+}
+
+/** A probe that has lost its controller keeps trying to reach one, so a disconnect is CONNECTING. */
+const STATUSES = { connect: 'CONNECTED', disconnect: 'CONNECTING' } as const;
+
+/** A connection event of a RIPE Atlas probe. The source says nothing of network reasons, so it has none. */
+export function eventFromRipeAtlas(record: Record<string, unknown>): DeviceEvent {
+  const device = required(record, 'prb_id', readDeviceId);
+  const atUs = required(record, 'timestamp', readTimestamp);
+  const status =
+    STATUSES[required(record, 'event', (value) => readChoice(value, ['connect', 'disconnect'] as const))];
+  const labels = readLabels({ controller: record.controller, asn: record.asn });
+  return withDerivedIdentity(device, atUs, { type: 'network.status-changed', status, reasons: 0 }, labels);
+}
+
+function readTimestamp(value: unknown): number {
+  if (typeof value === 'string' && value.includes('-')) return parseTime(value);
+  return readInteger(value, 0, TIME_MAX_US / SECOND_US - 1) * SECOND_US;
+}

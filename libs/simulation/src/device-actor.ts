@@ -1,0 +1,180 @@
+import type { DeviceEvent, Labels, NetworkStatus } from '@fleet-twin/events';
+import {
+  appended,
+  type ConfigItem,
+  type ConfigKey,
+  Kernel,
+  NONE,
+  type PagePool,
+  type Platform,
+  without,
+} from '@fleet-twin/microvisor';
+import type { ConfigServiceModel } from './config-service-model';
+import { Device } from './firmware/device';
+import type { Notification, Task } from './firmware/firmware';
+import { Random } from './random';
+import type { Group } from './scenario/schema';
+import type { Receiver, Scheduler } from './scheduler';
+
+/** What all the devices of a run share. */
+export interface World {
+  readonly seed: number;
+  readonly scheduler: Scheduler;
+  readonly pages: PagePool;
+  readonly configService: ConfigServiceModel;
+  readonly emit: (event: DeviceEvent) => void;
+}
+
+/** From an IRQ being pended to its handler running. Microvisor publishes this figure for fast interrupts only. */
+const INTERRUPT_LATENCY_US = 20;
+const MAILBOX_LENGTH_MAX = 64;
+
+const POWER_ON = 0;
+const TIMER = 1;
+const LINK_STEP = 2;
+/** Plus the IRQ's number. */
+const INTERRUPT = 3;
+
+/** One simulated device: a kernel, the modem under it and the firmware on top, driven by the scheduler. */
+export class DeviceActor implements Platform, Receiver {
+  readonly kernel: Kernel;
+  private readonly random: Random;
+  private readonly device: Device;
+  private task: Task<unknown> | undefined;
+  private mailbox: readonly Notification[] = NONE;
+  private waitsForMail = false;
+  private timerAtUs = NaN;
+
+  private status: NetworkStatus = 'DELIBERATELYOFFLINE';
+  private linkStepAtUs = NaN;
+  private checkInTransitUs = 0;
+  /** How many outages cover this device now. */
+  private outages = 0;
+
+  constructor(
+    readonly id: string,
+    readonly labels: Labels,
+    private readonly group: Group,
+    private readonly world: World,
+  ) {
+    this.random = new Random(world.seed, id);
+    this.kernel = new Kernel(id, this, world.pages);
+    this.device = new Device(id, this.kernel, this.random);
+  }
+
+  powerOn(): void {
+    this.world.scheduler.schedule(this.nowUs, this, POWER_ON);
+  }
+
+  loseCoverage(): void {
+    this.outages++;
+    this.linkStepAtUs = NaN;
+    if (this.status === 'CONNECTED') this.kernel.linkDown();
+  }
+
+  regainCoverage(): void {
+    if (--this.outages === 0 && this.status === 'CONNECTING')
+      this.connect(this.group.network.rescan(this.random));
+  }
+
+  receive(signal: number): void {
+    if (signal === POWER_ON) {
+      this.kernel.boot(this.labels);
+      this.task = this.group.firmware.run(this.device);
+      this.resume(undefined);
+    } else if (signal === TIMER) {
+      if (this.timerAtUs === this.nowUs) this.resume(undefined);
+    } else if (signal === LINK_STEP) {
+      if (this.linkStepAtUs === this.nowUs) this.stepLink();
+    } else {
+      this.handleInterrupt(signal - INTERRUPT);
+    }
+  }
+
+  // The kernel's platform.
+
+  get nowUs(): number {
+    return this.world.scheduler.nowUs;
+  }
+
+  randomUint32(): number {
+    return this.random.uint32();
+  }
+
+  record(event: DeviceEvent): void {
+    this.world.emit(event);
+  }
+
+  networkStatusChanged(status: NetworkStatus): void {
+    this.status = status;
+    this.linkStepAtUs = NaN;
+    if (status === 'CONNECTING' && this.outages === 0) this.connect(0);
+    if (status === 'CONNECTED') {
+      this.checkInTransitUs = this.transitUs();
+      this.scheduleLinkStep(2 * this.checkInTransitUs);
+    }
+  }
+
+  sendConfigRequest(channel: number, keys: readonly ConfigKey[]): void {
+    const { loss } = this.group.network;
+    if (this.random.chance(loss)) return;
+    const replyLost = this.random.chance(loss);
+    const reply = (items: readonly ConfigItem[]) => {
+      if (!replyLost) this.kernel.deliverConfigReply(channel, items);
+    };
+    this.world.configService.send({ device: this.id, keys, transitUs: this.transitUs(), reply }, this.random);
+  }
+
+  interruptPended(irq: number): void {
+    this.world.scheduler.schedule(this.nowUs + INTERRUPT_LATENCY_US, this, INTERRUPT + irq);
+  }
+
+  // The modem.
+
+  private transitUs(): number {
+    return Math.round(this.group.network.roundTrip(this.random) / 2);
+  }
+
+  private connect(delayUs: number): void {
+    const { attach, handshake } = this.group.network;
+    this.scheduleLinkStep(delayUs + attach(this.random) + handshake(this.random));
+  }
+
+  private scheduleLinkStep(delayUs: number): void {
+    this.linkStepAtUs = this.nowUs + delayUs;
+    this.world.scheduler.schedule(this.linkStepAtUs, this, LINK_STEP);
+  }
+
+  private stepLink(): void {
+    this.linkStepAtUs = NaN;
+    if (this.status === 'CONNECTING') this.kernel.linkUp();
+    // The server's time is one transit old when it reaches the device.
+    else this.kernel.checkIn(0 - this.checkInTransitUs);
+  }
+
+  // The application.
+
+  private handleInterrupt(irq: number): void {
+    this.kernel.takeInterrupt(irq);
+    for (let posted; (posted = this.device.readRing(irq));) this.mailbox = appended(this.mailbox, posted);
+    if (this.mailbox.length > MAILBOX_LENGTH_MAX) this.mailbox = this.mailbox.slice(-MAILBOX_LENGTH_MAX);
+    if (this.waitsForMail && this.mailbox.length > 0) this.resume(this.takeMail());
+  }
+
+  private takeMail(): Notification {
+    const oldest = this.mailbox[0]!;
+    this.mailbox = without(this.mailbox, oldest);
+    return oldest;
+  }
+
+  /** Runs the firmware until it waits for something that has not happened yet. */
+  private resume(notification: Notification | undefined): void {
+    let step = this.task!.next(notification);
+    while (!step.done && step.value.forNotification && this.mailbox.length > 0) {
+      step = this.task!.next(this.takeMail());
+    }
+    this.waitsForMail = !step.done && step.value.forNotification;
+    this.timerAtUs = step.done ? Infinity : this.nowUs + Math.max(0, Math.round(step.value.durationUs));
+    this.world.scheduler.schedule(this.timerAtUs, this, TIMER);
+  }
+}

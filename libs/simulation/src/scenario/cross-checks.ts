@@ -1,0 +1,69 @@
+import { formatDuration, isTime, quote, SECOND_US, suggest } from '@fleet-twin/events';
+import type { Problem } from './problems';
+import { DEVICES_MAX, type Group, type Scenario } from './schema';
+
+const EVENTS_ESTIMATE_MAX = 2_000_000_000;
+
+/** Mistakes that no single value shows. */
+export function crossCheck(scenario: Scenario): Problem[] {
+  return [...checkSize(scenario), ...checkGroupNames(scenario), ...checkFaultTargets(scenario)];
+}
+
+/** Things that are allowed, but probably not meant. */
+export function doubtsAbout({ faults, duration }: Scenario): Problem[] {
+  const message = `is not within the run of ${formatDuration(duration)}, so this fault never happens.`;
+  return faults.flatMap(({ at }, index) =>
+    at >= duration ? [{ path: ['faults', index, 'at'], message }] : [],
+  );
+}
+
+function* checkSize({ groups, start, duration }: Scenario): Generator<Problem> {
+  const count = (value: number) => Math.round(value).toLocaleString('en-US');
+  const devices = groups.reduce((sum, group) => sum + group.devices, 0);
+  if (devices > DEVICES_MAX) {
+    yield {
+      path: ['groups'],
+      message: `${count(devices)} devices are more than the limit of ${count(DEVICES_MAX)}.`,
+    };
+  }
+  const perSecond = groups.reduce((sum, group) => sum + group.devices * group.firmware.eventsPerSecond, 0);
+  const events = (perSecond * duration) / SECOND_US;
+  if (events > EVENTS_ESTIMATE_MAX) {
+    const excess = `the run would make about ${count(events)} events, and the limit is ${count(EVENTS_ESTIMATE_MAX)}.`;
+    yield { path: ['duration'], message: `${excess} Shorten it, use fewer devices, or poll less often.` };
+  }
+  if (!isTime(start + duration))
+    yield { path: ['start'], message: 'the run would end after the year 2199. Start earlier.' };
+}
+
+function* checkGroupNames({ groups }: Scenario): Generator<Problem> {
+  for (const [index, { name }] of groups.entries()) {
+    if (groups.findIndex((other) => other.name === name) === index) continue;
+    yield {
+      path: ['groups', index, 'name'],
+      message: `${quote(name)} names an earlier group too. Rename one.`,
+    };
+  }
+}
+
+function labelValues({ name, firmware, labels }: Group, key: string): string[] {
+  if (Object.hasOwn(labels, key)) return labels[key]!.map(({ value }) => value);
+  return key === 'group' ? [name] : key === 'firmware' ? [firmware.name] : [];
+}
+
+function* checkFaultTargets({ groups, faults }: Scenario): Generator<Problem> {
+  for (const [index, fault] of faults.entries()) {
+    const targets = Object.entries(fault.labels).map(([key, value]) => ({
+      field: ['labels', key],
+      key,
+      value,
+    }));
+    if (fault.group !== undefined) targets.push({ field: ['group'], key: 'group', value: fault.group });
+    for (const { field, key, value } of targets) {
+      const values = [...new Set(groups.flatMap((group) => labelValues(group, key)))];
+      if (values.includes(value)) continue;
+      const hint = values.length > 0 ? suggest(value, values) : "Add it to a group's labels.";
+      yield { path: ['faults', index, ...field], message: `no device has ${key} ${quote(value)}. ${hint}` };
+    }
+  }
+}

@@ -1,0 +1,52 @@
+import { within } from '@fleet-twin/events';
+import { crossCheck, doubtsAbout } from './cross-checks';
+import { ScenarioDocument } from './document';
+import { describeProblem, problemsFrom, scenarioError } from './problems';
+import { DEVICES_MAX, type Group, RUN_MIN_US, Scenario, SEED_MAX } from './schema';
+import { DURATION_MAX_US, readCount, readDurationWithin } from './values';
+
+/** A scenario as the user gave it. Unlike a parsed one, it can cross a thread or the network. */
+export interface ScenarioSource {
+  readonly text: string;
+  /** What error messages call it. */
+  readonly file: string;
+  /** The fleet's size. The groups keep their proportions. */
+  readonly devices?: string | undefined;
+  readonly duration?: string | undefined;
+  readonly seed?: string | undefined;
+}
+
+/** Reads YAML or JSON. Throws one InputError that lists every mistake with its line, field and fix. */
+export function readScenario(source: ScenarioSource): { scenario: Scenario; warnings: string[] } {
+  const document = new ScenarioDocument(source.text, source.file);
+  const parsed = Scenario.safeParse(document.data || {});
+  if (!parsed.success) throw scenarioError(document, problemsFrom(parsed.error.issues));
+  const scenario = withOverrides(parsed.data, source);
+  const problems = crossCheck(scenario);
+  if (problems.length > 0) throw scenarioError(document, problems);
+  return { scenario, warnings: doubtsAbout(scenario).map((doubt) => describeProblem(document, doubt)) };
+}
+
+function withOverrides(given: Scenario, { devices, duration, seed }: ScenarioSource): Scenario {
+  const scenario = { ...given };
+  if (seed !== undefined) scenario.seed = within('seed', () => readCount(seed, 0, SEED_MAX));
+  if (duration !== undefined) {
+    scenario.duration = within('duration', () => readDurationWithin(duration, RUN_MIN_US, DURATION_MAX_US));
+  }
+  if (devices !== undefined) {
+    const total = within('devices', () => readCount(devices, 1, DEVICES_MAX));
+    scenario.groups = resized(scenario.groups, total);
+  }
+  return scenario;
+}
+
+/** Rounds the running total, not each group, so that the sizes add up exactly. */
+function resized(groups: readonly Group[], total: number): Group[] {
+  const scale = total / groups.reduce((sum, group) => sum + group.devices, 0);
+  let before = 0;
+  return groups.map((group) => {
+    const devices = Math.round((before + group.devices) * scale) - Math.round(before * scale);
+    before += group.devices;
+    return { ...group, devices };
+  });
+}

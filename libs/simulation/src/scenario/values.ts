@@ -1,0 +1,115 @@
+import {
+  formatDuration,
+  InputError,
+  parseDuration,
+  parseTime,
+  quote,
+  readChoice,
+  readInteger,
+  suggest,
+} from '@fleet-twin/events';
+import { z } from 'zod';
+
+// The building blocks of the scenario schema. Each carries its JSON Schema and its own wording for mistakes.
+// The file's scalars all arrive as text, so that a label such as 1.10 is not read as the number 1.1.
+
+/** A value that `read` converts, or refuses with an InputError. */
+export function scalar<T>(jsonSchema: Record<string, unknown>, read: (text: string) => T) {
+  return z
+    .unknown()
+    .meta(jsonSchema)
+    .transform((given, context) =>
+      checked(context, () => {
+        if (given === undefined) throw new InputError('is missing.');
+        if (typeof given === 'string' || typeof given === 'number') return read(String(given));
+        throw new InputError(`takes a single value, not a ${Array.isArray(given) ? 'list' : 'mapping'}.`);
+      }),
+    );
+}
+
+/** Runs a check inside a transform, and reports its InputError as a problem with the value. */
+export function checked<T>(context: z.RefinementCtx, check: () => T): T {
+  try {
+    return check();
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    context.addIssue({ code: 'custom', message: error.message });
+    return z.NEVER;
+  }
+}
+
+/** A mapping with known keys. The message for unknown ones has a line for each. */
+export function section<Shape extends z.ZodRawShape>(shape: Shape) {
+  const keys = Object.keys(shape);
+  return z.strictObject(shape, {
+    error: (issue) =>
+      issue.code === 'unrecognized_keys'
+        ? issue.keys.map((key) => `is not a known key. ${suggest(key, keys)}`).join('\n')
+        : `must be a mapping with keys from: ${keys.join(', ')}.`,
+  });
+}
+
+export function list<Item extends z.ZodType>(item: Item, min: number, max: number) {
+  const error = ({ input }: { input?: unknown }) =>
+    input === undefined ? 'is missing.' : 'must be a list. Start each item with "- ", or write [a, b].';
+  return z
+    .array(item, { error })
+    .min(min, `needs at least ${min === 1 ? 'one item' : `${min} items`}.`)
+    .max(max, `has more items than the limit of ${max}.`);
+}
+
+/** Reads 10000, 10_000 and 1e4. */
+export function readCount(text: string, min: number, max: number): number {
+  return readInteger(
+    /^\d[\d_]*(\.\d+(?=e))?(e\+?\d+)?$/i.test(text) ? Number(text.replaceAll('_', '')) : text,
+    min,
+    max,
+  );
+}
+
+export function integer(minimum: number, maximum: number) {
+  return scalar({ type: 'integer', minimum, maximum }, (text) => readCount(text, minimum, maximum));
+}
+
+export function readDurationWithin(text: string, minUs: number, maxUs: number): number {
+  const durationUs = parseDuration(text);
+  if (durationUs < minUs)
+    throw new InputError(`${quote(text)} is too short. Use at least ${formatDuration(minUs)}.`);
+  if (durationUs > maxUs)
+    throw new InputError(`${quote(text)} is longer than the limit of ${formatDuration(maxUs)}.`);
+  return durationUs;
+}
+
+export const DURATION_MAX_US = parseDuration('366d');
+
+/** In microseconds. */
+export function duration(minUs = 0, maxUs = DURATION_MAX_US) {
+  const pattern = '^(\\d+(\\.\\d+)? ?(us|ms|s|m|h|d) ?)+$';
+  return scalar({ anyOf: [{ type: 'string', pattern }, { const: 0 }] }, (text) =>
+    readDurationWithin(text, minUs, maxUs),
+  );
+}
+
+export function time() {
+  return scalar({ type: 'string', examples: ['2031-03-04T00:00:00Z'] }, parseTime);
+}
+
+export function choice<const Choice extends string>(choices: readonly Choice[]) {
+  return scalar({ enum: choices }, (text) => readChoice(text, choices));
+}
+
+/** From 0 to 1, written as 40% or 0.4. */
+export function share() {
+  const jsonSchema = {
+    anyOf: [
+      { type: 'string', pattern: '^\\d+(\\.\\d+)? ?%$' },
+      { type: 'number', minimum: 0, maximum: 1 },
+    ],
+  };
+  return scalar(jsonSchema, (text) => {
+    const [, amount, percent] = /^(\d*\.?\d+) ?(%?)$/.exec(text.trim()) ?? [];
+    const value = Number(amount) / (percent ? 100 : 1);
+    if (value <= 1) return value;
+    throw new InputError(`${quote(text)} is not a share. Write it from 0% to 100%, or from 0 to 1.`);
+  });
+}

@@ -1,0 +1,87 @@
+import { type DeviceEvent, EventDigest, formatTime } from '@fleet-twin/events';
+import { PagePool } from '@fleet-twin/microvisor';
+import { z } from 'zod';
+import { ConfigServiceModel } from './config-service-model';
+import type { DeviceActor, World } from './device-actor';
+import { FaultReport, NetworkOutage } from './faults';
+import { populate } from './population';
+import type { Scenario } from './scenario/schema';
+import { Scheduler } from './scheduler';
+import { QueueReport } from './worker-queue';
+
+export const RunReport = z.object({
+  devices: z.int(),
+  events: z.int(),
+  digest: z.string().describe('A fingerprint of the events, equal for equal scenario and seed'),
+  seed: z.int(),
+  start: z.iso.datetime(),
+  end: z.iso.datetime(),
+  cloud: z.object({ config: QueueReport }),
+  faults: z.array(FaultReport),
+});
+export type RunReport = z.infer<typeof RunReport>;
+
+/** One run of a scenario in virtual time. The caller sets the pace, and gets each event as a kernel reports it. */
+export class Simulation {
+  readonly actors: readonly DeviceActor[];
+  private readonly world: World;
+  private readonly outages: NetworkOutage[];
+  private readonly digest = new EventDigest();
+
+  constructor(
+    private readonly scenario: Scenario,
+    onEvent: (event: DeviceEvent) => void,
+  ) {
+    const scheduler = new Scheduler(scenario.start, scenario.start + scenario.duration);
+    this.world = {
+      seed: scenario.seed,
+      scheduler,
+      pages: new PagePool(),
+      configService: new ConfigServiceModel(scheduler, scenario),
+      emit: (event) => {
+        this.digest.add(event);
+        onEvent(event);
+      },
+    };
+    this.actors = scenario.groups.flatMap((group) => populate(group, this.world));
+    this.outages = scenario.faults.map(
+      (fault, index) => new NetworkOutage(fault, `fault ${index}`, this.actors, this.world),
+    );
+    for (const actor of this.actors) actor.powerOn();
+  }
+
+  get finished(): boolean {
+    return this.world.scheduler.nextUs === Infinity;
+  }
+
+  /** How far the run has come. */
+  get nowUs(): number {
+    const { scheduler } = this.world;
+    return this.finished ? scheduler.endUs : scheduler.nowUs;
+  }
+
+  /** Runs until at least this many more events have been reported, or to the end. */
+  runEvents(count: number): void {
+    const target = this.digest.count + count;
+    while (this.digest.count < target && !this.finished) this.world.scheduler.step();
+  }
+
+  /** Runs everything due up to and including a time. */
+  runUntil(timeUs: number): void {
+    while (!this.finished && this.world.scheduler.nextUs <= timeUs) this.world.scheduler.step();
+  }
+
+  report(): RunReport {
+    const { seed, start } = this.scenario;
+    return {
+      devices: this.actors.length,
+      events: this.digest.count,
+      digest: this.digest.hex,
+      seed,
+      start: formatTime(start),
+      end: formatTime(this.nowUs),
+      cloud: { config: this.world.configService.queue.report(start, this.nowUs) },
+      faults: this.outages.map((outage) => outage.report()),
+    };
+  }
+}
