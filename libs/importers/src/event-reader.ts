@@ -20,11 +20,15 @@ export class EventReader {
   readonly rejections: Rejection[] = [];
   private records = 0;
   private events: DeviceEvent[] = [];
-  private readonly text = new TextReader();
+  private readonly text: TextReader;
   private readonly json = new JsonRecordReader((record) => this.take(record));
 
-  get guessedCodePage(): boolean {
-    return this.text.guessedCodePage;
+  constructor(file: string) {
+    this.text = new TextReader(file);
+  }
+
+  get warnings(): string[] {
+    return this.text.warnings;
   }
 
   /** Returns the events that this chunk completes. Pass `last` with the final chunk, which may be empty. */

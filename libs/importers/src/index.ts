@@ -1,2 +1,2 @@
 export { EventReader, Rejection, REJECTIONS_KEPT_MAX } from './event-reader';
-export { codePageWarning, TextReader } from './text';
+export { readTextFile } from './text';

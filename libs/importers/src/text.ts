@@ -26,13 +26,21 @@ function wideEncoding([a, b, c, d]: Uint8Array): string | undefined {
  * without a byte-order mark, or Windows-1252. Every line ends in \n.
  */
 export class TextReader {
-  /** Whether some bytes were not UTF-8 and were read as Windows-1252. That is a guess, so tell the user. */
-  guessedCodePage = false;
+  private guessedCodePage = false;
   private held: Uint8Array = new Uint8Array();
   private sniffed = false;
   private wide: ReturnType<typeof iconv.getDecoder> | undefined;
   private started = false;
   private afterReturn = false;
+
+  constructor(private readonly file: string) {}
+
+  /** What was guessed, for the user to check. */
+  get warnings(): string[] {
+    const guess =
+      'some text is not UTF-8, and was read as Windows-1252. If names look wrong, save it as UTF-8.';
+    return this.guessedCodePage ? [`${this.file}: ${guess}`] : [];
+  }
 
   /** Pass `last` with the final chunk, which may be empty. */
   read(chunk: Uint8Array, last: boolean): string {
@@ -82,7 +90,8 @@ function tryUtf8(bytes: Uint8Array): string | undefined {
   }
 }
 
-/** What to tell the user when `guessedCodePage` is set. */
-export function codePageWarning(file: string): string {
-  return `${file}: some text is not UTF-8, and was read as Windows-1252. If names look wrong, save the file as UTF-8.`;
+/** A small file that is read whole. */
+export function readTextFile(bytes: Uint8Array, file: string): { text: string; warnings: string[] } {
+  const reader = new TextReader(file);
+  return { text: reader.read(bytes, true), warnings: reader.warnings };
 }

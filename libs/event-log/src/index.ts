@@ -1,0 +1,2 @@
+export * from './event-log';
+export { LmdbEventLog } from './lmdb-event-log';

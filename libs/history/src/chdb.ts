@@ -1,0 +1,105 @@
+import type { Session } from 'chdb';
+import { randomUUID } from 'node:crypto';
+import { mkdir, open, unlink } from 'node:fs/promises';
+import { join } from 'node:path';
+import { ClickHouse, type NativeRows } from './clickhouse';
+import { raw, type Sql, sql } from './sql';
+
+const DATABASE = 'fleet_twin';
+const READERS = 2;
+const QUERY_BYTES_MAX = 4 * 1024 * 1024;
+
+const SESSION_SETTINGS = [
+  'async_insert = 0',
+  'output_format_json_quote_64bit_integers = 0',
+  'do_not_merge_across_partitions_select_final = 1',
+  `max_query_size = ${QUERY_BYTES_MAX}`,
+];
+
+/** A session runs one query at a time, so callers take turns on the ones that are idle. */
+class SessionPool {
+  private readonly idle: Session[];
+  private readonly waiting: ((session: Session) => void)[] = [];
+
+  constructor(readonly sessions: readonly Session[]) {
+    this.idle = [...sessions];
+  }
+
+  async run(statement: Sql, format = 'Null'): Promise<Uint8Array> {
+    const session = this.idle.pop() ?? (await new Promise<Session>((resolve) => this.waiting.push(resolve)));
+    try {
+      return (await session.queryAsync(statement.text, { format })).bytes();
+    } finally {
+      const next = this.waiting.shift();
+      if (next) next(session);
+      else this.idle.push(session);
+    }
+  }
+}
+
+/** ClickHouse inside this process. A process can have one directory open, and a directory one process. */
+export class Chdb extends ClickHouse {
+  private constructor(
+    private readonly directory: string,
+    /** Writes have a session of their own, so that slow queries cannot hold up the log. */
+    private readonly writer: SessionPool,
+    private readonly readers: SessionPool,
+  ) {
+    super();
+  }
+
+  static async open(directory: string): Promise<Chdb> {
+    // The engine is a library of several hundred megabytes: only those who open it should load it.
+    const { Session } = await import('chdb');
+    await mkdir(directory, { recursive: true });
+    const sessions: Session[] = [];
+    while (sessions.length <= READERS) {
+      const session = new Session(directory, { connectionArgs: ['--async_load_databases=0'] });
+      sessions.push(session);
+      await session.queryAsync(
+        `CREATE DATABASE IF NOT EXISTS ${DATABASE}; USE ${DATABASE}; SET ${SESSION_SETTINGS.join(', ')}`,
+      );
+    }
+    return new Chdb(directory, new SessionPool(sessions.slice(0, 1)), new SessionPool(sessions.slice(1)));
+  }
+
+  async command(statement: Sql): Promise<void> {
+    await this.writer.run(statement);
+  }
+
+  query(select: Sql, format: 'Native' | 'JSONEachRow', given?: NativeRows): Promise<Uint8Array> {
+    if (!given) return this.readers.run(select, format);
+    return this.asTable(given, (table) =>
+      this.readers.run(sql`WITH given AS (SELECT * FROM ${table}) SELECT * FROM (${select})`, format),
+    );
+  }
+
+  async insert(table: string, rows: NativeRows): Promise<void> {
+    const target = raw(`${table} (${rows.columns.map(({ name }) => name).join(', ')})`);
+    await this.asTable(rows, (source) => this.writer.run(sql`INSERT INTO ${target} SELECT * FROM ${source}`));
+  }
+
+  async close(): Promise<void> {
+    for (const session of [...this.writer.sessions, ...this.readers.sessions]) session.close();
+    await (await import('chdb')).drainPending();
+  }
+
+  /**
+   * chdb takes binary data only from a file. This one has no name by the time it is written, so a crash
+   * leaves nothing behind, and the engine cannot mistake a character of the directory's path for a glob.
+   */
+  private async asTable<T>(rows: NativeRows, use: (table: Sql) => Promise<T>): Promise<T> {
+    const path = join(this.directory, `rows-${randomUUID()}`);
+    const file = await open(path, 'wx+');
+    try {
+      await unlink(path);
+      for (let at = 0; at < rows.bytes.length;) {
+        at += (await file.write(rows.bytes, at, rows.bytes.length - at, at)).bytesWritten;
+      }
+      const structure = rows.columns.map(({ name, type }) => `${name} ${type}`).join(', ');
+      return await use(sql`file(${file.fd}, 'Native', ${structure})`);
+    } finally {
+      await file.close();
+    }
+  }
+}

@@ -1,0 +1,135 @@
+import {
+  type BatchHeader,
+  ByteWriter,
+  type DeviceEvent,
+  EVENT_TYPES,
+  factFrom,
+  type Field,
+  FIELD_LIST,
+  fieldNumber,
+  type Labels,
+  labelsText,
+  layoutOf,
+  LAYOUTS,
+} from '@fleet-twin/events';
+import type { NativeRows } from './clickhouse';
+import { ColumnWriter, type NativeColumn, readBlocks, writeBlock } from './native';
+import { raw } from './sql';
+
+const TIME = "DateTime64(6, 'UTC')";
+const NUMBER_TYPES = { uint32: 'UInt32', reasons: 'UInt16', duration: 'UInt64', offset: 'Int64' };
+
+/** 0 is '', the value in rows whose event lacks the field. So a name is stored as its code plus one. */
+function enumType(names: readonly string[]): string {
+  return `Enum8(${['', ...names].map((name, value) => `'${name}' = ${value}`).join(', ')})`;
+}
+
+function columnOf({ name, kind, names }: Field): NativeColumn {
+  return {
+    name: name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`),
+    type: kind === 'enum' ? enumType(names) : NUMBER_TYPES[kind],
+  };
+}
+
+const ENVELOPE: NativeColumn[] = [
+  { name: 'device', type: 'String' },
+  { name: 'boot', type: 'UInt32' },
+  { name: 'seq', type: 'UInt64' },
+  { name: 'at', type: TIME },
+  { name: 'type', type: enumType(EVENT_TYPES) },
+  { name: 'labels', type: 'String' },
+];
+const [DEVICE, BOOT, SEQ, AT, TYPE, LABELS] = [0, 1, 2, 3, 4, 5];
+const EVENT_COLUMNS = [...ENVELOPE, ...FIELD_LIST.map(columnOf)];
+const [FLEET_ID, SENT_AT] = [EVENT_COLUMNS.length, EVENT_COLUMNS.length + 1];
+
+/** The columns that the vocabulary calls for. A test holds the migrations to them. */
+export const ROW_COLUMNS = [
+  ...EVENT_COLUMNS,
+  { name: 'fleet_id', type: 'UInt64' },
+  { name: 'sent_at', type: TIME },
+];
+
+/** What to select for `readEventRows`. */
+export const EVENT_SELECTION = raw(
+  EVENT_COLUMNS.map(({ name, type }) => (type === 'String' ? `CAST(${name}, 'String')` : name)).join(', '),
+);
+
+/** Small enough for a block's columns to stay in the processor's cache. */
+const BLOCK_ROWS = 8192;
+
+/** Builds rows of the `events` table. */
+export class EventRows {
+  count = 0;
+  private readonly columns = ROW_COLUMNS.map((column) => new ColumnWriter(column, BLOCK_ROWS));
+  private readonly output = new ByteWriter();
+  private row = 0;
+
+  add({ device, boot, seq, atUs, fact, labels }: DeviceEvent, header: BatchHeader): void {
+    const { columns, row } = this;
+    const layout = layoutOf(fact.type);
+    columns[DEVICE]!.addText(device);
+    columns[BOOT]!.setNumber(row, boot);
+    columns[SEQ]!.setNumber(row, seq);
+    columns[AT]!.setNumber(row, atUs);
+    columns[TYPE]!.setNumber(row, layout.code + 1);
+    columns[LABELS]!.addText(labels ? labelsText(labels) : '');
+    for (const field of layout.fields) {
+      columns[ENVELOPE.length + field.index]!.setNumber(
+        row,
+        fieldNumber(fact, field) + (field.kind === 'enum' ? 1 : 0),
+      );
+    }
+    columns[FLEET_ID]!.setNumber(row, header.fleetId);
+    columns[SENT_AT]!.setNumber(row, header.sentAtUs);
+    this.count++;
+    if (++this.row === BLOCK_ROWS) this.endBlock();
+  }
+
+  /** The rows so far. They are valid until the next `add`, which reuses their memory. */
+  drain(): NativeRows {
+    if (this.row > 0) this.endBlock();
+    const bytes = this.output.view();
+    this.output.length = this.count = 0;
+    return { columns: ROW_COLUMNS, bytes };
+  }
+
+  private endBlock(): void {
+    writeBlock(this.output, this.columns, this.row);
+    this.row = 0;
+  }
+}
+
+export function readEventRows(bytes: Uint8Array, visit: (event: DeviceEvent) => void): void {
+  for (const { rows, columns } of readBlocks(bytes)) {
+    let row = 0;
+    const readField = (field: Field) =>
+      columns[ENVELOPE.length + field.index]!.numberAt(row) - (field.kind === 'enum' ? 1 : 0);
+    for (; row < rows; row++) {
+      const labels = columns[LABELS]!.texts[row]!;
+      visit({
+        device: columns[DEVICE]!.texts[row]!,
+        boot: columns[BOOT]!.numberAt(row),
+        seq: columns[SEQ]!.numberAt(row),
+        atUs: columns[AT]!.numberAt(row),
+        fact: factFrom(LAYOUTS[columns[TYPE]!.numberAt(row) - 1]!, readField),
+        labels: labels === '' ? undefined : (JSON.parse(labels) as Labels),
+      });
+    }
+  }
+}
+
+export type Identity = Pick<DeviceEvent, 'device' | 'boot' | 'seq'>;
+
+export function identityRows(identities: readonly Identity[]): NativeRows {
+  const columns = ENVELOPE.slice(0, SEQ + 1);
+  const writers = columns.map((column) => new ColumnWriter(column, identities.length));
+  identities.forEach(({ device, boot, seq }, row) => {
+    writers[DEVICE]!.addText(device);
+    writers[BOOT]!.setNumber(row, boot);
+    writers[SEQ]!.setNumber(row, seq);
+  });
+  const output = new ByteWriter();
+  writeBlock(output, writers, identities.length);
+  return { columns, bytes: output.view() };
+}

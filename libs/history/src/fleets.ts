@@ -1,0 +1,58 @@
+import type { ClickHouse } from './clickhouse';
+import { joined, sql, timeSql } from './sql';
+
+/**
+ * Stored data belongs to a fleet's id, not to its name. So a replacement is built beside the fleet that it
+ * replaces, and takes the name in one step.
+ */
+export interface FleetRecord {
+  /** Below 2^47. */
+  readonly id: number;
+  /** Rises with each change to the record. */
+  readonly version: number;
+  readonly name: string;
+  readonly source: 'simulation' | 'import';
+  /** A `staged` fleet does not have its name yet. One that is `dropping` no longer has it. */
+  readonly state: 'ready' | 'simulating' | 'stopped' | 'staged' | 'dropping' | 'dropped';
+  readonly createdAtUs: number;
+}
+
+export interface FleetSize {
+  readonly id: number;
+  readonly devices: number;
+  readonly events: number;
+  readonly firstUs: number;
+  readonly lastUs: number;
+}
+
+/** All that have not been dropped, by name. */
+export function readFleets(clickhouse: ClickHouse): Promise<FleetRecord[]> {
+  return clickhouse.rows(sql`
+    SELECT id, version, name, source, state, toUnixTimestamp64Micro(created_at) AS createdAtUs
+    FROM fleets FINAL WHERE state != 'dropped' ORDER BY name, created_at`);
+}
+
+/** Saves all of the records or none. */
+export function saveFleets(clickhouse: ClickHouse, records: readonly FleetRecord[]): Promise<void> {
+  const rows = records.map(
+    ({ id, version, name, source, state, createdAtUs }) =>
+      sql`(${id}, ${version}, ${name}, ${source}, ${state}, ${timeSql(createdAtUs)})`,
+  );
+  return clickhouse.command(sql`INSERT INTO fleets SELECT untuple(arrayJoin([${joined(rows, ', ')}]))`);
+}
+
+/** Of each fleet that has events. */
+export function fleetSizes(clickhouse: ClickHouse, fleetIds: readonly number[]): Promise<FleetSize[]> {
+  const wanted = sql`fleet_id IN (${joined(
+    [0, ...fleetIds].map((id) => sql`${id}`),
+    ', ',
+  )})`;
+  return clickhouse.rows(sql`
+    SELECT id, devices, events, firstUs, lastUs
+    FROM (SELECT fleet_id AS id, count() AS events FROM events FINAL WHERE ${wanted} GROUP BY id) AS counts
+    LEFT JOIN (
+      SELECT fleet_id AS id, uniqExact(device) AS devices,
+        toUnixTimestamp64Micro(min(first_at)) AS firstUs, toUnixTimestamp64Micro(max(last_at)) AS lastUs
+      FROM device_spans WHERE ${wanted} GROUP BY id
+    ) AS spans USING id`);
+}

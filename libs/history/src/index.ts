@@ -1,0 +1,26 @@
+export { Chdb } from './chdb';
+export { ClickHouse } from './clickhouse';
+export { EventRows, type Identity } from './event-rows';
+export { type FleetRecord, type FleetSize, fleetSizes, readFleets, saveFleets } from './fleets';
+export { migrate } from './migrations/migrate';
+export type { LabelFilter } from './queries/device-changes';
+export {
+  countRows,
+  type EventsQuery,
+  firstSeenUs,
+  readEventPage,
+  readEvents,
+  storedAmong,
+} from './queries/events';
+export {
+  DeviceList,
+  type DevicesQuery,
+  fleetState,
+  FleetState,
+  listDevices,
+  type StateQuery,
+} from './queries/fleet-state';
+export { STATUS_NAMES } from './queries/tally';
+export { trend, Trend, TREND_KINDS, type TrendQuery } from './queries/trends';
+export { dropFleetHistory, rebuildRollups } from './rollups';
+export { sql } from './sql';

@@ -1,0 +1,28 @@
+import type { ClickHouse } from '../clickhouse';
+import { raw, sql } from '../sql';
+import { eventsAndRollups } from './001-events';
+
+/**
+ * Version N is the Nth list of statements. A released one never changes. Each statement must be safe to run
+ * twice, because a crash can come between it and the record of its version.
+ */
+export const MIGRATIONS: readonly (readonly string[])[] = [eventsAndRollups];
+
+export async function migrate(clickhouse: ClickHouse, migrations = MIGRATIONS): Promise<void> {
+  await clickhouse.command(sql`
+    CREATE TABLE IF NOT EXISTS migrations (version UInt32, applied_at DateTime('UTC') DEFAULT now())
+    ENGINE = MergeTree ORDER BY version SETTINGS fsync_after_insert = 1, fsync_part_directory = 1`);
+  const [row] = await clickhouse.rows<{ applied: number }>(
+    sql`SELECT max(version) AS applied FROM migrations`,
+  );
+  const applied = row!.applied;
+  if (applied > migrations.length) {
+    throw new Error(
+      `The history has schema version ${applied}, and this fleet-twin knows ${migrations.length}. Upgrade fleet-twin.`,
+    );
+  }
+  for (let version = applied + 1; version <= migrations.length; version++) {
+    for (const statement of migrations[version - 1]!) await clickhouse.command(raw(statement));
+    await clickhouse.command(sql`INSERT INTO migrations (version) SELECT ${version}`);
+  }
+}

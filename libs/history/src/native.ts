@@ -1,0 +1,101 @@
+import { ByteReader, ByteWriter } from '@fleet-twin/events';
+
+// ClickHouse's Native format is a run of blocks, each holding its rows column by column:
+//
+//   block    columnCount  rowCount  (name  type  values)…
+//   values   little-endian numbers of the type's width, or a varint length and bytes for each String
+//
+// Typed arrays are little-endian too on every platform that the engine runs on.
+
+export interface NativeColumn {
+  readonly name: string;
+  readonly type: string;
+}
+
+/** Bytes per value, or 0 for text. */
+function widthOf(type: string): number {
+  if (type === 'String') return 0;
+  const bits = /^(?:U?Int|Enum|DateTime)(8|16|32|64)\b/.exec(type)?.[1];
+  if (bits === undefined) throw new Error(`The Native codec does not handle ${type}.`);
+  return Number(bits) / 8;
+}
+
+const WORD = 2 ** 32;
+
+/** One column of a block that is being written. A number that is never set is 0, and costs no work. */
+export class ColumnWriter {
+  private readonly width: number;
+  private readonly words: Int32Array;
+  private readonly halves: Uint16Array;
+  private readonly bytes: Uint8Array;
+  private readonly texts = new ByteWriter();
+
+  constructor(
+    readonly column: NativeColumn,
+    rowsMax: number,
+  ) {
+    this.width = widthOf(column.type);
+    this.words = new Int32Array(Math.ceil((rowsMax * this.width) / 4));
+    this.halves = new Uint16Array(this.words.buffer);
+    this.bytes = new Uint8Array(this.words.buffer);
+  }
+
+  setNumber(row: number, value: number): void {
+    if (this.width === 8) {
+      this.words[2 * row] = value;
+      this.words[2 * row + 1] = Math.floor(value / WORD);
+    } else if (this.width === 4) this.words[row] = value;
+    else if (this.width === 2) this.halves[row] = value;
+    else this.bytes[row] = value;
+  }
+
+  /** Text is appended, so every row must be given one. */
+  addText(text: string): void {
+    this.texts.text(text);
+  }
+
+  /** Moves the values of the first rows to `output`, and is then empty. */
+  drainTo(output: ByteWriter, rows: number): void {
+    output.text(this.column.name);
+    output.text(this.column.type);
+    output.raw(this.width === 0 ? this.texts.view() : this.bytes.subarray(0, rows * this.width));
+    this.bytes.fill(0, 0, rows * this.width);
+    this.texts.length = 0;
+  }
+}
+
+export function writeBlock(output: ByteWriter, columns: readonly ColumnWriter[], rows: number): void {
+  output.varint(columns.length);
+  output.varint(rows);
+  for (const column of columns) column.drainTo(output, rows);
+}
+
+/** One column of a block that has been read. 64-bit values must be below 2^53 in size. */
+export class ColumnReader {
+  private readonly width: number;
+  private readonly view: DataView;
+  readonly texts: string[] = [];
+
+  constructor(reader: ByteReader, rows: number) {
+    reader.text();
+    this.width = widthOf(reader.text());
+    const bytes = reader.raw(rows * this.width);
+    this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    while (this.width === 0 && this.texts.length < rows) this.texts.push(reader.text());
+  }
+
+  numberAt(row: number): number {
+    const { view, width } = this;
+    if (width === 8) return view.getUint32(8 * row, true) + view.getInt32(8 * row + 4, true) * WORD;
+    if (width === 4) return view.getUint32(4 * row, true);
+    return width === 2 ? view.getUint16(2 * row, true) : view.getUint8(row);
+  }
+}
+
+export function* readBlocks(bytes: Uint8Array): Generator<{ rows: number; columns: ColumnReader[] }> {
+  for (const reader = new ByteReader(bytes); !reader.done;) {
+    const length = reader.varint();
+    const rows = reader.varint();
+    yield { rows, columns: Array.from({ length }, () => new ColumnReader(reader, rows)) };
+  }
+}

@@ -1,0 +1,50 @@
+import { joined, type Sql, sql } from '../sql';
+
+export type LabelFilter = readonly (readonly [key: string, value: string])[];
+
+/** What every query over a fleet can be narrowed and split by. A device without a label has the value ''. */
+export interface Selection {
+  readonly fleetId: number;
+  readonly labels: LabelFilter;
+  readonly groupBy?: string | undefined;
+}
+
+/** An event's place in its device's order, as one number. */
+export const RANK = sql`bitShiftLeft(toUInt128(boot), 64) + seq`;
+
+/**
+ * Every change to a device's status, reasons or labels, and a row that changes nothing for the time at which
+ * it was first seen. As in the twin, the value at a time is that of the highest rank dated up to then.
+ */
+export function changes(fleetId: number): Sql {
+  return sql`(
+    SELECT device, at, ${RANK} AS rank, toInt8(status) AS status_code, sets_reasons, reasons, CAST(labels, 'String') AS labels
+    FROM device_changes WHERE fleet_id = ${fleetId}
+    UNION ALL
+    SELECT device, min(first_at), toUInt128(0), toInt8(0), false, toUInt16(0), ''
+    FROM device_spans WHERE fleet_id = ${fleetId} GROUP BY device
+  )`;
+}
+
+/** Aggregates over `changes`. A status is its code plus one, and 0 if none has been reported. */
+export const LATEST = {
+  status: sql`argMaxIf(status_code, rank, status_code != 0)`,
+  reasons: sql`argMaxIf(reasons, rank, sets_reasons)`,
+  labels: sql`argMaxIf(labels, rank, labels != '')`,
+};
+
+/** Both read a column `held_labels`. */
+export function matches({ labels }: Selection): Sql {
+  return joined(
+    [sql`1`, ...labels.map(([key, value]) => sql`JSONExtractString(held_labels, ${key}) = ${value}`)],
+    ' AND ',
+  );
+}
+
+export function groupOf({ groupBy }: Selection): Sql {
+  return groupBy === undefined ? sql`''` : sql`JSONExtractString(held_labels, ${groupBy})`;
+}
+
+export function usesLabels({ labels, groupBy }: Selection): boolean {
+  return labels.length > 0 || groupBy !== undefined;
+}

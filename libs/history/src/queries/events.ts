@@ -1,0 +1,106 @@
+import type { DeviceEvent } from '@fleet-twin/events';
+import type { ClickHouse } from '../clickhouse';
+import { EVENT_SELECTION, type Identity, identityRows, readEventRows } from '../event-rows';
+import { joined, sql, timeSql } from '../sql';
+import { RANK } from './device-changes';
+
+export interface EventsQuery {
+  readonly fleetId: number;
+  readonly device?: string | undefined;
+  /** Both ends are included. */
+  readonly fromUs?: number | undefined;
+  readonly toUs?: number | undefined;
+  readonly after?: Identity | undefined;
+}
+
+/**
+ * Visits up to `limit` events in order of identity, each once. Returns where to go on from, or undefined at
+ * the end.
+ */
+export async function readEventPage(
+  clickhouse: ClickHouse,
+  { fleetId, device, fromUs, toUs, after }: EventsQuery,
+  limit: number,
+  visit: (event: DeviceEvent) => void,
+): Promise<Identity | undefined> {
+  const conditions = [sql`fleet_id = ${fleetId}`];
+  if (device !== undefined) conditions.push(sql`device = ${device}`);
+  if (fromUs !== undefined) conditions.push(sql`at >= ${timeSql(fromUs)}`);
+  if (toUs !== undefined) conditions.push(sql`at <= ${timeSql(toUs)}`);
+  if (after) {
+    // The index cannot use a comparison of tuples, so the device is given again on its own.
+    conditions.push(
+      sql`device >= ${after.device} AND (device, boot, seq) > (${after.device}, ${after.boot}, ${after.seq})`,
+    );
+  }
+  const bytes = await clickhouse.query(
+    sql`SELECT ${EVENT_SELECTION} FROM events WHERE ${joined(conditions, ' AND ')} ORDER BY device, boot, seq LIMIT ${limit}`,
+    'Native',
+  );
+  let rows = 0;
+  let last: DeviceEvent | undefined;
+  readEventRows(bytes, (event) => {
+    rows++;
+    // Repeats that have not been merged yet are neighbours, which is cheaper to use than FINAL.
+    if (last?.seq !== event.seq || last.boot !== event.boot || last.device !== event.device) visit(event);
+    last = event;
+  });
+  return rows === limit ? last : undefined;
+}
+
+const PAGE_ROWS = 250_000;
+
+/** Visits every event of a query. `betweenPages` may throw to stop early. */
+export async function readEvents(
+  clickhouse: ClickHouse,
+  query: EventsQuery,
+  visit: (event: DeviceEvent) => void,
+  betweenPages?: () => Promise<void>,
+): Promise<void> {
+  let { after } = query;
+  while ((after = await readEventPage(clickhouse, { ...query, after }, PAGE_ROWS, visit)))
+    await betweenPages?.();
+}
+
+/** Rows of a fleet, repeats included: near enough to the number of events for showing progress. */
+export async function countRows(clickhouse: ClickHouse, fleetId: number): Promise<number> {
+  const [row] = await clickhouse.rows<{ rows: number }>(
+    sql`SELECT count() AS rows FROM events WHERE fleet_id = ${fleetId}`,
+  );
+  return row!.rows;
+}
+
+/** When a device was first seen, if it ever was. */
+export async function firstSeenUs(
+  clickhouse: ClickHouse,
+  fleetId: number,
+  device: string,
+): Promise<number | undefined> {
+  const [row] = await clickhouse.rows<{ atUs: number }>(sql`
+    SELECT toUnixTimestamp64Micro(min(first_at)) AS atUs FROM device_spans
+    WHERE fleet_id = ${fleetId} AND device = ${device} GROUP BY device`);
+  return row?.atUs;
+}
+
+/**
+ * Which of these events the history holds. Only one that falls within its device's stored span can be among
+ * them, so a log that arrives in order, or in reverse, is checked without reading any events.
+ */
+export function storedAmong(
+  clickhouse: ClickHouse,
+  fleetId: number,
+  identities: readonly Identity[],
+): Promise<Identity[]> {
+  return clickhouse.rows(
+    sql`
+      SELECT DISTINCT device, boot, seq FROM events
+      WHERE fleet_id = ${fleetId} AND (device, boot, seq) IN (
+        SELECT device, boot, seq FROM given JOIN (
+          SELECT device, min(first_rank) AS first, max(last_rank) AS last
+          FROM device_spans WHERE fleet_id = ${fleetId} GROUP BY device
+        ) AS spans USING device
+        WHERE ${RANK} BETWEEN first AND last
+      )`,
+    identityRows(identities),
+  );
+}

@@ -1,0 +1,145 @@
+import { CLOSURE_REASONS, formatDuration, formatTime, InputError } from '@fleet-twin/events';
+import { z } from 'zod';
+import type { ClickHouse } from '../clickhouse';
+import { type Sql, sql, timeSql } from '../sql';
+import { type Buckets, bucketsFor, type RangeQuery } from './buckets';
+import { changes, groupOf, LATEST, matches, type Selection, usesLabels } from './device-changes';
+import { BY_REASON, BY_STATUS, byGroup, type Dimension, enumDimension } from './tally';
+
+export const TREND_KINDS = ['reason', 'status', 'closure'] as const;
+
+/** Buckets times groups. */
+const CELLS_MAX = 200_000;
+
+const Values = z.record(z.string(), z.number());
+
+export const Trend = z.object({
+  by: z.enum(TREND_KINDS),
+  every: z.string(),
+  buckets: z.array(
+    z.object({
+      start: z.iso.datetime(),
+      values: Values.describe(
+        'For reason and status, the time-weighted mean number of devices. For closure, a count',
+      ),
+      groups: z.record(z.string(), Values).optional().describe('By the value of the label in groupBy'),
+    }),
+  ),
+});
+export type Trend = z.infer<typeof Trend>;
+
+export interface TrendQuery extends Selection, RangeQuery {
+  readonly by: (typeof TREND_KINDS)[number];
+}
+
+const DIMENSIONS = {
+  reason: BY_REASON,
+  status: BY_STATUS,
+  closure: enumDimension(['', ...CLOSURE_REASONS], CLOSURE_REASONS),
+};
+
+/** What one code gained in one bucket. The sums are whole numbers, so no order of adding can change them. */
+interface Row {
+  group: string;
+  bucket: number;
+  code: number;
+  /** Devices that entered the state less those that left it, which holds for all later buckets too. */
+  carried: number;
+  /** Device-microseconds that those changes add to this bucket, or a count of closures. It can pass 2^53. */
+  within: string;
+}
+
+export async function trend(clickhouse: ClickHouse, query: TrendQuery): Promise<Trend> {
+  const buckets = await bucketsFor(clickhouse, query);
+  const rows = await clickhouse.rows<Row>(
+    query.by === 'closure' ? closures(query, buckets) : heldStates(query, buckets),
+  );
+  const groups = query.groupBy === undefined ? [] : byGroup(rows);
+  if (groups.length * buckets.count > CELLS_MAX) {
+    throw new InputError(
+      `${groups.length} groups by ${buckets.count} buckets is past the limit of ${CELLS_MAX} values. ` +
+        'Use wider buckets, or add a label filter.',
+    );
+  }
+  const seriesOf = (some: readonly Row[]) =>
+    series(some, buckets, DIMENSIONS[query.by], query.by !== 'closure');
+  const groupSeries = groups.map(([group, groupRows]) => ({ group, values: seriesOf(groupRows) }));
+  return {
+    by: query.by,
+    every: formatDuration(buckets.everyUs),
+    buckets: seriesOf(rows).map((values, index) => ({
+      start: formatTime(buckets.fromUs + index * buckets.everyUs),
+      values,
+      ...(query.groupBy !== undefined && {
+        groups: Object.fromEntries(groupSeries.map((each) => [each.group, each.values[index]!])),
+      }),
+    })),
+  };
+}
+
+/** The stretches of time over which a device's status, reasons and labels stayed the same. */
+function stretches(fleetId: number, toUs: number): Sql {
+  return sql`(
+    SELECT * FROM (
+      SELECT device, toUnixTimestamp64Micro(at) AS start_us,
+        leadInFrame(start_us, 1, toInt64(${toUs})) OVER (by_time ROWS BETWEEN CURRENT ROW AND 1 FOLLOWING) AS end_us,
+        ${LATEST.status} OVER by_time AS held_status,
+        ${LATEST.reasons} OVER by_time AS held_reasons,
+        ${LATEST.labels} OVER by_time AS held_labels
+      FROM ${changes(fleetId)} WHERE at < ${timeSql(toUs)}
+      WINDOW by_time AS (PARTITION BY device ORDER BY at)
+    ) WHERE end_us > start_us
+  )`;
+}
+
+/** Each stretch adds a device where it starts and takes it away where it ends, so its length costs nothing. */
+function heldStates(query: TrendQuery, { fromUs, toUs, everyUs }: Buckets): Sql {
+  return sql`
+    SELECT ${groupOf(query)} AS group, intDiv(edge.1 - ${fromUs}, ${everyUs}) AS bucket,
+      ${query.by === 'status' ? sql`held_status` : sql`held_reasons`} AS code,
+      sum(edge.2) AS carried,
+      toString(sum(toInt128(edge.2 * (least(${fromUs} + (bucket + 1) * ${everyUs}, toInt64(${toUs})) - edge.1)))) AS within
+    FROM ${stretches(query.fleetId, toUs)}
+    ARRAY JOIN [(greatest(start_us, toInt64(${fromUs})), 1), (end_us, -1)] AS edge
+    WHERE end_us > ${fromUs} AND edge.1 < ${toUs} AND ${matches(query)}
+    GROUP BY group, bucket, code`;
+}
+
+function closures(query: TrendQuery, { fromUs, toUs, everyUs }: Buckets): Sql {
+  const labelsThen = sql`
+    ASOF JOIN ${stretches(query.fleetId, toUs)} AS held ON closed.device = held.device AND at_us >= start_us`;
+  return sql`
+    SELECT ${groupOf(query)} AS group, intDiv(at_us - ${fromUs}, ${everyUs}) AS bucket, code,
+      0 AS carried, toString(count()) AS within
+    FROM (
+      SELECT device, toUnixTimestamp64Micro(at) AS at_us, toInt8(reason) AS code FROM events FINAL
+      WHERE fleet_id = ${query.fleetId} AND reason != '' AND at >= ${timeSql(fromUs)} AND at < ${timeSql(toUs)}
+    ) AS closed
+    ${usesLabels(query) ? labelsThen : sql``}
+    WHERE ${matches(query)}
+    GROUP BY group, bucket, code`;
+}
+
+function series(
+  rows: readonly Row[],
+  buckets: Buckets,
+  dimension: Dimension,
+  isMean: boolean,
+): Record<string, number>[] {
+  const rowsByBucket = Array.from({ length: buckets.count }, (): Row[] => []);
+  for (const row of rows) rowsByBucket[row.bucket]?.push(row);
+  const carried = new Map(dimension.names.map((name) => [name, 0]));
+  return rowsByBucket.map((bucketRows, index) => {
+    const widthUs = isMean
+      ? Math.min(buckets.everyUs, buckets.toUs - buckets.fromUs - index * buckets.everyUs)
+      : 1;
+    const totals = new Map([...carried].map(([name, devices]) => [name, BigInt(devices) * BigInt(widthUs)]));
+    for (const row of bucketRows) {
+      for (const name of dimension.namesOf(row.code)) {
+        totals.set(name, totals.get(name)! + BigInt(row.within));
+        carried.set(name, carried.get(name)! + row.carried);
+      }
+    }
+    return Object.fromEntries([...totals].map(([name, total]) => [name, Number(total) / widthUs]));
+  });
+}

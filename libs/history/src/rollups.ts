@@ -1,0 +1,34 @@
+import type { ClickHouse } from './clickhouse';
+import { raw, sql } from './sql';
+
+/** Each is fed from `events` by a materialized view of its name plus `_feed`. */
+const ROLLUPS = ['device_changes', 'device_spans'];
+
+/**
+ * Derives one fleet's rollups again, with the queries of the views that feed them. Each is built aside and
+ * swapped in whole, so that a crash leaves the old one. Nothing may write to the fleet meanwhile.
+ */
+export async function rebuildRollups(clickhouse: ClickHouse, fleetId: number): Promise<void> {
+  for (const rollup of ROLLUPS) {
+    const [view] = await clickhouse.rows<{ select: string }>(sql`
+      SELECT as_select AS select FROM system.tables WHERE database = currentDatabase() AND name = ${`${rollup}_feed`}`);
+    const [table, draft] = [raw(rollup), raw(`${rollup}_draft_${fleetId}`)];
+    await clickhouse.command(sql`DROP TABLE IF EXISTS ${draft} SYNC`);
+    await clickhouse.command(sql`CREATE TABLE ${draft} AS ${table}`);
+    await clickhouse.command(
+      sql`INSERT INTO ${draft} SELECT * FROM (${raw(view!.select)}) WHERE fleet_id = ${fleetId}`,
+    );
+    await clickhouse.command(sql`ALTER TABLE ${table} REPLACE PARTITION ${fleetId} FROM ${draft}`);
+    await clickhouse.command(sql`DROP TABLE ${draft} SYNC`);
+  }
+}
+
+/** Deletes a fleet's events and all that was derived from them. */
+export async function dropFleetHistory(clickhouse: ClickHouse, fleetId: number): Promise<void> {
+  for (const table of ['events', ...ROLLUPS]) {
+    await clickhouse.command(sql`ALTER TABLE ${raw(table)} DROP PARTITION ${fleetId}`);
+  }
+  for (const rollup of ROLLUPS) {
+    await clickhouse.command(sql`DROP TABLE IF EXISTS ${raw(`${rollup}_draft_${fleetId}`)} SYNC`);
+  }
+}

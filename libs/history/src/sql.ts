@@ -1,0 +1,32 @@
+/** SQL that is safe to run. Only the `sql` tag and `raw` make it. */
+export class Sql {
+  constructor(readonly text: string) {}
+}
+
+/**
+ * Builds SQL. Text is always written as a hexadecimal literal, which has no characters to escape and none
+ * that could end it, and a number must be a whole one.
+ */
+export function sql(parts: TemplateStringsArray, ...values: (Sql | string | number)[]): Sql {
+  return new Sql(parts.reduce((text, part, index) => text + literal(values[index - 1]!) + part));
+}
+
+function literal(value: Sql | string | number): string {
+  if (value instanceof Sql) return value.text;
+  if (typeof value === 'string') return `x'${Buffer.from(value).toString('hex')}'`;
+  if (Number.isSafeInteger(value)) return String(value);
+  throw new RangeError(`${value} cannot be written into SQL as a whole number.`);
+}
+
+/** For names and fragments that come from our own code, never from a user. */
+export function raw(text: string): Sql {
+  return new Sql(text);
+}
+
+export function joined(parts: readonly Sql[], separator: ', ' | ' AND '): Sql {
+  return new Sql(parts.map(({ text }) => text).join(separator));
+}
+
+export function timeSql(timeUs: number): Sql {
+  return sql`fromUnixTimestamp64Micro(toInt64(${timeUs}), 'UTC')`;
+}

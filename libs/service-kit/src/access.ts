@@ -1,0 +1,66 @@
+import { InputError, quote } from '@fleet-twin/events';
+import { createHash, timingSafeEqual } from 'node:crypto';
+import type { IncomingHttpHeaders } from 'node:http';
+import { isIPv4 } from 'node:net';
+import { ServiceError } from './errors';
+
+export interface AccessSettings {
+  /** The address that the server binds. */
+  readonly host: string;
+  readonly token: string | undefined;
+  /** A second token, which the server shares through its data directory with commands on the same machine. */
+  readonly localKey?: string | undefined;
+}
+
+function isLoopback(name: string): boolean {
+  return (
+    ['localhost', '::1', '[::1]'].includes(name.toLowerCase()) || (isIPv4(name) && name.startsWith('127.'))
+  );
+}
+
+/** Decides who may talk to a server. */
+export class AccessPolicy {
+  constructor(private readonly settings: AccessSettings) {
+    if (!isLoopback(settings.host) && !settings.token) {
+      throw new InputError(
+        `Other machines can reach ${quote(settings.host)}, so the server will not start there without a token. ` +
+          'Set FLEET_TWIN_TOKEN to a long random value, or use 127.0.0.1.',
+      );
+    }
+  }
+
+  /** Stops web pages from using a visitor's browser to reach the server, directly or by DNS rebinding. */
+  checkOrigin({ host = '', origin }: IncomingHttpHeaders): void {
+    if (isLoopback(this.settings.host) && !isLoopback(host.replace(/:\d+$/, ''))) {
+      throw new ServiceError(
+        'forbidden',
+        `The Host header ${quote(host)} is refused. Use localhost or 127.0.0.1.`,
+      );
+    }
+    if (origin !== undefined && origin.replace(/^https?:\/\//, '').toLowerCase() !== host.toLowerCase()) {
+      throw new ServiceError('forbidden', `Requests from the origin ${quote(origin)} are refused.`);
+    }
+  }
+
+  checkToken({ authorization = '' }: IncomingHttpHeaders): void {
+    const { token, localKey } = this.settings;
+    if (!token) return;
+    const offered = tokenIn(authorization);
+    if (offered && (sameSecret(offered, token) || (localKey && sameSecret(offered, localKey)))) return;
+    throw new ServiceError(
+      'unauthorized',
+      `The token is ${offered ? 'wrong' : 'missing'}. Send FLEET_TWIN_TOKEN as a Bearer token, or as the Basic password.`,
+    );
+  }
+}
+
+function tokenIn(authorization: string): string | undefined {
+  const [, scheme = '', credentials = ''] = /^(Bearer|Basic) +(.+)$/i.exec(authorization) ?? [];
+  if (scheme.toLowerCase() !== 'basic') return credentials;
+  return /:(.*)/s.exec(Buffer.from(credentials, 'base64').toString())?.[1];
+}
+
+function sameSecret(a: string, b: string): boolean {
+  const digest = (text: string) => createHash('sha256').update(text).digest();
+  return timingSafeEqual(digest(a), digest(b));
+}

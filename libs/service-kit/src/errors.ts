@@ -1,0 +1,40 @@
+import { ConsumerFailing } from '@fleet-twin/event-log';
+import { InputError } from '@fleet-twin/events';
+import { z } from 'zod';
+
+/** The stable codes of the API's errors, with the HTTP status of each. */
+export const ERROR_STATUSES = {
+  'bad-input': 400,
+  unauthorized: 401,
+  forbidden: 403,
+  'not-found': 404,
+  conflict: 409,
+  'too-large': 413,
+  internal: 500,
+  unavailable: 503,
+} as const;
+export type ErrorCode = keyof typeof ERROR_STATUSES;
+
+export const ErrorDetail = z.object({
+  code: z.enum(Object.keys(ERROR_STATUSES) as ErrorCode[]),
+  message: z.string(),
+});
+export type ErrorDetail = z.infer<typeof ErrorDetail>;
+
+export class ServiceError extends Error {
+  override readonly name = 'ServiceError';
+
+  constructor(
+    readonly code: ErrorCode,
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+export function describeError(error: unknown): ErrorDetail {
+  const message = error instanceof Error ? error.message : String(error);
+  if (error instanceof ServiceError) return { code: error.code, message };
+  if (error instanceof InputError) return { code: 'bad-input', message };
+  return { code: error instanceof ConsumerFailing ? 'unavailable' : 'internal', message };
+}

@@ -1,0 +1,2 @@
+export { LmdbTwinStore } from './lmdb-twin-store';
+export * from './twin-store';

@@ -1,0 +1,40 @@
+export interface StoredTwin {
+  readonly fleetId: number;
+  readonly device: string;
+  /** The twin in its stored form, which the store does not look into. */
+  readonly text: string;
+}
+
+/** The twins that a stretch of one partition has changed. */
+export interface PartitionCommit {
+  readonly partition: number;
+  /** The partition's position when these twins were read. */
+  readonly expected: number;
+  readonly next: number;
+  readonly twins: readonly StoredTwin[];
+}
+
+/** Where twins are kept, beside how far into each partition of the log they reach. */
+export abstract class TwinStore {
+  /** In the order asked for. */
+  abstract read(fleetId: number, devices: readonly string[]): Promise<(string | undefined)[]>;
+
+  /** The offset after the last record committed, or 0. */
+  abstract position(partition: number): Promise<number>;
+
+  /**
+   * Writes the twins and the position together, durably. Returns false, having written nothing, if another
+   * writer has moved the position meanwhile: the twins may then be older than those stored.
+   */
+  abstract commit(commit: PartitionCommit): Promise<boolean>;
+
+  /** Overwrites twins outside the log's flow, for a rebuild. */
+  abstract write(twins: readonly StoredTwin[]): Promise<void>;
+
+  /** Every device of a fleet that has a twin, some at a time, in no set order. Twins may be removed meanwhile. */
+  abstract devices(fleetId: number): AsyncIterable<string[]>;
+
+  abstract remove(fleetId: number, devices: readonly string[]): Promise<void>;
+
+  abstract close(): Promise<void>;
+}
