@@ -1,0 +1,64 @@
+import { type EventJson, eventToJson } from '@fleet-twin/events';
+import * as history from '@fleet-twin/history';
+import { AnalyticsService, type EventPage } from '@fleet-twin/service-kit';
+import { Inject, Injectable, type OnModuleInit } from '@nestjs/common';
+
+/** Owns the history: its schema, the list of fleets, and the queries. */
+@Injectable()
+export class Analytics extends AnalyticsService implements OnModuleInit {
+  constructor(@Inject(history.ClickHouse) private readonly clickhouse: history.ClickHouse) {
+    super();
+  }
+
+  onModuleInit(): Promise<void> {
+    return history.migrate(this.clickhouse);
+  }
+
+  fleets(): Promise<history.FleetRecord[]> {
+    return history.readFleets(this.clickhouse);
+  }
+
+  saveFleets(records: readonly history.FleetRecord[]): Promise<void> {
+    return history.saveFleets(this.clickhouse, records);
+  }
+
+  sizes(fleetIds: readonly number[]): Promise<history.FleetSize[]> {
+    return history.fleetSizes(this.clickhouse, fleetIds);
+  }
+
+  storedAmong(fleetId: number, identities: readonly history.Identity[]): Promise<history.Identity[]> {
+    return history.storedAmong(this.clickhouse, fleetId, identities);
+  }
+
+  firstSeenUs(fleetId: number, device: string): Promise<number | undefined> {
+    return history.firstSeenUs(this.clickhouse, fleetId, device);
+  }
+
+  state(query: history.StateQuery): Promise<history.FleetState> {
+    return history.fleetState(this.clickhouse, query);
+  }
+
+  devices(query: history.DevicesQuery): Promise<history.DeviceList> {
+    return history.listDevices(this.clickhouse, query);
+  }
+
+  async events(query: history.EventsQuery, limit: number): Promise<EventPage> {
+    const events: EventJson[] = [];
+    const last = await history.readEventPage(this.clickhouse, query, limit, (event) =>
+      events.push(eventToJson(event)),
+    );
+    return { events, next: last && { device: last.device, boot: last.boot, seq: last.seq } };
+  }
+
+  trend(query: history.TrendQuery): Promise<history.Trend> {
+    return history.trend(this.clickhouse, query);
+  }
+
+  rebuild(fleetId: number): Promise<void> {
+    return history.rebuildRollups(this.clickhouse, fleetId);
+  }
+
+  drop(fleetId: number): Promise<void> {
+    return history.dropFleetHistory(this.clickhouse, fleetId);
+  }
+}

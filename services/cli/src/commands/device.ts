@@ -1,0 +1,122 @@
+import { type EventJson, InputError, MILLISECOND_US, readDeviceId, within } from '@fleet-twin/events';
+import type { Timeline } from '@fleet-twin/gateway-service';
+import type { TwinView } from '@fleet-twin/twin';
+import type { Context } from '../context';
+import { table } from '../terminal/table';
+import { count, counted, labelPairs, listed, milliseconds } from '../terminal/wording';
+import type { StateOptions } from './state';
+
+/** The id goes in the query, where any text is safe. A path cannot hold `.` or `..`. */
+const ANY_DEVICE = '-';
+const GAPS_SHOWN_MAX = 10;
+
+export async function deviceState(
+  context: Context,
+  fleet: string,
+  device: string,
+  options: StateOptions,
+): Promise<void> {
+  if (options.label ?? options.groupBy)
+    throw new InputError('--label and --group-by apply to a fleet. Leave out the device.');
+  const id = within('device', () => readDeviceId(device));
+  const api = await context.apiFor(fleet);
+  context.answer(
+    await api.get<TwinView>(['fleets', fleet, 'devices', ANY_DEVICE], { id, at: options.at }),
+    describeTwin,
+  );
+}
+
+function describeTwin(twin: TwinView): string[] {
+  const { network, handles, lastClosure: closure, config, notifications, clock, gaps } = twin;
+  const latency = config.latencyMs;
+  const outcomes = Object.entries(config.outcomes).flatMap(([name, total]) =>
+    total > 0 ? `${count(total)} ${name}` : [],
+  );
+  const missing = gaps
+    .slice(0, GAPS_SHOWN_MAX)
+    .map(({ boot, from, to }) => `boot ${boot} seq ${from}${to > from ? `-${to}` : ''}`);
+  return table([
+    ['Device', twin.device],
+    ['Labels', listed(labelPairs(twin.labels))],
+    ['Seen', `${twin.firstSeen} to ${twin.lastSeen}`],
+    ['Boot', twin.boots > 0 ? `${twin.boot} (${counted(twin.boots, 'boot')} seen)` : 'not reported'],
+    ['Network', network.status],
+    ['Reasons', listed(network.reasons)],
+    ['Handles', `${handles.network} network, ${handles.notification} notification`],
+    [
+      'Open channels',
+      listed(twin.channels.map((open) => `${open.channel} ${open.channelType} since ${open.openedAt}`)),
+    ],
+    ['Last closure', closure ? `${closure.reason} on channel ${closure.channel} at ${closure.at}` : 'none'],
+    ['Config fetches', [`${count(config.requests)} requested`, ...outcomes].join(', ')],
+    [
+      'Fetch latency',
+      latency
+        ? `last ${milliseconds(latency.last)}, mean ${milliseconds(latency.mean)}, longest ${milliseconds(latency.max)}`
+        : 'none',
+    ],
+    [
+      'Notifications',
+      Object.entries(notifications)
+        .map(([name, total]) => `${count(total)} ${name}`)
+        .join(', '),
+    ],
+    [
+      'Clock',
+      clock.offsetUs === null ? 'not set' : `set, offset ${count(clock.offsetUs / MILLISECOND_US, 3)} ms`,
+    ],
+    ['Errors', `${counted(twin.failedCalls, 'failed call')}, ${count(twin.crashes)} crashes`],
+    [
+      'Gaps',
+      listed(
+        gaps.length > missing.length
+          ? [...missing, `and ${count(gaps.length - missing.length)} more`]
+          : missing,
+      ),
+    ],
+  ]);
+}
+
+export interface TimelineOptions {
+  readonly from?: string;
+  readonly to?: string;
+}
+
+export async function timeline(
+  context: Context,
+  fleet: string,
+  device: string,
+  { from, to }: TimelineOptions,
+): Promise<void> {
+  const id = within('device', () => readDeviceId(device));
+  const api = await context.apiFor(fleet);
+  const pages: Timeline[] = [];
+  while (pages.at(-1)?.next !== null) {
+    context.signal.throwIfAborted();
+    pages.push(
+      await api.get(['fleets', fleet, 'devices', ANY_DEVICE, 'timeline'], {
+        id,
+        from,
+        to,
+        after: pages.at(-1)?.next,
+      }),
+    );
+  }
+  const whole: Timeline = { device, events: pages.flatMap(({ events }) => events), next: null };
+  context.answer(whole, ({ events }) =>
+    events.length > 0
+      ? table([['Time', 'Boot', 'Seq', 'Event', 'Details'], ...events.map(eventRow)])
+      : ['No events in that range.'],
+  );
+}
+
+function eventRow({ device, boot, seq, at, type, labels = {}, ...fields }: EventJson) {
+  const details = Object.entries(fields).map(([name, value]) => `${name}=${String(value) || 'none'}`);
+  return [
+    at,
+    { figure: String(boot) },
+    { figure: String(seq) },
+    type,
+    [...details, ...labelPairs(labels)].join(' '),
+  ];
+}

@@ -1,0 +1,40 @@
+import type { Trend } from '@fleet-twin/history';
+import type { Context } from '../context';
+import { table } from '../terminal/table';
+import { count } from '../terminal/wording';
+
+export interface TrendsOptions {
+  readonly by: string;
+  readonly every?: string;
+  readonly from?: string;
+  readonly to?: string;
+  readonly label?: string[];
+  readonly groupBy?: string;
+}
+
+export async function trends(context: Context, fleet: string, options: TrendsOptions): Promise<void> {
+  const { by, every, from, to, label, groupBy } = options;
+  const api = await context.apiFor(fleet);
+  const trend = await api.get<Trend>(['fleets', fleet, 'trends'], { by, every, from, to, label, groupBy });
+  context.answer(trend, () => describeTrend(trend, groupBy));
+}
+
+/** Names that are zero throughout get no column. */
+export function describeTrend({ by, every, buckets }: Trend, groupBy?: string): string[] {
+  const names = Object.keys(buckets[0]?.values ?? {}).filter((name) =>
+    buckets.some(({ values }) => values[name]! > 0),
+  );
+  if (names.length === 0) return [`No ${by} was reported in that range.`];
+  const figures = (values: Record<string, number>) =>
+    names.map((name) => ({ figure: count(values[name]!, by === 'closure' ? 0 : 2) }));
+  const rows = buckets.flatMap(({ start, values, groups }) =>
+    groups
+      ? Object.entries(groups).map(([value, own]) => [start, value || '(none)', ...figures(own)])
+      : [[start, ...figures(values)]],
+  );
+  const heading =
+    by === 'closure'
+      ? `Channel closures in each ${every}`
+      : `Mean number of devices by ${by}, in each ${every}`;
+  return [heading, '', ...table([['Start', ...(groupBy === undefined ? [] : [groupBy]), ...names], ...rows])];
+}

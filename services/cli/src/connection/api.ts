@@ -1,0 +1,72 @@
+import type { JobView } from '@fleet-twin/gateway-service';
+import type { ErrorDetail, Progress } from '@fleet-twin/service-kit';
+import { ApiError } from '../failure';
+
+export interface Request {
+  readonly method: 'GET' | 'POST' | 'DELETE';
+  /** The path and query. */
+  readonly url: string;
+  readonly headers?: Record<string, string>;
+  readonly body?: Uint8Array | undefined;
+}
+
+/** Carries a request to a gateway, in this process or in a server. */
+export type Transport = (request: Request) => Promise<{ status: number; text: string }>;
+
+type Query = Record<string, string | number | boolean | readonly string[] | null | undefined>;
+
+export function urlOf(segments: readonly string[], query: Query = {}): string {
+  const search = new URLSearchParams();
+  for (const [name, values] of Object.entries(query)) {
+    for (const value of [values ?? []].flat()) search.append(name, String(value));
+  }
+  return `/api/${segments.map(encodeURIComponent).join('/')}?${search.toString()}`;
+}
+
+const WATCH_INTERVAL = '200ms';
+
+/** The HTTP API, which is all that a command uses. So a command does the same with and without a server. */
+export class Api {
+  constructor(private readonly transport: Transport) {}
+
+  async send<Answer>(request: Request): Promise<Answer> {
+    const { status, text } = await this.transport(request);
+    let answer: { error?: ErrorDetail } | undefined;
+    try {
+      answer = JSON.parse(text) as typeof answer;
+    } catch {
+      throw new Error(
+        `The server answered with status ${status} and no JSON. Check that the URL is a fleet-twin's.`,
+      );
+    }
+    if (status < 300) return answer as Answer;
+    throw answer?.error?.message
+      ? new ApiError(answer.error)
+      : new Error(`The server answered with status ${status}.`);
+  }
+
+  get<Answer>(segments: readonly string[], query?: Query): Promise<Answer> {
+    return this.send({ method: 'GET', url: urlOf(segments, query) });
+  }
+
+  /** Starts a job and watches it to its end. `signal` cancels it, and throws unless the job still has a result. */
+  async job<Result>(
+    url: string,
+    body: Uint8Array | undefined,
+    signal: AbortSignal,
+    onProgress: (progress: Progress) => void,
+  ): Promise<Result> {
+    signal.throwIfAborted();
+    const headers = { prefer: 'respond-async', ...(body && { 'content-type': 'application/octet-stream' }) };
+    let job = await this.send<JobView>({ method: 'POST', url, headers, body });
+    while (job.state === 'running') {
+      onProgress(job.progress);
+      if (signal.aborted) await this.send({ method: 'DELETE', url: urlOf(['jobs', job.job]) });
+      job = await this.get<JobView>(['jobs', job.job], { wait: WATCH_INTERVAL });
+    }
+    if (job.error) throw new ApiError(job.error);
+    if (job.result !== undefined) return job.result as Result;
+    signal.throwIfAborted();
+    throw new Error('The work was cancelled on the server.');
+  }
+}

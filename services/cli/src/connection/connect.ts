@@ -1,0 +1,69 @@
+import { setTimeout } from 'node:timers/promises';
+import { SIMULATION_THREAD_FILE, version } from '../installation';
+import { note } from '../terminal/output';
+import { Api } from './api';
+import type { DataDirectory, ServerNote } from './data-directory';
+import type { Embedded, EmbeddedSettings } from './embedded';
+import { isAlive, remoteTransport } from './remote';
+
+export interface Connection {
+  readonly api: Api;
+  close(): Promise<void>;
+}
+
+const RETRY_MS = 100;
+const QUIET_WAITS = 20;
+
+/** Takes the directory, or finds the server that has it. While another command has it, this waits. */
+export async function holdOrFindServer(
+  directory: DataDirectory,
+  signal: AbortSignal,
+): Promise<ServerNote | undefined> {
+  for (let waits = 0; !directory.tryHold(); waits++) {
+    const server = directory.serverNote();
+    if (server && (await isAlive(server))) return server;
+    if (waits === QUIET_WAITS) {
+      note(
+        `Waiting for another command to finish with ${directory.path}. Run "fleet-twin serve" to share it.`,
+      );
+    }
+    await setTimeout(RETRY_MS);
+    signal.throwIfAborted();
+  }
+  return undefined;
+}
+
+/** The services take most of a second to load, which a command that goes through a server is spared. */
+export function loadEmbedded(): Promise<typeof import('./embedded')> {
+  return import('./embedded');
+}
+
+export async function startInstalled(
+  directory: DataDirectory,
+  settings: Pick<EmbeddedSettings, 'access' | 'token'>,
+): Promise<Embedded> {
+  const { startEmbedded } = await loadEmbedded();
+  return startEmbedded(directory, {
+    ...settings,
+    version: version(),
+    simulationThreadFile: SIMULATION_THREAD_FILE,
+  });
+}
+
+export function connectTo(url: string, token: string | undefined): Connection {
+  return { api: new Api(remoteTransport(url, token)), close: () => Promise.resolve() };
+}
+
+/** Goes through the server that holds the directory, or else starts the services in this process. */
+export async function connect(directory: DataDirectory, signal: AbortSignal): Promise<Connection> {
+  const server = await holdOrFindServer(directory, signal);
+  if (server) return connectTo(server.url, server.key);
+  const { AccessPolicy } = await loadEmbedded();
+  const embedded = await startInstalled(directory, {
+    access: new AccessPolicy({ host: 'localhost', token: undefined }),
+  });
+  return {
+    api: new Api(embedded.transport),
+    close: () => embedded.close().finally(() => directory.release()),
+  };
+}

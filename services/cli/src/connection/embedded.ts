@@ -1,0 +1,94 @@
+import 'reflect-metadata';
+import { AnalyticsModule } from '@fleet-twin/analytics-service';
+import { EventLog, LmdbEventLog } from '@fleet-twin/event-log';
+import { Catalog, createGatewayApp, GatewayModule, INSTANCE, Jobs } from '@fleet-twin/gateway-service';
+import { Chdb, ClickHouse } from '@fleet-twin/history';
+import { type AccessPolicy, BatchTransport } from '@fleet-twin/service-kit';
+import { SimulatorModule } from '@fleet-twin/simulator-service';
+import { LmdbTwinStore, TwinStore } from '@fleet-twin/state-store';
+import { TwinModule } from '@fleet-twin/twin-service';
+import { Module } from '@nestjs/common';
+import type { AddressInfo } from 'node:net';
+import type { Transport } from './api';
+import type { DataDirectory } from './data-directory';
+
+export { AccessPolicy } from '@fleet-twin/service-kit';
+
+export interface Embedded {
+  readonly instance: string;
+  /** Reaches the gateway without a socket. */
+  readonly transport: Transport;
+  /** Returns the port. */
+  listen(host: string, port: number): Promise<number>;
+  close(): Promise<void>;
+}
+
+export interface EmbeddedSettings {
+  readonly access: AccessPolicy;
+  readonly token?: string | undefined;
+  readonly version: string;
+  readonly simulationThreadFile: string;
+}
+
+@Module({})
+class EmbeddedModule {}
+
+/** Starts every service in this process, on the stores of a directory that it holds. */
+export async function startEmbedded(directory: DataDirectory, settings: EmbeddedSettings): Promise<Embedded> {
+  const clickhouse = await Chdb.open(directory.part('history'));
+  const log = new LmdbEventLog(directory.part('log'));
+  const twins = new LmdbTwinStore(directory.part('twins'));
+  const app = await createGatewayApp(
+    {
+      module: EmbeddedModule,
+      global: true,
+      imports: [
+        GatewayModule,
+        SimulatorModule.register(settings.simulationThreadFile),
+        TwinModule,
+        AnalyticsModule,
+      ],
+      providers: [
+        { provide: EventLog, useValue: log },
+        { provide: TwinStore, useValue: twins },
+        { provide: ClickHouse, useValue: clickhouse },
+      ],
+      exports: [EventLog, TwinStore, ClickHouse],
+    },
+    settings.access,
+    settings.version,
+  );
+  app.connectMicroservice({ strategy: new BatchTransport(log) });
+
+  // Jobs and requests need the consumers in order to end, and the consumers need the stores.
+  const close = async () => {
+    await app.get(Jobs).stop();
+    await app.getHttpAdapter().close();
+    await app.close();
+    await Promise.all([log.close(), twins.close(), clickhouse.close()]);
+  };
+  try {
+    await app.init();
+    await app.startAllMicroservices();
+    await app.get(Catalog).recover();
+  } catch (error) {
+    await close();
+    throw error;
+  }
+
+  const authorization = `Bearer ${settings.token ?? ''}`;
+  return {
+    instance: INSTANCE,
+    transport: async ({ method, url, headers, body }) => {
+      const payload = body && Buffer.from(body.buffer, body.byteOffset, body.length);
+      const response = await app.inject({ method, url, headers: { ...headers, authorization }, payload });
+      return { status: response.statusCode, text: response.body };
+    },
+    listen: async (host, port) => {
+      const fastify = app.getHttpAdapter().getInstance();
+      await fastify.listen({ host, port });
+      return (fastify.server.address() as AddressInfo).port;
+    },
+    close,
+  };
+}

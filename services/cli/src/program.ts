@@ -1,0 +1,156 @@
+import { Command, Option } from 'commander';
+import { deviceState, timeline, type TimelineOptions } from './commands/device';
+import { examples } from './commands/examples';
+import { deleteFleet, listFleets, rebuild, verify } from './commands/fleets';
+import { importLogs, type ImportOptions } from './commands/import';
+import { serve, type ServeOptions } from './commands/serve';
+import { simulate, type SimulateOptions } from './commands/simulate';
+import { type DevicesOptions, fleetState, listDevices, type StateOptions } from './commands/state';
+import { trends, type TrendsOptions } from './commands/trends';
+import type { CommonOptions, Context } from './context';
+import { version } from './installation';
+
+export type Run = (
+  options: CommonOptions,
+  command: (context: Context) => Promise<void> | void,
+) => Promise<void>;
+
+const at = () => new Option('--at <time>', 'as of this time, such as 2031-03-04T00:25:00Z');
+const groupBy = () => new Option('--group-by <key>', 'split by the values of a label');
+const label = () =>
+  new Option('--label <key=value>', 'only devices with this label (repeatable)').argParser(
+    (value, earlier: string[] = []) => [...earlier, value],
+  );
+
+/** The command line. `run` gives each command its context. */
+export function createProgram(run: Run): Command {
+  const program = new Command('fleet-twin')
+    .description(
+      'A digital twin for IoT fleets: simulate devices or import their logs, then query any moment.',
+    )
+    .version(version())
+    .addOption(
+      new Option('--data-dir <dir>', 'where fleets are stored')
+        .env('FLEET_TWIN_DATA_DIR')
+        .default('.fleet-twin'),
+    )
+    .option('--url <url>', 'go through this server, with the token in FLEET_TWIN_TOKEN')
+    .option('--json', 'print one JSON document')
+    .configureHelp({ showGlobalOptions: true })
+    .exitOverride();
+  const withContext = (command: Parameters<Run>[1]) => run(program.opts<CommonOptions>(), command);
+
+  program
+    .command('serve')
+    .description('run every service and the HTTP API')
+    .addOption(new Option('--port <n>', '0 picks a free one').env('PORT').default('4680'))
+    .addOption(
+      new Option('--host <address>', 'any but loopback needs FLEET_TWIN_TOKEN')
+        .env('FLEET_TWIN_HOST')
+        .default('127.0.0.1'),
+    )
+    .option('--example <name>', 'first simulate an example, and show what happened')
+    .action((options: ServeOptions) => withContext((context) => serve(context, options)));
+
+  program
+    .command('simulate')
+    .description('simulate a scenario into a new fleet')
+    .argument('<file>', 'a YAML or JSON scenario, or the name of an example')
+    .requiredOption('--fleet <name>', 'the fleet to make')
+    .option('--devices <n>', "the fleet's size; groups keep their proportions")
+    .option('--duration <duration>', 'such as 90s, 5m or 2h')
+    .option('--seed <n>', 'the same scenario and seed give the same events')
+    .option('--replace', 'replace the fleet if it exists')
+    .action((file: string, options: SimulateOptions) =>
+      withContext((context) => simulate(context, file, options)),
+    );
+
+  program
+    .command('import')
+    .description('add the events of logs to a fleet')
+    .argument('<files...>', 'fleet-twin events or RIPE Atlas connection events, as JSON; - is standard input')
+    .requiredOption('--fleet <name>', 'made if it is new')
+    .option('--strict', 'exit 2 if any record is rejected (the good ones are still kept)')
+    .action((files: string[], options: ImportOptions) =>
+      withContext((context) => importLogs(context, files, options)),
+    );
+
+  program
+    .command('state')
+    .description("show a fleet's state, or one device's twin")
+    .argument('<fleet>')
+    .argument('[device]')
+    .addOption(at())
+    .addOption(label())
+    .addOption(groupBy())
+    .action((fleet: string, device: string | undefined, options: StateOptions) =>
+      withContext((context) =>
+        device === undefined
+          ? fleetState(context, fleet, options)
+          : deviceState(context, fleet, device, options),
+      ),
+    );
+
+  program
+    .command('devices')
+    .description("list a fleet's devices")
+    .argument('<fleet>')
+    .addOption(at())
+    .addOption(label())
+    .option('--status <status>', 'only devices with this status, such as CONNECTING')
+    .option('--limit <n>', 'how many to list (default: 100)')
+    .option('--after <device>', 'start after this id')
+    .action((fleet: string, options: DevicesOptions) =>
+      withContext((context) => listDevices(context, fleet, options)),
+    );
+
+  program
+    .command('timeline')
+    .description("list a device's events")
+    .argument('<fleet>')
+    .argument('<device>')
+    .option('--from <time>', 'the earliest time to include')
+    .option('--to <time>', 'the latest time to include')
+    .action((fleet: string, device: string, options: TimelineOptions) =>
+      withContext((context) => timeline(context, fleet, device, options)),
+    );
+
+  program
+    .command('trends')
+    .description('chart network reasons, statuses or channel closures over time')
+    .argument('<fleet>')
+    .option('--by <what>', 'reason, status or closure', 'reason')
+    .option('--every <duration>', 'the width of a bucket, such as 5m')
+    .option('--from <time>', 'the start of the first bucket')
+    .option('--to <time>', 'the end of the last bucket')
+    .addOption(label())
+    .addOption(groupBy())
+    .action((fleet: string, options: TrendsOptions) =>
+      withContext((context) => trends(context, fleet, options)),
+    );
+
+  program
+    .command('fleets')
+    .description('list the fleets')
+    .action(() => withContext(listFleets));
+
+  for (const [name, description, command] of [
+    ['verify', 'compare the stored twins with a fresh fold of the history', verify],
+    ['rebuild', 'derive the twins and rollups again from the events', rebuild],
+    ['delete', 'delete a fleet, with its events and twins', deleteFleet],
+  ] as const) {
+    program
+      .command(name)
+      .description(description)
+      .argument('<fleet>')
+      .action((fleet: string) => withContext((context) => command(context, fleet)));
+  }
+
+  program
+    .command('examples')
+    .description('list the example scenarios, or print one')
+    .argument('[name]')
+    .action((name: string | undefined) => withContext((context) => examples(context, name)));
+
+  return program;
+}

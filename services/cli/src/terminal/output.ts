@@ -1,0 +1,21 @@
+import { printable } from './printable';
+import { clearProgress } from './progress';
+
+/** Everything that is printed passes through here, so no device id or label can steer the terminal. */
+function write(stream: NodeJS.WriteStream, lines: readonly string[]): void {
+  clearProgress();
+  stream.write(lines.map((line) => `${printable(line)}\n`).join(''));
+}
+
+export function print(lines: readonly string[]): void {
+  write(process.stdout, lines);
+}
+
+export function printJson(document: unknown): void {
+  print(JSON.stringify(document, undefined, 2).split('\n'));
+}
+
+/** For anything that is not the command's result. */
+export function note(...lines: string[]): void {
+  write(process.stderr, lines);
+}

@@ -1,0 +1,31 @@
+import type { Labels } from '@fleet-twin/events';
+
+/** With thousands set apart, and a fixed number of decimals. */
+export function count(value: number, decimals = 0): string {
+  return value.toFixed(decimals).replace(/\B(?<!\.\d*)(?=(\d{3})+(?!\d))/g, ',');
+}
+
+export function counted(value: number, noun: string): string {
+  return `${count(value)} ${noun}${value === 1 ? '' : 's'}`;
+}
+
+export function percent(share: number): string {
+  return `${count(share * 100, 1)}%`;
+}
+
+export function milliseconds(value: number): string {
+  return value < 10_000 ? `${count(value, value < 100 ? 1 : 0)} ms` : `${count(value / 1000, 1)} s`;
+}
+
+export function listed(items: readonly string[]): string {
+  return items.join(', ') || 'none';
+}
+
+export function labelPairs(labels: Labels): string[] {
+  return Object.entries(labels).map(([key, value]) => `${key}=${value}`);
+}
+
+/** One word for a shell, for commands that the user is invited to copy. */
+export function shellWord(text: string): string {
+  return /^[\w./:=-]+$/.test(text) ? text : `'${text.replaceAll("'", `'\\''`)}'`;
+}

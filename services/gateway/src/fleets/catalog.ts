@@ -1,0 +1,85 @@
+import { EventLog } from '@fleet-twin/event-log';
+import { MILLISECOND_US, quote, suggest } from '@fleet-twin/events';
+import type { FleetRecord } from '@fleet-twin/history';
+import { AnalyticsService, ServiceError, TwinService } from '@fleet-twin/service-kit';
+import { Inject, Injectable } from '@nestjs/common';
+import { randomInt } from 'node:crypto';
+
+const FLEET_ID_END = 2 ** 47;
+
+export function inState(fleet: FleetRecord, state: FleetRecord['state']): FleetRecord {
+  return { ...fleet, state, version: fleet.version + 1 };
+}
+
+/** The fleets by name, and their making and unmaking. */
+@Injectable()
+export class Catalog {
+  constructor(
+    @Inject(AnalyticsService) private readonly analytics: AnalyticsService,
+    @Inject(TwinService) private readonly twins: TwinService,
+    @Inject(EventLog) private readonly log: EventLog,
+  ) {}
+
+  async named(): Promise<FleetRecord[]> {
+    return (await this.analytics.fleets()).filter(({ state }) => state !== 'staged' && state !== 'dropping');
+  }
+
+  async find(name: string): Promise<FleetRecord | undefined> {
+    return (await this.named()).find((fleet) => fleet.name === name);
+  }
+
+  async get(name: string): Promise<FleetRecord> {
+    const fleets = await this.named();
+    const fleet = fleets.find((candidate) => candidate.name === name);
+    if (fleet) return fleet;
+    const hint =
+      fleets.length > 0
+        ? suggest(
+            name,
+            fleets.map((other) => other.name),
+          )
+        : 'Simulate or import one first.';
+    throw new ServiceError('not-found', `There is no fleet ${quote(name)}. ${hint}`);
+  }
+
+  async create(
+    name: string,
+    source: FleetRecord['source'],
+    state: FleetRecord['state'],
+  ): Promise<FleetRecord> {
+    const fleet = {
+      id: randomInt(1, FLEET_ID_END),
+      version: 1,
+      name,
+      source,
+      state,
+      createdAtUs: Date.now() * MILLISECOND_US,
+    };
+    await this.save(fleet);
+    return fleet;
+  }
+
+  /** All of the changes or none. */
+  save(...fleets: FleetRecord[]): Promise<void> {
+    return this.analytics.saveFleets(fleets);
+  }
+
+  /** Deletes a fleet. `successor` is saved in the same step that takes the fleet's name away. */
+  async drop(fleet: FleetRecord, ...successor: FleetRecord[]): Promise<void> {
+    const dropping = inState(fleet, 'dropping');
+    await this.save(dropping, ...successor);
+    await this.log.settled();
+    await this.twins.drop(fleet.id);
+    await this.analytics.drop(fleet.id);
+    await this.save(inState(dropping, 'dropped'));
+  }
+
+  /** Finishes what a killed process left: events still in the log, a run, a replacement or a deletion. */
+  async recover(): Promise<void> {
+    await this.log.settled();
+    for (const fleet of await this.analytics.fleets()) {
+      if (fleet.state === 'simulating') await this.save(inState(fleet, 'stopped'));
+      if (fleet.state === 'staged' || fleet.state === 'dropping') await this.drop(fleet);
+    }
+  }
+}

@@ -1,0 +1,116 @@
+import { EventLog } from '@fleet-twin/event-log';
+import { formatTime } from '@fleet-twin/events';
+import type { FleetRecord } from '@fleet-twin/history';
+import { AnalyticsService, RebuildReport, TwinService, VerifyReport } from '@fleet-twin/service-kit';
+import { Controller, Delete, Get, Inject, Post, Res } from '@nestjs/common';
+import type { FastifyReply } from 'fastify';
+import { z } from 'zod';
+import { Operation } from '../http/operation';
+import { FleetName } from '../http/parameters';
+import { jobReply, MayRunAsJob } from '../jobs/job-reply';
+import { Jobs } from '../jobs/jobs';
+import { Catalog } from './catalog';
+import { Turns } from './turns';
+
+const FleetSummary = z.object({
+  name: z.string(),
+  source: z.string().describe('`simulation` or `import`'),
+  state: z.string().describe('`ready`, `simulating`, or `stopped` if its simulation was cut short'),
+  devices: z.int(),
+  events: z.int(),
+  first: z.iso.datetime().nullable().describe('The time of the earliest event'),
+  last: z.iso.datetime().nullable(),
+  created: z.iso.datetime(),
+});
+type FleetSummary = z.infer<typeof FleetSummary>;
+
+const FleetList = z.object({ fleets: z.array(FleetSummary) });
+export type FleetList = z.infer<typeof FleetList>;
+
+const Deleted = z.object({ deleted: z.string() });
+const path = ['fleet'];
+
+@Controller('api/fleets')
+export class FleetsController {
+  constructor(
+    @Inject(Catalog) private readonly catalog: Catalog,
+    @Inject(Turns) private readonly turns: Turns,
+    @Inject(Jobs) private readonly jobs: Jobs,
+    @Inject(EventLog) private readonly log: EventLog,
+    @Inject(TwinService) private readonly twins: TwinService,
+    @Inject(AnalyticsService) private readonly analytics: AnalyticsService,
+  ) {}
+
+  @Get()
+  @Operation({ summary: 'The fleets, with their size and span', answer: FleetList })
+  async list(): Promise<FleetList> {
+    return { fleets: await this.summaries(await this.catalog.named()) };
+  }
+
+  @Get(':fleet')
+  @Operation({ summary: "One fleet's size and span", path, answer: FleetSummary })
+  async get(@FleetName() name: string): Promise<FleetSummary> {
+    const [summary] = await this.summaries([await this.catalog.get(name)]);
+    return summary!;
+  }
+
+  @Delete(':fleet')
+  @Operation({ summary: 'Delete a fleet, with its events and twins', path, answer: Deleted })
+  async delete(@FleetName() name: string): Promise<z.infer<typeof Deleted>> {
+    await this.inTurn(name, (fleet) => this.catalog.drop(fleet));
+    return { deleted: name };
+  }
+
+  @Post(':fleet/verify')
+  @Operation({
+    summary: 'Compare the stored twins with a fresh fold of the history',
+    path,
+    answer: VerifyReport,
+  })
+  @MayRunAsJob()
+  verify(@FleetName() name: string, @Res({ passthrough: true }) reply: FastifyReply): Promise<unknown> {
+    const job = this.jobs.start((work) => this.inTurn(name, ({ id }) => this.twins.verify(id, work)));
+    return jobReply(job, reply);
+  }
+
+  @Post(':fleet/rebuild')
+  @Operation({ summary: 'Derive the twins and rollups again from the events', path, answer: RebuildReport })
+  @MayRunAsJob()
+  rebuild(@FleetName() name: string, @Res({ passthrough: true }) reply: FastifyReply): Promise<unknown> {
+    const job = this.jobs.start((work) =>
+      this.inTurn(name, async ({ id }) => {
+        await this.analytics.rebuild(id);
+        return this.twins.rebuild(id, work);
+      }),
+    );
+    return jobReply(job, reply);
+  }
+
+  /** Runs `work` while both stores hold all of the fleet's events, and no more can come. */
+  private inTurn<T>(name: string, work: (fleet: FleetRecord) => Promise<T>): Promise<T> {
+    return this.turns.take(name, async () => {
+      const fleet = await this.catalog.get(name);
+      await this.log.settled();
+      return work(fleet);
+    });
+  }
+
+  private async summaries(fleets: readonly FleetRecord[]): Promise<FleetSummary[]> {
+    const sizes = new Map(
+      (await this.analytics.sizes(fleets.map(({ id }) => id))).map((size) => [size.id, size]),
+    );
+    return fleets.map(({ id, name, source, state, createdAtUs }) => {
+      const size = sizes.get(id);
+      return {
+        name,
+        source,
+        state,
+        devices: size?.devices ?? 0,
+        events: size?.events ?? 0,
+        first: size ? formatTime(size.firstUs) : null,
+        last: size ? formatTime(size.lastUs) : null,
+        created: formatTime(createdAtUs),
+      };
+    });
+  }
+}

@@ -1,0 +1,35 @@
+import { quote } from '@fleet-twin/events';
+import { ServiceError } from '@fleet-twin/service-kit';
+import { Injectable } from '@nestjs/common';
+
+/** Lets one piece of work at a time change a fleet, or rely on it not changing. Queries need no turn. */
+@Injectable()
+export class Turns {
+  private readonly last = new Map<string, Promise<unknown>>();
+  private readonly simulating = new Set<string>();
+
+  /** Runs `work` after all earlier turns on the fleet. A simulation may last hours, so no one waits for one. */
+  async take<T>(fleet: string, work: () => Promise<T>): Promise<T> {
+    if (this.simulating.has(fleet)) {
+      throw new ServiceError(
+        'conflict',
+        `A simulation is writing to the fleet ${quote(fleet)}. Try again when it has ended.`,
+      );
+    }
+    const result = (this.last.get(fleet) ?? Promise.resolve()).then(work);
+    const ended = result.catch(() => undefined);
+    this.last.set(fleet, ended);
+    try {
+      return await result;
+    } finally {
+      if (this.last.get(fleet) === ended) this.last.delete(fleet);
+    }
+  }
+
+  takeForSimulation<T>(fleet: string, work: () => Promise<T>): Promise<T> {
+    return this.take(fleet, () => {
+      this.simulating.add(fleet);
+      return work().finally(() => this.simulating.delete(fleet));
+    });
+  }
+}

@@ -1,0 +1,27 @@
+import { Module } from '@nestjs/common';
+import { AboutController } from './about.controller';
+import { Catalog } from './fleets/catalog';
+import { FleetsController } from './fleets/fleets.controller';
+import { SimulationController } from './fleets/simulation.controller';
+import { Turns } from './fleets/turns';
+import { EventsController } from './ingest/events.controller';
+import { Ingestion } from './ingest/ingestion';
+import { Jobs } from './jobs/jobs';
+import { JobsController } from './jobs/jobs.controller';
+import { DeviceQueriesController } from './queries/device.controller';
+import { FleetQueriesController } from './queries/fleet.controller';
+
+/** Needs an EventLog, and the twin, analytics and simulator services. */
+@Module({
+  controllers: [
+    AboutController,
+    FleetsController,
+    SimulationController,
+    EventsController,
+    FleetQueriesController,
+    DeviceQueriesController,
+    JobsController,
+  ],
+  providers: [Catalog, Turns, Ingestion, Jobs],
+})
+export class GatewayModule {}

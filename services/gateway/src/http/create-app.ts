@@ -1,0 +1,61 @@
+import { DEVICE_ID_LENGTH_MAX } from '@fleet-twin/events';
+import type { AccessPolicy } from '@fleet-twin/service-kit';
+import type { DynamicModule } from '@nestjs/common';
+import { NestFactory } from '@nestjs/core';
+import { FastifyAdapter, type NestFastifyApplication } from '@nestjs/platform-fastify';
+import { DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
+import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
+import { BODY_BYTES_MAX, ErrorFilter, sendError } from './error-filter';
+
+/** A character is up to four bytes, each written as %XX. */
+const ESCAPED_CHARACTER_LENGTH_MAX = 12;
+const REQUEST_TIMEOUT_MS = 5 * 60_000;
+
+/** The HTTP application around a root module that imports GatewayModule. It is not yet initialised. */
+export async function createGatewayApp(
+  root: DynamicModule,
+  access: AccessPolicy,
+  version: string,
+): Promise<NestFastifyApplication> {
+  const adapter = new FastifyAdapter({
+    bodyLimit: BODY_BYTES_MAX,
+    requestTimeout: REQUEST_TIMEOUT_MS,
+    routerOptions: { maxParamLength: DEVICE_ID_LENGTH_MAX * ESCAPED_CHARACTER_LENGTH_MAX },
+    frameworkErrors: (error: FastifyError, _: FastifyRequest, reply: FastifyReply) => sendError(error, reply),
+  });
+  const fastify = adapter.getInstance();
+  // This runs before a body is read, so a stranger cannot make the server hold one.
+  fastify.addHook('onRequest', (request, reply, done) => {
+    reply.header('x-content-type-options', 'nosniff');
+    try {
+      access.checkOrigin(request.headers);
+      if (request.routeOptions.url !== '/health') access.checkToken(request.headers);
+    } catch (error) {
+      return sendError(error, reply);
+    }
+    done();
+  });
+  // Bodies reach the handlers as bytes whatever their declared type, as curl calls every file a form.
+  fastify.removeAllContentTypeParsers();
+  fastify.addContentTypeParser('*', { parseAs: 'buffer' }, (_, body, done) => done(null, body));
+
+  const app = await NestFactory.create<NestFastifyApplication>(root, adapter, {
+    bodyParser: false,
+    abortOnError: false,
+    logger: ['error'],
+  });
+  app.useGlobalFilters(new ErrorFilter());
+  const about = new DocumentBuilder()
+    .setTitle('fleet-twin')
+    .setVersion(version)
+    .addBearerAuth({ type: 'http', scheme: 'bearer', bearerFormat: 'FLEET_TWIN_TOKEN' })
+    .addSecurityRequirements({})
+    .addSecurityRequirements('bearer')
+    .build();
+  SwaggerModule.setup('api', app, () => SwaggerModule.createDocument(app, about), {
+    ui: false,
+    raw: ['json'],
+    jsonDocumentUrl: 'api/openapi.json',
+  });
+  return app;
+}

@@ -1,0 +1,36 @@
+import { describeError, ERROR_STATUSES, type ErrorDetail } from '@fleet-twin/service-kit';
+import { type ArgumentsHost, Catch, type ExceptionFilter, HttpException, Logger } from '@nestjs/common';
+import type { FastifyReply } from 'fastify';
+
+export const BODY_BYTES_MAX = 32 * 1024 * 1024;
+
+/** Errors that Nest and Fastify raise before a handler runs carry only a status. */
+function detailOf(error: unknown): ErrorDetail {
+  const status =
+    error instanceof HttpException ? error.getStatus() : (error as { statusCode?: number }).statusCode;
+  const detail = describeError(error);
+  if (status === 404)
+    return { code: 'not-found', message: `${detail.message}. The routes are in /api/openapi.json.` };
+  if (status === 413) {
+    return {
+      code: 'too-large',
+      message: 'The body is larger than the limit of 32 MiB. Send it in parts, or use fleet-twin import.',
+    };
+  }
+  return status !== undefined && status < 500 ? { ...detail, code: 'bad-input' } : detail;
+}
+
+export function sendError(error: unknown, reply: FastifyReply): void {
+  const detail = detailOf(error);
+  if (detail.code === 'internal') Logger.error(error instanceof Error ? error.stack : error, 'Gateway');
+  if (detail.code === 'unauthorized') reply.header('www-authenticate', 'Bearer');
+  reply.status(ERROR_STATUSES[detail.code]).send({ error: detail });
+}
+
+/** Every error leaves as `{error: {code, message}}`. */
+@Catch()
+export class ErrorFilter implements ExceptionFilter {
+  catch(error: unknown, host: ArgumentsHost): void {
+    sendError(error, host.switchToHttp().getResponse<FastifyReply>());
+  }
+}

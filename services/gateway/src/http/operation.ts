@@ -1,0 +1,38 @@
+import { ErrorDetail } from '@fleet-twin/service-kit';
+import { applyDecorators, HttpCode } from '@nestjs/common';
+import { ApiOperation, type ApiOperationOptions, ApiQuery, ApiResponse } from '@nestjs/swagger';
+import { z } from 'zod';
+import type { Parameters } from './parameters';
+
+export function openApiSchema(schema: z.ZodType): object {
+  return z.toJSONSchema(schema, { target: 'openapi-3.0' });
+}
+
+const ERROR = openApiSchema(z.object({ error: ErrorDetail }));
+
+interface Description {
+  readonly summary: string;
+  readonly path?: readonly string[];
+  readonly query?: Parameters;
+  readonly body?: ApiOperationOptions['requestBody'];
+  readonly answer: z.ZodType;
+}
+
+/** Describes a route in OpenAPI, from the same definitions that read its query and type its answer. */
+export function Operation({ summary, path = [], query = {}, body, answer }: Description): MethodDecorator {
+  const parameters = path.map((name) => ({
+    name,
+    in: 'path' as const,
+    required: true,
+    schema: { type: 'string' },
+  }));
+  return applyDecorators(
+    HttpCode(200),
+    ApiOperation({ summary, parameters, requestBody: body }),
+    ...Object.entries(query).map(([name, { description, schema }]) =>
+      ApiQuery({ name, description, schema, required: false }),
+    ),
+    ApiResponse({ status: 200, description: 'The answer', schema: openApiSchema(answer) }),
+    ApiResponse({ status: 'default', description: 'An error', schema: ERROR }),
+  );
+}

@@ -1,0 +1,83 @@
+import { EventLog } from '@fleet-twin/event-log';
+import { BatchPartitioner, type DeviceEvent, identityKey, MILLISECOND_US } from '@fleet-twin/events';
+import { AnalyticsService, ServiceError } from '@fleet-twin/service-kit';
+import { Inject, Injectable } from '@nestjs/common';
+import { Catalog } from '../fleets/catalog';
+import { Turns } from '../fleets/turns';
+
+/** Events of requests that have not been answered yet, over all fleets. */
+const WAITING_EVENTS_MAX = 1_000_000;
+
+interface Round {
+  readonly requests: (readonly DeviceEvent[])[];
+  /** For each request, how many of its events were new. */
+  readonly accepted: Promise<number[]>;
+}
+
+/**
+ * Puts events on the log, except those that are stored already. Requests for a fleet that arrive while it
+ * is busy share its next round, so many small requests cost about as much as one large one.
+ */
+@Injectable()
+export class Ingestion {
+  private readonly gathering = new Map<string, Round>();
+  private waiting = 0;
+
+  constructor(
+    @Inject(Catalog) private readonly catalog: Catalog,
+    @Inject(Turns) private readonly turns: Turns,
+    @Inject(EventLog) private readonly log: EventLog,
+    @Inject(AnalyticsService) private readonly analytics: AnalyticsService,
+  ) {}
+
+  /** Makes the fleet if need be. Resolves, with the number of new events, once they can be queried. */
+  async accept(fleet: string, events: readonly DeviceEvent[]): Promise<number> {
+    if (this.waiting + events.length > WAITING_EVENTS_MAX) {
+      throw new ServiceError(
+        'unavailable',
+        'Too many events are waiting to be stored. Send these again shortly.',
+      );
+    }
+    const round = this.gathering.get(fleet) ?? this.openRound(fleet);
+    const index = round.requests.push(events) - 1;
+    this.waiting += events.length;
+    try {
+      return (await round.accepted)[index]!;
+    } finally {
+      this.waiting -= events.length;
+    }
+  }
+
+  private openRound(fleet: string): Round {
+    const close = () => {
+      if (this.gathering.get(fleet) === round) this.gathering.delete(fleet);
+    };
+    const accepted = this.turns.take(fleet, () => {
+      close();
+      return this.store(fleet, round.requests);
+    });
+    const round: Round = { requests: [], accepted: accepted.finally(close) };
+    this.gathering.set(fleet, round);
+    return round;
+  }
+
+  private async store(name: string, requests: Round['requests']): Promise<number[]> {
+    const fleet = (await this.catalog.find(name)) ?? (await this.catalog.create(name, 'import', 'ready'));
+    // A round that failed may have left events in the log that the history does not have yet.
+    await this.log.settled();
+    const known = new Set((await this.analytics.storedAmong(fleet.id, requests.flat())).map(identityKey));
+    const partitioner = new BatchPartitioner(this.log.partitions);
+    const accepted = requests.map((events) => {
+      const before = known.size;
+      for (const event of events) {
+        const key = identityKey(event);
+        if (!known.has(key)) partitioner.add(event);
+        known.add(key);
+      }
+      return known.size - before;
+    });
+    await this.log.append(partitioner.drain({ fleetId: fleet.id, sentAtUs: Date.now() * MILLISECOND_US }));
+    await this.log.settled();
+    return accepted;
+  }
+}

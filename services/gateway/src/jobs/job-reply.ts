@@ -1,0 +1,31 @@
+import { ServiceError } from '@fleet-twin/service-kit';
+import { applyDecorators } from '@nestjs/common';
+import { ApiHeader, ApiResponse } from '@nestjs/swagger';
+import type { FastifyReply } from 'fastify';
+import { openApiSchema } from '../http/operation';
+import { type Job, JobView } from './jobs';
+
+/** Documents a route that answers with `jobReply`. */
+export function MayRunAsJob(): MethodDecorator {
+  return applyDecorators(
+    ApiHeader({
+      name: 'Prefer',
+      required: false,
+      description: '`respond-async` answers at once, with a job to watch',
+    }),
+    ApiResponse({ status: 202, description: 'The job has started', schema: openApiSchema(JobView) }),
+  );
+}
+
+/** The job's result or, for a client that sent `Prefer: respond-async`, the job itself. */
+export async function jobReply({ view, ended }: Job, reply: FastifyReply): Promise<unknown> {
+  if (reply.request.headers.prefer?.includes('respond-async')) {
+    reply.status(202).header('location', `/api/jobs/${view.job}`);
+    return view;
+  }
+  await ended;
+  if (view.error) throw new ServiceError(view.error.code, view.error.message);
+  if (view.result === undefined)
+    throw new ServiceError('unavailable', 'The work was cancelled before it ended.');
+  return view.result;
+}

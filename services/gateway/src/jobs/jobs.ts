@@ -1,0 +1,73 @@
+import { quote } from '@fleet-twin/events';
+import { describeError, ErrorDetail, Progress, ServiceError, type Work } from '@fleet-twin/service-kit';
+import { Injectable } from '@nestjs/common';
+import { randomUUID } from 'node:crypto';
+import { z } from 'zod';
+
+export const JobView = z.object({
+  job: z.string(),
+  state: z.enum(['running', 'done', 'cancelled', 'failed']),
+  progress: Progress,
+  result: z.unknown().optional().describe('The answer of the route that started the job'),
+  error: ErrorDetail.optional(),
+});
+export type JobView = z.infer<typeof JobView>;
+
+export interface Job {
+  readonly view: JobView;
+  readonly cancelling: AbortController;
+  /** Never rejects. */
+  readonly ended: Promise<void>;
+}
+
+const RUNNING_MAX = 8;
+const ENDED_KEPT_MAX = 100;
+
+/** Long work that can be watched and cancelled. Jobs live in memory, and end with the process. */
+@Injectable()
+export class Jobs {
+  private readonly jobs = new Map<string, Job>();
+  private stopped = false;
+
+  start(run: (work: Work) => Promise<unknown>): Job {
+    if (this.stopped) throw new ServiceError('unavailable', 'The server is stopping.');
+    const ended = [...this.jobs.values()].filter(({ view }) => view.state !== 'running');
+    if (this.jobs.size - ended.length >= RUNNING_MAX) {
+      throw new ServiceError(
+        'unavailable',
+        `${RUNNING_MAX} jobs are running, which is the limit. Try again when one has ended.`,
+      );
+    }
+    for (const { view } of ended.slice(0, -ENDED_KEPT_MAX)) this.jobs.delete(view.job);
+
+    const view: JobView = { job: randomUUID(), state: 'running', progress: { share: 0, events: 0 } };
+    const cancelling = new AbortController();
+    const { signal } = cancelling;
+    const outcome = run({ signal, onProgress: (progress) => (view.progress = progress) }).then(
+      (result): Partial<JobView> => ({ state: signal.aborted ? 'cancelled' : 'done', result }),
+      (error: unknown): Partial<JobView> =>
+        signal.aborted && error === signal.reason
+          ? { state: 'cancelled' }
+          : { state: 'failed', error: describeError(error) },
+    );
+    const job = { view, cancelling, ended: outcome.then((end) => void Object.assign(view, end)) };
+    this.jobs.set(view.job, job);
+    return job;
+  }
+
+  get(id: string): Job {
+    const job = this.jobs.get(id);
+    if (job) return job;
+    throw new ServiceError(
+      'not-found',
+      `There is no job ${quote(id)}. A restart of the server forgets its jobs.`,
+    );
+  }
+
+  /** Cancels every job, waits for them, and takes no more. */
+  async stop(): Promise<void> {
+    this.stopped = true;
+    for (const { cancelling } of this.jobs.values()) cancelling.abort();
+    await Promise.all([...this.jobs.values()].map(({ ended }) => ended));
+  }
+}

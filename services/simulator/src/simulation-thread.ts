@@ -1,0 +1,31 @@
+import { BatchPartitioner, MILLISECOND_US } from '@fleet-twin/events';
+import { readScenario, Simulation } from '@fleet-twin/simulation';
+import { parentPort, workerData } from 'node:worker_threads';
+import type { Command, RunOrder, Slice } from './protocol';
+
+// This file is bundled alone. It must never load chdb, which closes every connection when a thread exits.
+
+const SLICE_EVENTS = 100_000;
+
+const port = parentPort!;
+const { source, fleetId, partitions } = workerData as RunOrder;
+const { scenario } = readScenario(source);
+const partitioner = new BatchPartitioner(partitions);
+const simulation = new Simulation(scenario, (event) => partitioner.add(event));
+let events = 0;
+
+port.on('message', (command: Command) => {
+  if (command === 'more') simulation.runEvents(SLICE_EVENTS);
+  events += partitioner.count;
+  const last = command === 'stop' || simulation.finished;
+  const slice: Slice = {
+    batches: partitioner.drain({ fleetId, sentAtUs: Date.now() * MILLISECOND_US }),
+    progress: { share: (simulation.nowUs - scenario.start) / scenario.duration, events },
+    report: last ? simulation.report() : undefined,
+  };
+  port.postMessage(
+    slice,
+    slice.batches.map(({ value }) => value.buffer as ArrayBuffer),
+  );
+  if (last) port.removeAllListeners('message');
+});

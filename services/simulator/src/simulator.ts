@@ -1,0 +1,46 @@
+import { EventLog } from '@fleet-twin/event-log';
+import { SimulatorService, type Work } from '@fleet-twin/service-kit';
+import type { RunReport, ScenarioSource } from '@fleet-twin/simulation';
+import { Inject, Injectable } from '@nestjs/common';
+import { on } from 'node:events';
+import { Worker } from 'node:worker_threads';
+import type { Command, RunOrder, Slice } from './protocol';
+
+/** The token of the path of the bundled `simulation-thread.ts`. */
+export const THREAD_FILE = Symbol('THREAD_FILE');
+
+/** How far the thread may run ahead of the log, so that it keeps working while this one is busy. */
+const SLICES_AHEAD = 6;
+const HEAP_MB_MAX = 8192;
+
+/** Runs each simulation on a thread of its own, which leaves this one free for the stores and the API. */
+@Injectable()
+export class Simulator extends SimulatorService {
+  constructor(
+    @Inject(EventLog) private readonly log: EventLog,
+    @Inject(THREAD_FILE) private readonly threadFile: string,
+  ) {
+    super();
+  }
+
+  async run(fleetId: number, source: ScenarioSource, work: Work): Promise<RunReport> {
+    const thread = new Worker(this.threadFile, {
+      workerData: { source, fleetId, partitions: this.log.partitions } satisfies RunOrder,
+      resourceLimits: { maxOldGenerationSizeMb: HEAP_MB_MAX },
+    });
+    const send = (command: Command) => thread.postMessage(command);
+    try {
+      for (let slice = 0; slice < SLICES_AHEAD; slice++) send('more');
+      // This throws if the thread does.
+      for await (const [slice] of on(thread, 'message') as AsyncIterable<[Slice]>) {
+        await this.log.append(slice.batches);
+        work.onProgress(slice.progress);
+        if (slice.report) return slice.report;
+        send(work.signal.aborted ? 'stop' : 'more');
+      }
+      throw new Error('The simulation ended without a report.');
+    } finally {
+      await thread.terminate();
+    }
+  }
+}

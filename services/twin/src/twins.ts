@@ -1,0 +1,90 @@
+import { ClickHouse, readEvents } from '@fleet-twin/history';
+import { type RebuildReport, TwinService, type VerifyReport, type Work } from '@fleet-twin/service-kit';
+import { TwinStore } from '@fleet-twin/state-store';
+import {
+  decodeTwin,
+  emptyTwin,
+  encodeTwin,
+  evolve,
+  type Twin,
+  type TwinView,
+  UnreadableTwin,
+  viewOf,
+} from '@fleet-twin/twin';
+import { Inject, Injectable } from '@nestjs/common';
+import { isDeepStrictEqual } from 'node:util';
+import { refold } from './refold';
+
+const MISMATCHES_LISTED_MAX = 20;
+
+@Injectable()
+export class Twins extends TwinService {
+  constructor(
+    @Inject(TwinStore) private readonly store: TwinStore,
+    @Inject(ClickHouse) private readonly clickhouse: ClickHouse,
+  ) {
+    super();
+  }
+
+  async twin(fleetId: number, device: string, atUs?: number): Promise<TwinView | undefined> {
+    const [stored] = atUs === undefined ? await this.store.read(fleetId, [device]) : [];
+    if (stored !== undefined) return viewOf(device, decodeTwin(stored));
+    let twin: Twin | undefined;
+    await readEvents(this.clickhouse, { fleetId, device, toUs: atUs }, (event) => {
+      twin = evolve(twin ?? emptyTwin(), event);
+    });
+    return twin && viewOf(device, twin);
+  }
+
+  async verify(fleetId: number, work: Work): Promise<VerifyReport> {
+    const mismatches: VerifyReport['mismatches'] = [];
+    let mismatched = 0;
+    const note = (device: string, problem: string | undefined) => {
+      if (problem !== undefined && mismatched++ < MISMATCHES_LISTED_MAX) mismatches.push({ device, problem });
+    };
+    const { report, devices } = await refold(this.clickhouse, fleetId, work, async (twins) => {
+      const stored = await this.store.read(
+        fleetId,
+        twins.map(({ device }) => device),
+      );
+      twins.forEach(({ device, twin }, index) =>
+        note(device, difference(stored[index], viewOf(device, twin))),
+      );
+    });
+    for await (const strays of this.storedBeyond(fleetId, devices)) {
+      for (const device of strays) note(device, 'has a twin but no events');
+    }
+    return { ok: mismatched === 0, ...report, mismatched, mismatches };
+  }
+
+  /** Twins are overwritten in place, so a rebuild that is stopped leaves each one either old or new. */
+  async rebuild(fleetId: number, work: Work): Promise<RebuildReport> {
+    const { report, devices } = await refold(this.clickhouse, fleetId, work, (twins) =>
+      this.store.write(twins.map(({ device, twin }) => ({ fleetId, device, text: encodeTwin(twin) }))),
+    );
+    await this.drop(fleetId, devices);
+    return report;
+  }
+
+  async drop(fleetId: number, kept: ReadonlySet<string> = new Set()): Promise<void> {
+    for await (const devices of this.storedBeyond(fleetId, kept)) await this.store.remove(fleetId, devices);
+  }
+
+  private async *storedBeyond(fleetId: number, known: ReadonlySet<string>): AsyncIterable<string[]> {
+    for await (const devices of this.store.devices(fleetId))
+      yield devices.filter((device) => !known.has(device));
+  }
+}
+
+function difference(stored: string | undefined, expected: TwinView): string | undefined {
+  if (stored === undefined) return 'has events but no twin';
+  try {
+    const actual = viewOf(expected.device, decodeTwin(stored));
+    const keys = Object.keys(expected) as (keyof TwinView)[];
+    const differing = keys.filter((key) => !isDeepStrictEqual(actual[key], expected[key]));
+    return differing.length > 0 ? `differs in ${differing.join(', ')}` : undefined;
+  } catch (error) {
+    if (error instanceof UnreadableTwin) return 'has a twin that cannot be read';
+    throw error;
+  }
+}

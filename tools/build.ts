@@ -1,0 +1,25 @@
+import { buildSync } from 'esbuild';
+import { chmodSync } from 'node:fs';
+
+// The workspace's own code is bundled, so the package needs no path aliases. Dependencies stay external.
+const shared = {
+  bundle: true,
+  platform: 'node',
+  target: 'node20',
+  packages: 'external',
+  logLevel: 'warning',
+} as const;
+
+buildSync({
+  ...shared,
+  entryPoints: ['services/cli/src/main.ts'],
+  outfile: 'dist/fleet-twin.js',
+  banner: { js: '#!/usr/bin/env node' },
+});
+chmodSync('dist/fleet-twin.js', 0o755);
+
+buildSync({
+  ...shared,
+  entryPoints: ['services/simulator/src/simulation-thread.ts'],
+  outfile: 'dist/simulation-thread.js',
+});
