@@ -7,7 +7,7 @@ const shared = {
   platform: 'node',
   target: 'node20',
   packages: 'external',
-  logLevel: 'warning',
+  minifySyntax: true, logLevel: 'warning',
 } as const;
 
 buildSync({

@@ -12,6 +12,14 @@ export type RecordHandler = (records: readonly LogRecord[]) => Promise<void>;
 export const CONSUMER_GROUPS = ['twin', 'analytics'] as const;
 export type ConsumerGroup = (typeof CONSUMER_GROUPS)[number];
 
+/** A store that prefers few, large writes lets records gather, unless someone is waiting for them. */
+export interface Batching {
+  /** A delivery is made at this size, and passes it by at most one record. */
+  readonly bytes: number;
+  /** How long a smaller one waits to grow. */
+  readonly lingerMs: number;
+}
+
 export interface Subscription {
   /** Lets the handler finish what it has, and gives it no more. */
   stop(): Promise<void>;
@@ -37,7 +45,7 @@ export abstract class EventLog {
   abstract append(batches: readonly PartitionBatch[]): Promise<void>;
 
   /** Hands over records in order of offset, many at a time, from where the group last finished. */
-  abstract consume(group: ConsumerGroup, handler: RecordHandler): Subscription;
+  abstract consume(group: ConsumerGroup, batching: Batching, handler: RecordHandler): Subscription;
 
   /** Resolves once every group has handled all that was appended before this call. Rejects if one is failing. */
   abstract settled(): Promise<void>;

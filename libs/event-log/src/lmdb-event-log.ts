@@ -2,6 +2,7 @@ import type { PartitionBatch } from '@fleet-twin/events';
 import { type Database, open, type RootDatabase } from 'lmdb';
 import { EventEmitter, once } from 'node:events';
 import {
+  type Batching,
   CONSUMER_GROUPS,
   ConsumerFailing,
   type ConsumerGroup,
@@ -15,11 +16,7 @@ const MIB = 1024 * 1024;
 
 const DEFAULT_LIMITS = {
   /** Producers wait while the log holds this much that some group has not handled. */
-  backlogBytesMax: 48 * MIB,
-  /** The most that a handler gets at once. */
-  deliveryBytesMax: 12 * MIB,
-  /** How long a smaller delivery waits to grow, unless someone is waiting for it. Stores prefer few, large writes. */
-  lingerMs: 2000,
+  backlogBytesMax: 96 * MIB,
   retryMs: 500,
 };
 export type LogLimits = typeof DEFAULT_LIMITS;
@@ -79,9 +76,9 @@ export class LmdbEventLog extends EventLog {
     return this.waitFor(() => this.passed >= head);
   }
 
-  consume(group: ConsumerGroup, handler: RecordHandler): Subscription {
+  consume(group: ConsumerGroup, batching: Batching, handler: RecordHandler): Subscription {
     const stopping = new AbortController();
-    const running = this.deliver(group, handler, stopping.signal);
+    const running = this.deliver(group, batching, handler, stopping.signal);
     return {
       stop: () => {
         stopping.abort();
@@ -95,18 +92,17 @@ export class LmdbEventLog extends EventLog {
     return this.root.close();
   }
 
-  private async deliver(group: ConsumerGroup, handler: RecordHandler, stopping: AbortSignal): Promise<void> {
+  private async deliver(group: ConsumerGroup, batching: Batching, handler: RecordHandler, stopping: AbortSignal): Promise<void> {
     const pendingBytes = () => this.bytesFrom(this.positions.get(group)!);
-    const { deliveryBytesMax, lingerMs, retryMs } = this.limits;
     for (;;) {
       await this.until(() => stopping.aborted || pendingBytes() > 0);
       await this.until(
-        () => stopping.aborted || this.waiters > 0 || pendingBytes() >= deliveryBytesMax,
-        lingerMs,
+        () => stopping.aborted || this.waiters > 0 || pendingBytes() >= batching.bytes,
+        batching.lingerMs,
       );
       if (stopping.aborted) return;
       try {
-        const records = this.read(this.positions.get(group)!);
+        const records = this.read(this.positions.get(group)!, batching.bytes);
         await handler(records);
         await this.commit(group, records.at(-1)!.offset + 1);
         this.failures.delete(group);
@@ -114,17 +110,17 @@ export class LmdbEventLog extends EventLog {
         this.failures.set(group, new ConsumerFailing(group, error));
       }
       this.changes.emit('change');
-      if (this.failures.has(group)) await this.until(() => stopping.aborted, retryMs);
+      if (this.failures.has(group)) await this.until(() => stopping.aborted, this.limits.retryMs);
     }
   }
 
-  private read(from: number): LogRecord[] {
+  private read(from: number, bytesWanted: number): LogRecord[] {
     const records: LogRecord[] = [];
     let total = 0;
     for (const { offset, partition, bytes } of this.held) {
       if (offset < from) continue;
       records.push({ offset, partition, value: this.records.getBinary([offset, partition])! });
-      if ((total += bytes) >= this.limits.deliveryBytesMax) break;
+      if ((total += bytes) >= bytesWanted) break;
     }
     return records;
   }

@@ -1,12 +1,11 @@
 import { ByteReader, ByteWriter } from './bytes';
 import { InputError } from './input-error';
-import { labelsText } from './labels';
+import { labelsFromText, labelsText } from './labels';
 import {
   type DeviceEvent,
   factFrom,
   type Field,
   fieldNumber,
-  type Labels,
   layoutOf,
   LAYOUTS,
 } from './vocabulary';
@@ -122,17 +121,9 @@ export class BatchReader implements BatchHeader {
         seq++;
       }
       if (head & HAS_TIME) atUs += reader.signed();
-      const labels = head & HAS_LABELS ? parseLabels(reader.text()) : undefined;
+      const labels = head & HAS_LABELS ? labelsFromText(reader.text()) : undefined;
       visit({ device, boot, seq, atUs, fact: factFrom(layout, readField), labels });
     }
     if (!reader.done) throw new InputError('the batch has bytes after its last event.');
-  }
-}
-
-function parseLabels(text: string): Labels {
-  try {
-    return JSON.parse(text) as Labels;
-  } catch {
-    throw new InputError('the batch holds labels that are not JSON.');
   }
 }

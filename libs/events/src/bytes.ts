@@ -3,6 +3,8 @@ import { InputError } from './input-error';
 const encoder = new TextEncoder();
 const decoder = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
 const VARINT_BYTES_MAX = 8;
+/** Scratch space for decoding short text, by length. */
+const CODE_LISTS = Array.from({ length: 49 }, (_, length) => Array.from({ length }, () => 0));
 
 /** Appends varints (LEB128) and length-prefixed UTF-8 to a buffer that grows. */
 export class ByteWriter {
@@ -79,6 +81,7 @@ export class ByteWriter {
 /** Reads what a ByteWriter wrote. Damaged input throws an InputError. */
 export class ByteReader {
   private position = 0;
+  private previous = '';
 
   constructor(private readonly bytes: Uint8Array) {}
 
@@ -107,6 +110,26 @@ export class ByteReader {
   text(): string {
     const length = this.varint();
     if (length === 0) return '';
+    return this.shortAscii(length) ?? this.utf8(length);
+  }
+
+  /** As in the writer, a loop beats the decoder. It also finds a repeat of the text before, which is reused. */
+  private shortAscii(length: number): string | undefined {
+    const { bytes, position, previous } = this;
+    const codes = CODE_LISTS[length];
+    if (!codes || position + length > bytes.length) return undefined;
+    let repeats = previous.length === length;
+    for (let index = length - 1; index >= 0; index--) {
+      const code = bytes[position + index]!;
+      if (code > 0x7f) return undefined;
+      codes[index] = code;
+      repeats &&= code === previous.charCodeAt(index);
+    }
+    this.position += length;
+    return repeats ? previous : (this.previous = String.fromCharCode(...codes));
+  }
+
+  private utf8(length: number): string {
     const utf8 = this.raw(length);
     try {
       return decoder.decode(utf8);

@@ -1,4 +1,4 @@
-import { finishHash, hashText, mixWide } from './hash';
+import { finishHash, hashText, mix } from './hash';
 import { labelsText } from './labels';
 import { type DeviceEvent, fieldNumber, layoutOf } from './vocabulary';
 
@@ -8,37 +8,36 @@ import { type DeviceEvent, fieldNumber, layoutOf } from './vocabulary';
  */
 export class EventDigest {
   count = 0;
-  private low = 0;
-  private high = 0;
+  private readonly sums = new Int32Array(2);
+  /** The running hash of the event at hand. */
+  private readonly lanes = new Int32Array(2);
   private device: string | undefined;
-  private deviceLow = 0;
-  private deviceHigh = 0;
+  private deviceHash = 0;
 
   add(event: DeviceEvent): void {
     if (event.device !== this.device) {
       this.device = event.device;
-      this.deviceLow = hashText(event.device, 1) | 0;
-      this.deviceHigh = hashText(event.device, 2) | 0;
+      this.deviceHash = hashText(event.device, 0) | 0;
     }
+    const { lanes, sums } = this;
     const layout = layoutOf(event.fact.type);
-    let low = mixWide(mixWide(mixWide(this.deviceLow ^ layout.code, event.boot), event.seq), event.atUs);
-    let high = mixWide(mixWide(mixWide(this.deviceHigh ^ layout.code, event.atUs), event.seq), event.boot);
-    for (const field of layout.fields) {
-      const value = fieldNumber(event.fact, field);
-      low = mixWide(low, value);
-      high = mixWide(high, value);
-    }
-    if (event.labels) {
-      const text = labelsText(event.labels);
-      low = hashText(text, low);
-      high = hashText(text, high);
-    }
-    this.low = (this.low + finishHash(low)) | 0;
-    this.high = (this.high + finishHash(high)) | 0;
+    lanes[0] = this.deviceHash;
+    lanes[1] = mix(layout.code, event.boot);
+    absorb(lanes, event.seq);
+    absorb(lanes, event.atUs);
+    for (const field of layout.fields) absorb(lanes, fieldNumber(event.fact, field));
+    if (event.labels) absorb(lanes, hashText(labelsText(event.labels), 0));
+    sums[0]! += finishHash(lanes[0]) | 0;
+    sums[1]! += finishHash(lanes[1]) | 0;
     this.count++;
   }
 
   get hex(): string {
-    return [this.high, this.low].map((half) => (half >>> 0).toString(16).padStart(8, '0')).join('');
+    return Array.from(this.sums, (half) => (half >>> 0).toString(16).padStart(8, '0')).join('');
   }
+}
+
+function absorb(lanes: Int32Array, value: number): void {
+  lanes[0] = mix(lanes[0]! ^ lanes[1]!, value | 0);
+  lanes[1] = mix(lanes[1]! + lanes[0], Math.floor(value / 2 ** 32));
 }

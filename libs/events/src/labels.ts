@@ -29,9 +29,28 @@ export function readLabels(value: unknown): Labels {
   );
 }
 
+// A fleet has few distinct sets of labels and many events that carry them, so both directions are cached.
+const texts = new WeakMap<Labels, string>();
+const parsed = new Map<string, Labels>();
+const PARSED_KEPT_MAX = 4096;
+
 /** The stored form: JSON with sorted keys, so that equal sets are equal text. */
 export function labelsText(labels: Labels): string {
-  return JSON.stringify(labels, Object.keys(labels).sort());
+  let text = texts.get(labels);
+  if (text === undefined) texts.set(labels, (text = JSON.stringify(labels, Object.keys(labels).sort())));
+  return text;
+}
+
+export function labelsFromText(text: string): Labels {
+  if (!parsed.has(text)) {
+    if (parsed.size === PARSED_KEPT_MAX) parsed.clear();
+    try {
+      parsed.set(text, JSON.parse(text) as Labels);
+    } catch {
+      throw new InputError('stored or packed labels are not JSON.');
+    }
+  }
+  return parsed.get(text)!;
 }
 
 /** A device's value for a label, or '' if it has none. Inherited names such as `constructor` are not labels. */

@@ -112,5 +112,5 @@ export type SystemCall = (typeof SYSTEM_CALLS)[number];
 
 /** Turns a list of names into an enum: `codesOf(['A', 'B']).B === 1`. */
 export function codesOf<const Name extends string>(names: readonly Name[]): Readonly<Record<Name, number>> {
-  return Object.freeze(Object.fromEntries(names.map((name, code) => [name, code])) as Record<Name, number>);
+  return Object.fromEntries(names.map((name, code) => [name, code])) as Record<Name, number>;
 }

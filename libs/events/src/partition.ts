@@ -1,28 +1,30 @@
 import { type BatchHeader, BatchWriter } from './batch';
-import { ByteWriter } from './bytes';
 import type { DeviceEvent } from './vocabulary';
 
 /** A batch is closed at this size, which leaves room under Kafka's default limit of 1 MiB a record. */
 const BATCH_BYTES_FULL = 512 * 1024;
 
-const key = new ByteWriter();
+/** A device id's UTF-8 bytes, as the characters of a string. An ASCII id is that already. */
+function utf8Of(device: string): string {
+  for (let index = 0; index < device.length; index++) {
+    if (device.charCodeAt(index) > 0x7f) return String.fromCharCode(...new TextEncoder().encode(device));
+  }
+  return device;
+}
 
 /** The partition that Kafka's Java client picks for a record keyed by this device id (murmur2). */
 export function partitionOf(device: string, partitions: number): number {
-  key.length = 0;
-  key.text(device);
-  const bytes = key.view();
-  const start = bytes.findIndex((byte) => byte < 0x80) + 1;
+  const bytes = utf8Of(device);
   const multiplier = 0x5bd1e995;
-  let hash = 0x9747b28c ^ (bytes.length - start);
-  let at = start;
+  let hash = 0x9747b28c ^ bytes.length;
+  let at = 0;
   for (; at + 4 <= bytes.length; at += 4) {
-    let word = bytes[at]! | (bytes[at + 1]! << 8) | (bytes[at + 2]! << 16) | (bytes[at + 3]! << 24);
+    let word = bytes.charCodeAt(at) | (bytes.charCodeAt(at + 1) << 8) | (bytes.charCodeAt(at + 2) << 16) | (bytes.charCodeAt(at + 3) << 24);
     word = Math.imul(word, multiplier);
     hash = Math.imul(hash, multiplier) ^ Math.imul(word ^ (word >>> 24), multiplier);
   }
   if (at < bytes.length) {
-    for (let shift = 0; at < bytes.length; at++, shift += 8) hash ^= bytes[at]! << shift;
+    for (let shift = 0; at < bytes.length; at++, shift += 8) hash ^= bytes.charCodeAt(at) << shift;
     hash = Math.imul(hash, multiplier);
   }
   hash = Math.imul(hash ^ (hash >>> 13), multiplier);

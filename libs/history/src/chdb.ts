@@ -11,6 +11,8 @@ const QUERY_BYTES_MAX = 4 * 1024 * 1024;
 
 const SESSION_SETTINGS = [
   'async_insert = 0',
+  // Collapsing repeats within an insert triples its cost. Merges and queries do it anyway.
+  'optimize_on_insert = 0',
   'output_format_json_quote_64bit_integers = 0',
   'do_not_merge_across_partitions_select_final = 1',
   `max_query_size = ${QUERY_BYTES_MAX}`,

@@ -7,7 +7,7 @@ import {
   type Field,
   FIELD_LIST,
   fieldNumber,
-  type Labels,
+  labelsFromText,
   labelsText,
   layoutOf,
   LAYOUTS,
@@ -94,6 +94,10 @@ export class EventRows {
     return { columns: ROW_COLUMNS, bytes };
   }
 
+  clear(): void {
+    this.drain();
+  }
+
   private endBlock(): void {
     writeBlock(this.output, this.columns, this.row);
     this.row = 0;
@@ -113,7 +117,7 @@ export function readEventRows(bytes: Uint8Array, visit: (event: DeviceEvent) => 
         seq: columns[SEQ]!.numberAt(row),
         atUs: columns[AT]!.numberAt(row),
         fact: factFrom(LAYOUTS[columns[TYPE]!.numberAt(row) - 1]!, readField),
-        labels: labels === '' ? undefined : (JSON.parse(labels) as Labels),
+        labels: labels === '' ? undefined : labelsFromText(labels),
       });
     }
   }

@@ -41,7 +41,8 @@ function tryOpen(device: DeviceState, params: number, handleOut: number): number
     admit(device);
   if (refusal) return refusal;
 
-  const handle = device.freeHandle((device.lastChannelHandle || device.platform.randomUint32()) + 1);
+  // Channel handles count up from a random start, which the history stores in far less room.
+  const handle = device.freeHandle((device.lastChannelHandle || device.platform.randomUint32() >>> 2) + 1);
   device.lastChannelHandle = handle;
   device.channels = appended(device.channels, {
     handle,

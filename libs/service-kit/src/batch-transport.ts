@@ -1,4 +1,4 @@
-import type { ConsumerGroup, EventLog, Subscription } from '@fleet-twin/event-log';
+import type { Batching, ConsumerGroup, EventLog, Subscription } from '@fleet-twin/event-log';
 import { applyDecorators, Catch, type RpcExceptionFilter, UseFilters } from '@nestjs/common';
 import { type CustomTransportStrategy, EventPattern, Server } from '@nestjs/microservices';
 import { isObservable, lastValueFrom, type Observable, throwError } from 'rxjs';
@@ -14,8 +14,8 @@ class KeepCause implements RpcExceptionFilter {
 }
 
 /** Makes a controller's method the `RecordHandler` of a consumer group. */
-export function Consumes(group: ConsumerGroup): MethodDecorator {
-  return applyDecorators(EventPattern(group, BATCH_TRANSPORT), UseFilters(new KeepCause()));
+export function Consumes(group: ConsumerGroup, batching: Batching): MethodDecorator {
+  return applyDecorators(EventPattern(group, BATCH_TRANSPORT, batching), UseFilters(new KeepCause()));
 }
 
 /** A Nest transport over the event log. Nest's own hand over a message at a time, and stores want thousands. */
@@ -29,7 +29,7 @@ export class BatchTransport extends Server implements CustomTransportStrategy {
 
   listen(onListening: () => void): void {
     this.subscriptions = [...this.getHandlers()].map(([group, handler]) =>
-      this.log.consume(group as ConsumerGroup, async (records) => {
+      this.log.consume(group as ConsumerGroup, handler.extras as Batching, async (records) => {
         // A failure comes back as an Observable, which a bare await would take for success.
         const result: unknown = await handler(records);
         if (isObservable(result)) await lastValueFrom(result, { defaultValue: undefined });

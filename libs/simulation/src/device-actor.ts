@@ -14,7 +14,7 @@ import { Device } from './firmware/device';
 import type { Notification, Task } from './firmware/firmware';
 import { Random } from './random';
 import type { Group } from './scenario/schema';
-import type { Receiver, Scheduler } from './scheduler';
+import { NO_TICKET, type Receiver, type Scheduler } from './scheduler';
 
 /** What all the devices of a run share. */
 export interface World {
@@ -43,10 +43,10 @@ export class DeviceActor implements Platform, Receiver {
   private task: Task<unknown> | undefined;
   private mailbox: readonly Notification[] = NONE;
   private waitsForMail = false;
-  private timerAtUs = NaN;
+  private timer = NO_TICKET;
 
   private status: NetworkStatus = 'DELIBERATELYOFFLINE';
-  private linkStepAtUs = NaN;
+  private linkStep = NO_TICKET;
   private checkInTransitUs = 0;
   /** How many outages cover this device now. */
   private outages = 0;
@@ -68,7 +68,7 @@ export class DeviceActor implements Platform, Receiver {
 
   loseCoverage(): void {
     this.outages++;
-    this.linkStepAtUs = NaN;
+    this.cancelLinkStep();
     if (this.status === 'CONNECTED') this.kernel.linkDown();
   }
 
@@ -83,9 +83,11 @@ export class DeviceActor implements Platform, Receiver {
       this.task = this.group.firmware.run(this.device);
       this.resume(undefined);
     } else if (signal === TIMER) {
-      if (this.timerAtUs === this.nowUs) this.resume(undefined);
+      this.timer = NO_TICKET;
+      this.resume(undefined);
     } else if (signal === LINK_STEP) {
-      if (this.linkStepAtUs === this.nowUs) this.stepLink();
+      this.linkStep = NO_TICKET;
+      this.stepLink();
     } else {
       this.handleInterrupt(signal - INTERRUPT);
     }
@@ -107,7 +109,7 @@ export class DeviceActor implements Platform, Receiver {
 
   networkStatusChanged(status: NetworkStatus): void {
     this.status = status;
-    this.linkStepAtUs = NaN;
+    this.cancelLinkStep();
     if (status === 'CONNECTING' && this.outages === 0) this.connect(0);
     if (status === 'CONNECTED') {
       this.checkInTransitUs = this.transitUs();
@@ -141,12 +143,15 @@ export class DeviceActor implements Platform, Receiver {
   }
 
   private scheduleLinkStep(delayUs: number): void {
-    this.linkStepAtUs = this.nowUs + delayUs;
-    this.world.scheduler.schedule(this.linkStepAtUs, this, LINK_STEP);
+    this.linkStep = this.world.scheduler.schedule(this.nowUs + delayUs, this, LINK_STEP);
+  }
+
+  private cancelLinkStep(): void {
+    this.world.scheduler.cancel(this.linkStep);
+    this.linkStep = NO_TICKET;
   }
 
   private stepLink(): void {
-    this.linkStepAtUs = NaN;
     if (this.status === 'CONNECTING') this.kernel.linkUp();
     // The server's time is one transit old when it reaches the device.
     else this.kernel.checkIn(0 - this.checkInTransitUs);
@@ -174,7 +179,9 @@ export class DeviceActor implements Platform, Receiver {
       step = this.task!.next(this.takeMail());
     }
     this.waitsForMail = !step.done && step.value.forNotification;
-    this.timerAtUs = step.done ? Infinity : this.nowUs + Math.max(0, Math.round(step.value.durationUs));
-    this.world.scheduler.schedule(this.timerAtUs, this, TIMER);
+    const { scheduler } = this.world;
+    const waitUs = step.done ? Infinity : Math.max(0, Math.round(step.value.durationUs));
+    scheduler.cancel(this.timer);
+    this.timer = scheduler.schedule(scheduler.nowUs + waitUs, this, TIMER);
   }
 }

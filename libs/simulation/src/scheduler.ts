@@ -1,24 +1,31 @@
+import { SECOND_US } from '@fleet-twin/events';
+import { TimeHeap } from './time-heap';
+
 /** Whatever can be woken at a time. The signal, from 0 to 255, tells it what for. */
 export interface Receiver {
   receive(signal: number): void;
 }
 
-const SIGNALS = 256;
-const BRANCHES = 4;
-const STRIDE = 3;
+/** Stands for a scheduled message until it is delivered or cancelled. After that it may stand for another. */
+export type Ticket = number;
+export const NO_TICKET: Ticket = -1;
 
-/**
- * The virtual clock, and everything that waits on it. Messages due at one time run in the order in which
- * they were scheduled. Nothing can be cancelled: a receiver ignores a message that it no longer expects.
- */
+const SIGNAL_BITS = 8;
+const SOON_US = SECOND_US;
+const LATER_US = 20 * SECOND_US;
+
+/** The virtual clock, and all that waits on it. Messages due at one time run in the order they were scheduled. */
 export class Scheduler {
   nowUs: number;
-  /** A heap of (time, order and signal, slot) triples. Receivers stay put in their slots, so sifting moves only numbers. */
-  private heap = new Float64Array(1024 * STRIDE);
-  private size = 0;
+  // Most messages are due within a round trip, and most that wait are a sleep away. Kept apart, the many
+  // short ones pass through a heap that stays in the processor's cache.
+  private readonly soon = new TimeHeap();
+  private readonly later = new TimeHeap();
+  private readonly far = new TimeHeap();
   private scheduled = 0;
-  private readonly slots: (Receiver | undefined)[] = [];
-  private readonly freeSlots: number[] = [];
+  /** By ticket. Empty once cancelled. */
+  private readonly receivers: (Receiver | undefined)[] = [];
+  private readonly freeTickets: Ticket[] = [];
 
   /** Time runs from `startUs` up to, but not including, `endUs`. */
   constructor(
@@ -30,67 +37,36 @@ export class Scheduler {
 
   /** When the next message is due, or Infinity. */
   get nextUs(): number {
-    return this.size > 0 ? this.heap[0]! : Infinity;
+    return Math.min(this.soon.firstTime, this.later.firstTime, this.far.firstTime);
   }
 
-  schedule(atUs: number, receiver: Receiver, signal: number): void {
-    if (atUs >= this.endUs) return;
-    if (this.size * STRIDE === this.heap.length) {
-      const grown = new Float64Array(this.heap.length * 2);
-      grown.set(this.heap);
-      this.heap = grown;
-    }
-    const slot = this.freeSlots.pop() ?? this.slots.length;
-    this.slots[slot] = receiver;
-
-    let index = this.size++;
-    while (index > 0) {
-      const parent = (index - 1) >> 2;
-      if (this.heap[parent * STRIDE]! <= atUs) break;
-      this.move(parent, index);
-      index = parent;
-    }
-    this.heap[index * STRIDE] = atUs;
-    this.heap[index * STRIDE + 1] = this.scheduled++ * SIGNALS + signal;
-    this.heap[index * STRIDE + 2] = slot;
+  schedule(atUs: number, receiver: Receiver, signal: number): Ticket {
+    if (atUs >= this.endUs) return NO_TICKET;
+    const ticket = this.freeTickets.pop() ?? this.receivers.length;
+    this.receivers[ticket] = receiver;
+    const delayUs = atUs - this.nowUs;
+    const heap = delayUs < SOON_US ? this.soon : delayUs < LATER_US ? this.later : this.far;
+    heap.push(atUs, this.scheduled++ * 2 ** SIGNAL_BITS + signal, ticket);
+    return ticket;
   }
 
-  /** Delivers the next message. There must be one. */
+  cancel(ticket: Ticket): void {
+    if (ticket !== NO_TICKET) this.receivers[ticket] = undefined;
+  }
+
+  /** Takes the next message, and delivers it unless it was cancelled. There must be one. */
   step(): void {
-    const signal = this.heap[1]! & (SIGNALS - 1);
-    const slot = this.heap[2]! | 0;
-    const receiver = this.slots[slot]!;
-    this.nowUs = this.heap[0]!;
-    this.slots[slot] = undefined;
-    this.freeSlots.push(slot);
-    this.removeFirst();
-    receiver.receive(signal);
+    const heap = earlier(earlier(this.soon, this.later), this.far);
+    const signal = heap.firstOrder & (2 ** SIGNAL_BITS - 1);
+    this.nowUs = heap.firstTime;
+    const ticket = heap.pop();
+    const receiver = this.receivers[ticket];
+    this.receivers[ticket] = undefined;
+    this.freeTickets.push(ticket);
+    receiver?.receive(signal);
   }
+}
 
-  private removeFirst(): void {
-    const last = --this.size;
-    let index = 0;
-    for (let first = 1; first < last; first = index * BRANCHES + 1) {
-      let least = first;
-      for (let child = first + 1; child < first + BRANCHES && child < last; child++) {
-        if (this.before(child, least)) least = child;
-      }
-      if (this.before(last, least)) break;
-      this.move(least, index);
-      index = least;
-    }
-    this.move(last, index);
-  }
-
-  private before(a: number, b: number): boolean {
-    const { heap } = this;
-    return (heap[a * STRIDE]! - heap[b * STRIDE]! || heap[a * STRIDE + 1]! - heap[b * STRIDE + 1]!) < 0;
-  }
-
-  private move(from: number, to: number): void {
-    const { heap } = this;
-    heap[to * STRIDE] = heap[from * STRIDE]!;
-    heap[to * STRIDE + 1] = heap[from * STRIDE + 1]!;
-    heap[to * STRIDE + 2] = heap[from * STRIDE + 2]!;
-  }
+function earlier(a: TimeHeap, b: TimeHeap): TimeHeap {
+  return a.firstTime < b.firstTime || (a.firstTime === b.firstTime && a.firstOrder < b.firstOrder) ? a : b;
 }

@@ -5,6 +5,8 @@ import { Consumes } from '@fleet-twin/service-kit';
 import { Controller, Inject } from '@nestjs/common';
 import { setImmediate } from 'node:timers/promises';
 
+/** Each insert makes a part that ClickHouse later has to merge. */
+const BATCHING = { bytes: 5 * 1024 * 1024, lingerMs: 2000 };
 /** Bounds the memory of one insert, here and in the engine. */
 const INSERT_ROWS = 500_000;
 /** Each fleet is a partition, and ClickHouse refuses an insert into more than 100. */
@@ -13,11 +15,15 @@ const INSERT_FLEETS = 100;
 /** Writes every event of the log to the history. */
 @Controller()
 export class RecorderController {
+  /** Kept between deliveries for the sake of its buffers. */
+  private readonly rows = new EventRows();
+
   constructor(@Inject(ClickHouse) private readonly clickhouse: ClickHouse) {}
 
-  @Consumes('analytics')
+  @Consumes('analytics', BATCHING)
   async record(records: readonly LogRecord[]): Promise<void> {
-    const rows = new EventRows();
+    const { rows } = this;
+    rows.clear();
     const fleets = new Set<number>();
     for (const [index, { value }] of records.entries()) {
       const batch = new BatchReader(value);

@@ -12,6 +12,8 @@ export const THREAD_FILE = Symbol('THREAD_FILE');
 /** How far the thread may run ahead of the log, so that it keeps working while this one is busy. */
 const SLICES_AHEAD = 6;
 const HEAP_MB_MAX = 8192;
+/** Large enough that most of what a fetch allocates is dead before it would be copied. */
+const NURSERY_MB = 192;
 
 /** Runs each simulation on a thread of its own, which leaves this one free for the stores and the API. */
 @Injectable()
@@ -26,7 +28,7 @@ export class Simulator extends SimulatorService {
   async run(fleetId: number, source: ScenarioSource, work: Work): Promise<RunReport> {
     const thread = new Worker(this.threadFile, {
       workerData: { source, fleetId, partitions: this.log.partitions } satisfies RunOrder,
-      resourceLimits: { maxOldGenerationSizeMb: HEAP_MB_MAX },
+      resourceLimits: { maxOldGenerationSizeMb: HEAP_MB_MAX, maxYoungGenerationSizeMb: NURSERY_MB },
     });
     const send = (command: Command) => thread.postMessage(command);
     try {

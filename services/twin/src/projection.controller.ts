@@ -2,64 +2,74 @@ import type { LogRecord } from '@fleet-twin/event-log';
 import { BatchReader, type DeviceEvent } from '@fleet-twin/events';
 import { Consumes } from '@fleet-twin/service-kit';
 import { type StoredTwin, TwinStore } from '@fleet-twin/state-store';
-import { decodeTwin, emptyTwin, encodeTwin, evolve, UnreadableTwin } from '@fleet-twin/twin';
+import { decodeTwin, emptyTwin, encodeTwin, evolve, type Twin, UnreadableTwin } from '@fleet-twin/twin';
 import { Controller, Inject } from '@nestjs/common';
 import { setImmediate } from 'node:timers/promises';
 
-type EventsByDevice = Map<string, DeviceEvent[]>;
+/** Reading and writing a twin costs as much as folding fifty events, so a bulk load gathers many for each. */
+const BATCHING = { bytes: 24 * 1024 * 1024, lingerMs: 6000 };
+
+/** Null stands for a damaged twin. It is left as it is for `verify` and `rebuild`, and must not stop the log. */
+type TwinsByDevice = Map<string, Twin | null>;
 
 /** Keeps the stored twins up with the log: one read and one write per twin, however many events it got. */
 @Controller()
 export class ProjectionController {
   constructor(@Inject(TwinStore) private readonly store: TwinStore) {}
 
-  @Consumes('twin')
+  @Consumes('twin', BATCHING)
   async project(records: readonly LogRecord[]): Promise<void> {
-    const commits: Promise<PromiseSettledResult<boolean>[]>[] = [];
-    for (const partition of new Set(records.map((record) => record.partition))) {
-      const own = records.filter((record) => record.partition === partition);
-      const expected = await this.store.position(partition);
-      const twins: StoredTwin[] = [];
-      for (const [fleetId, events] of byFleetAndDevice(own)) await this.fold(fleetId, events, twins);
-      // The next partition is folded while this one is written.
-      commits.push(
-        Promise.allSettled([this.store.commit({ partition, expected, next: own.at(-1)!.offset + 1, twins })]),
-      );
-      await setImmediate();
+    const commits: Promise<boolean>[] = [];
+    try {
+      for (const partition of new Set(records.map((record) => record.partition))) {
+        const own = records.filter((record) => record.partition === partition);
+        const expected = await this.store.position(partition);
+        const twins = await this.fold(own);
+        // The next partition is folded while this one is written. A failure is thrown below.
+        commits.push(this.store.commit({ partition, expected, next: own.at(-1)!.offset + 1, twins }));
+        commits.at(-1)!.catch(() => undefined);
+        await setImmediate();
+      }
+    } finally {
+      await Promise.allSettled(commits);
     }
-    for (const result of (await Promise.all(commits)).flat()) {
-      if (result.status === 'rejected') throw result.reason;
-      // The log hands the records over again, and folding an event twice changes nothing.
-      if (!result.value) throw new Error('another writer changed the twins of a partition.');
-    }
+    // The log then hands the records over again, and folding an event twice changes nothing.
+    if ((await Promise.all(commits)).includes(false)) throw new Error('another writer has changed the same twins.');
   }
 
-  private async fold(fleetId: number, events: EventsByDevice, twins: StoredTwin[]): Promise<void> {
-    const devices = [...events.keys()];
-    const stored = await this.store.read(fleetId, devices);
-    devices.forEach((device, index) => {
-      try {
-        const before = stored[index] === undefined ? emptyTwin() : decodeTwin(stored[index]);
-        twins.push({ fleetId, device, text: encodeTwin(events.get(device)!.reduce(evolve, before)) });
-      } catch (error) {
-        // A damaged twin stays as it is, for `verify` to find and `rebuild` to mend. It must not stop the log.
-        if (!(error instanceof UnreadableTwin)) throw error;
-      }
-    });
+  private async fold(records: readonly LogRecord[]): Promise<StoredTwin[]> {
+    const fleets = new Map<number, TwinsByDevice>();
+    for (const { value } of records) {
+      const batch = new BatchReader(value);
+      if (!fleets.has(batch.fleetId)) fleets.set(batch.fleetId, new Map());
+      await this.foldBatch(batch, fleets.get(batch.fleetId)!);
+    }
+    return [...fleets].flatMap(([fleetId, twins]) =>
+      [...twins].flatMap(([device, twin]) => (twin ? { fleetId, device, text: encodeTwin(twin) } : [])),
+    );
+  }
+
+  /** An event whose twin is at hand is folded at once. The others wait for one read of all their twins. */
+  private async foldBatch(batch: BatchReader, twins: TwinsByDevice): Promise<void> {
+    const waiting: DeviceEvent[] = [];
+    const apply = (event: DeviceEvent) => {
+      const twin = twins.get(event.device);
+      if (twin) evolve(twin, event);
+      else if (twin === undefined) waiting.push(event);
+    };
+    batch.forEach(apply);
+    const devices = [...new Set(waiting.map(({ device }) => device))];
+    const stored = await this.store.read(batch.fleetId, devices);
+    devices.forEach((device, index) => twins.set(device, twinFrom(stored[index])));
+    waiting.forEach(apply);
   }
 }
 
-function byFleetAndDevice(records: readonly LogRecord[]): Map<number, EventsByDevice> {
-  const fleets = new Map<number, EventsByDevice>();
-  for (const { value } of records) {
-    const batch = new BatchReader(value);
-    const devices = fleets.get(batch.fleetId) ?? new Map<string, DeviceEvent[]>();
-    fleets.set(batch.fleetId, devices);
-    batch.forEach((event) => {
-      const events = devices.get(event.device);
-      if (events) events.push(event);
-      else devices.set(event.device, [event]);
-    });
+function twinFrom(stored: string | undefined): Twin | null {
+  try {
+    return stored === undefined ? emptyTwin() : decodeTwin(stored);
+  } catch (error) {
+    if (error instanceof UnreadableTwin) return null;
+    throw error;
   }
-  return fleets;
 }

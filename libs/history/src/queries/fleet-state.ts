@@ -1,4 +1,4 @@
-import { formatTime, type Labels, REASON_NAMES, reasonNames } from '@fleet-twin/events';
+import { formatTime, labelsFromText, REASON_NAMES, reasonNames } from '@fleet-twin/events';
 import { z } from 'zod';
 import type { ClickHouse } from '../clickhouse';
 import { type Sql, sql, timeSql } from '../sql';
@@ -102,7 +102,7 @@ export async function listDevices(clickhouse: ClickHouse, query: DevicesQuery): 
     device: row.device,
     status: STATUS_NAMES[row.held_status]!,
     reasons: reasonNames(row.held_reasons),
-    labels: JSON.parse(row.held_labels || '{}') as Labels,
+    labels: labelsFromText(row.held_labels || '{}'),
   }));
   return { devices, next: rows.length > query.limit ? devices.at(-1)!.device : null };
 }

@@ -9,6 +9,7 @@ import { LmdbTwinStore, TwinStore } from '@fleet-twin/state-store';
 import { TwinModule } from '@fleet-twin/twin-service';
 import { Module } from '@nestjs/common';
 import type { AddressInfo } from 'node:net';
+import { setFlagsFromString } from 'node:v8';
 import type { Transport } from './api';
 import type { DataDirectory } from './data-directory';
 
@@ -35,6 +36,9 @@ class EmbeddedModule {}
 
 /** Starts every service in this process, on the stores of a directory that it holds. */
 export async function startEmbedded(directory: DataDirectory, settings: EmbeddedSettings): Promise<Embedded> {
+  // While a fleet boots, V8 learns that its objects live long, and then puts short-lived ones in the old
+  // generation too. That costs a third more memory.
+  setFlagsFromString('--no-allocation-site-pretenuring');
   const clickhouse = await Chdb.open(directory.part('history'));
   const log = new LmdbEventLog(directory.part('log'));
   const twins = new LmdbTwinStore(directory.part('twins'));
