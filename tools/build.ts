@@ -7,7 +7,8 @@ const shared = {
   platform: 'node',
   target: 'node20',
   packages: 'external',
-  minifySyntax: true, logLevel: 'warning',
+  minifySyntax: true,
+  logLevel: 'warning',
 } as const;
 
 buildSync({

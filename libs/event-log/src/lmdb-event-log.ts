@@ -92,7 +92,12 @@ export class LmdbEventLog extends EventLog {
     return this.root.close();
   }
 
-  private async deliver(group: ConsumerGroup, batching: Batching, handler: RecordHandler, stopping: AbortSignal): Promise<void> {
+  private async deliver(
+    group: ConsumerGroup,
+    batching: Batching,
+    handler: RecordHandler,
+    stopping: AbortSignal,
+  ): Promise<void> {
     const pendingBytes = () => this.bytesFrom(this.positions.get(group)!);
     for (;;) {
       await this.until(() => stopping.aborted || pendingBytes() > 0);

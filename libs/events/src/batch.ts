@@ -1,14 +1,7 @@
 import { ByteReader, ByteWriter } from './bytes';
 import { InputError } from './input-error';
 import { labelsFromText, labelsText } from './labels';
-import {
-  type DeviceEvent,
-  factFrom,
-  type Field,
-  fieldNumber,
-  layoutOf,
-  LAYOUTS,
-} from './vocabulary';
+import { type DeviceEvent, factFrom, type Field, fieldNumber, layoutOf, LAYOUTS } from './vocabulary';
 
 // A packed batch. Every number is a varint, and text is a length and UTF-8.
 //

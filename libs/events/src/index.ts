@@ -6,7 +6,15 @@ export { finishHash, hashText, mix, mixWide } from './hash';
 export { compareEvents, identityKey, SEQ_DERIVED_MIN, withDerivedIdentity } from './identity';
 export { InputError, quote, suggest, within } from './input-error';
 export { eventFromJson, type EventJson, eventToJson, readChoice, readInteger, required } from './json';
-export { LABEL_VALUE_LENGTH_MAX, labelOf, LABELS_MAX, labelsFromText, labelsText, readLabelKey, readLabels } from './labels';
+export {
+  LABEL_VALUE_LENGTH_MAX,
+  labelOf,
+  LABELS_MAX,
+  labelsFromText,
+  labelsText,
+  readLabelKey,
+  readLabels,
+} from './labels';
 export * from './names';
 export { BatchPartitioner, type PartitionBatch, partitionOf } from './partition';
 export { Reason, REASON_NAMES, type ReasonName, reasonNames } from './reasons';

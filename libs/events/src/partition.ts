@@ -19,7 +19,11 @@ export function partitionOf(device: string, partitions: number): number {
   let hash = 0x9747b28c ^ bytes.length;
   let at = 0;
   for (; at + 4 <= bytes.length; at += 4) {
-    let word = bytes.charCodeAt(at) | (bytes.charCodeAt(at + 1) << 8) | (bytes.charCodeAt(at + 2) << 16) | (bytes.charCodeAt(at + 3) << 24);
+    let word =
+      bytes.charCodeAt(at) |
+      (bytes.charCodeAt(at + 1) << 8) |
+      (bytes.charCodeAt(at + 2) << 16) |
+      (bytes.charCodeAt(at + 3) << 24);
     word = Math.imul(word, multiplier);
     hash = Math.imul(hash, multiplier) ^ Math.imul(word ^ (word >>> 24), multiplier);
   }

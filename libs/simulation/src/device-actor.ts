@@ -12,6 +12,7 @@ import {
 import type { ConfigServiceModel } from './config-service-model';
 import { Device } from './firmware/device';
 import type { Notification, Task } from './firmware/firmware';
+import type { Outbox } from './outbox';
 import { Random } from './random';
 import type { Group } from './scenario/schema';
 import { NO_TICKET, type Receiver, type Scheduler } from './scheduler';
@@ -22,7 +23,7 @@ export interface World {
   readonly scheduler: Scheduler;
   readonly pages: PagePool;
   readonly configService: ConfigServiceModel;
-  readonly emit: (event: DeviceEvent) => void;
+  readonly outbox: Outbox;
 }
 
 /** From an IRQ being pended to its handler running. Microvisor publishes this figure for fast interrupts only. */
@@ -104,7 +105,7 @@ export class DeviceActor implements Platform, Receiver {
   }
 
   record(event: DeviceEvent): void {
-    this.world.emit(event);
+    this.world.outbox.add(event);
   }
 
   networkStatusChanged(status: NetworkStatus): void {

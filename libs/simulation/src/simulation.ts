@@ -4,6 +4,7 @@ import { z } from 'zod';
 import { ConfigServiceModel } from './config-service-model';
 import type { DeviceActor, World } from './device-actor';
 import { FaultReport, NetworkOutage } from './faults';
+import { Outbox } from './outbox';
 import { populate } from './population';
 import type { Scenario } from './scenario/schema';
 import { Scheduler } from './scheduler';
@@ -21,7 +22,7 @@ export const RunReport = z.object({
 });
 export type RunReport = z.infer<typeof RunReport>;
 
-/** One run of a scenario in virtual time. The caller sets the pace, and gets each event as a kernel reports it. */
+/** One run of a scenario in virtual time. The caller sets the pace, and gets each device's events in order. */
 export class Simulation {
   readonly actors: readonly DeviceActor[];
   private readonly world: World;
@@ -38,10 +39,10 @@ export class Simulation {
       scheduler,
       pages: new PagePool(),
       configService: new ConfigServiceModel(scheduler, scenario),
-      emit: (event) => {
+      outbox: new Outbox((event) => {
         this.digest.add(event);
         onEvent(event);
-      },
+      }),
     };
     this.actors = scenario.groups.flatMap((group) => populate(group, this.world));
     this.outages = scenario.faults.map(
@@ -62,13 +63,16 @@ export class Simulation {
 
   /** Runs until at least this many more events have been reported, or to the end. */
   runEvents(count: number): void {
-    const target = this.digest.count + count;
-    while (this.digest.count < target && !this.finished) this.world.scheduler.step();
+    const { outbox, scheduler } = this.world;
+    for (const target = outbox.count + count; outbox.count < target && !this.finished;) scheduler.step();
+    outbox.flush();
   }
 
   /** Runs everything due up to and including a time. */
   runUntil(timeUs: number): void {
-    while (!this.finished && this.world.scheduler.nextUs <= timeUs) this.world.scheduler.step();
+    const { outbox, scheduler } = this.world;
+    while (!this.finished && scheduler.nextUs <= timeUs) scheduler.step();
+    outbox.flush();
   }
 
   report(): RunReport {

@@ -34,7 +34,8 @@ export class ProjectionController {
       await Promise.allSettled(commits);
     }
     // The log then hands the records over again, and folding an event twice changes nothing.
-    if ((await Promise.all(commits)).includes(false)) throw new Error('another writer has changed the same twins.');
+    if ((await Promise.all(commits)).includes(false))
+      throw new Error('another writer has changed the same twins.');
   }
 
   private async fold(records: readonly LogRecord[]): Promise<StoredTwin[]> {
