@@ -35,6 +35,9 @@ export class JsonRecordReader {
   private inString = false;
   private escaped = false;
   private previous = 0;
+  /** The spaces before the first character of this line, until it has one, and of the record's first line. */
+  private indent: number | undefined = 0;
+  private recordIndent = 0;
 
   constructor(private readonly onRecord: (record: JsonRecord) => void) {}
 
@@ -73,13 +76,18 @@ export class JsonRecordReader {
       if (code === NEWLINE) {
         // A string cannot span lines, so one that is still open here was cut short.
         this.line++;
+        this.indent = 0;
         this.inString = this.escaped = false;
         if (this.depth === 0) endRecord(index);
       } else if (this.inString) {
         this.inString = this.escaped || code !== QUOTE;
         this.escaped = !this.escaped && code === BACKSLASH;
-      } else if (code > 0x20 && code !== 0xfeff) {
+      } else if (code <= 0x20 || code === 0xfeff) {
+        if (this.indent !== undefined) this.indent++;
+      } else {
         if (this.startsAfresh(code)) endRecord(index);
+        if (this.recordLine === 0) this.recordIndent = this.indent ?? this.recordIndent;
+        this.indent = undefined;
         if (this.depth === 0 && this.passSeparator(code)) {
           endRecord(index);
           continue;
@@ -96,8 +104,9 @@ export class JsonRecordReader {
     }
   }
 
-  /** An object that opens where JSON allows none is the next record, after one that was cut short. */
+  /** After a record that was cut short, the next opens where JSON allows no object, or where records do. */
   private startsAfresh(code: number): boolean {
+    if (code === OPEN_OBJECT && (this.indent ?? Infinity) <= this.recordIndent) return true;
     if (code !== OPEN_OBJECT || this.depth > RECORD_NESTING_MAX) return false;
     return this.depth === 0 || ((this.arrayLevels & (1 << this.depth)) === 0 && this.previous !== COLON);
   }

@@ -1,6 +1,6 @@
 import { ErrorDetail } from '@fleet-twin/service-kit';
 import { applyDecorators, HttpCode } from '@nestjs/common';
-import { ApiOperation, type ApiOperationOptions, ApiQuery, ApiResponse } from '@nestjs/swagger';
+import { ApiOperation, type ApiOperationOptions, ApiParam, ApiQuery, ApiResponse } from '@nestjs/swagger';
 import { z } from 'zod';
 import type { Parameters } from './parameters';
 
@@ -20,15 +20,10 @@ interface Description {
 
 /** Describes a route in OpenAPI, from the same definitions that read its query and type its answer. */
 export function Operation({ summary, path = [], query = {}, body, answer }: Description): MethodDecorator {
-  const parameters = path.map((name) => ({
-    name,
-    in: 'path' as const,
-    required: true,
-    schema: { type: 'string' },
-  }));
   return applyDecorators(
     HttpCode(200),
-    ApiOperation({ summary, parameters, requestBody: body }),
+    ApiOperation({ summary, requestBody: body }),
+    ...path.map((name) => ApiParam({ name, type: 'string' })),
     ...Object.entries(query).map(([name, { description, schema }]) =>
       ApiQuery({ name, description, schema, required: false }),
     ),

@@ -1,0 +1,174 @@
+import { eventFromJson, factFrom, LAYOUTS, parseTime } from '@fleet-twin/events';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { ROW_COLUMNS } from './event-rows';
+import * as history from './index';
+import { MIGRATIONS } from './migrations/migrate';
+
+const { sql } = history;
+const directory = mkdtempSync(join(tmpdir(), "fleet-twin {it's} *-"));
+let clickhouse;
+let fleetId = 0;
+
+beforeAll(async () => {
+  clickhouse = await history.Chdb.open(directory);
+  await history.migrate(clickhouse);
+  // Repeats must count once before any merge has collapsed them.
+  await clickhouse.command(sql`SYSTEM STOP MERGES events`);
+});
+beforeEach(() => fleetId++);
+afterAll(async () => {
+  await clickhouse.close();
+  rmSync(directory, { recursive: true });
+});
+
+const at = (time) => parseTime(`2031-03-04T${time}Z`);
+const event = (device, seq, time, fact) =>
+  eventFromJson({ device, boot: 1, seq, at: `2031-03-04T${time}Z`, ...fact });
+const status = (name, reasons = [], labels) => ({
+  type: 'network.status-changed',
+  status: name,
+  reasons,
+  labels,
+});
+const closed = { type: 'channel.closed', channel: 1, reason: 'CHANNELRESETBYSERVER' };
+
+async function insert(events) {
+  const rows = new history.EventRows();
+  for (const each of events) rows.add(each, { fleetId, sentAtUs: 5e6 });
+  await clickhouse.insert('events', rows.drain());
+}
+
+const trend = async (query, name) =>
+  (await history.trend(clickhouse, { fleetId, labels: [], everyUs: 600e6, ...query })).buckets.map(
+    ({ values }) => values[name],
+  );
+
+describe('migrations', () => {
+  it('give the events table the columns that the vocabulary calls for', async () => {
+    const columns = await clickhouse.rows(
+      sql`SELECT name, type FROM system.columns WHERE database = currentDatabase() AND table = 'events'`,
+    );
+    expect(columns).toEqual(expect.arrayContaining(ROW_COLUMNS));
+  });
+
+  it('can be run again after a crash that came before their record', async () => {
+    await insert([event('a', 0, '00:00:00', closed)]);
+    await clickhouse.command(sql`TRUNCATE TABLE migrations`);
+    await history.migrate(clickhouse);
+    expect(await history.countRows(clickhouse, fleetId)).toBe(1);
+  });
+
+  it('apply a new version once, after which the older code refuses the history', async () => {
+    const newer = [...MIGRATIONS, ['CREATE TABLE added (n UInt8) ENGINE = Memory']];
+    await history.migrate(clickhouse, newer);
+    await history.migrate(clickhouse, newer);
+    await expect(history.migrate(clickhouse)).rejects.toThrow(`schema version ${newer.length}`);
+  });
+});
+
+describe('events', () => {
+  it('come back whole and once, across pages, however often they were inserted', async () => {
+    const events = LAYOUTS.map((layout, seq) => ({
+      device: "'; DROP TABLE events; --\\\0é",
+      boot: 2 ** 32 - 1,
+      seq: Number.MAX_SAFE_INTEGER - 100 + seq,
+      atUs: parseTime('2199-12-31T23:59:59.999999Z') - seq,
+      fact: factFrom(
+        layout,
+        ({ kind, names }) =>
+          ({
+            enum: names.length - 1,
+            reasons: 0x801,
+            uint32: 2 ** 32 - 1,
+            duration: 2 ** 45,
+            offset: -(2 ** 45) - 1,
+          })[kind],
+      ),
+      labels: seq % 2 ? { 'k"': '\n' } : undefined,
+    }));
+    await insert([...events, ...events]);
+    await insert(events.toReversed());
+    const read = [];
+    let after;
+    do
+      after = await history.readEventPage(
+        clickhouse,
+        { fleetId, device: events[0].device, after },
+        5,
+        (each) => read.push(each),
+      );
+    while (after);
+    expect(read).toEqual(events);
+    expect(await history.fleetSizes(clickhouse, [fleetId])).toMatchObject([
+      { devices: 1, events: events.length },
+    ]);
+  });
+
+  it('carry when they were sent and stored', async () => {
+    await insert([event('a', 0, '00:00:00', closed)]);
+    const [row] = await clickhouse.rows(
+      sql`SELECT toUnixTimestamp(sent_at) AS sent, stored_at > '2020-01-01' AS stored FROM events WHERE fleet_id = ${fleetId}`,
+    );
+    expect(row).toEqual({ sent: 5, stored: 1 });
+  });
+
+  it('are known as stored by device, boot and seq, within their fleet', async () => {
+    await insert([event('a', 2, '00:00:00', closed)]);
+    fleetId++;
+    await insert([1, 3].map((seq) => event('a', seq, '00:00:00', closed)));
+    const asked = [
+      ...[0, 2, 3, 4].map((seq) => ({ device: 'a', boot: 1, seq })),
+      { device: 'b', boot: 1, seq: 1 },
+    ];
+    expect(await history.storedAmong(clickhouse, fleetId, asked)).toEqual([{ device: 'a', boot: 1, seq: 3 }]);
+  });
+});
+
+describe('trends', () => {
+  const events = [
+    event('a', 0, '00:05:00', status('CONNECTING', ['RTCNOTSET'], { site: 'x' })),
+    event('a', 1, '00:31:00', closed),
+    event('a', 2, '00:32:30', status('CONNECTED', [], { site: 'y' })),
+    event('a', 3, '00:32:30', closed),
+    event('b', 0, '00:10:00', closed),
+  ];
+  beforeEach(async () => {
+    await insert(events);
+    await insert(events);
+  });
+
+  it('weigh a device by time, also in buckets where it sent nothing', async () => {
+    expect(await trend({ by: 'reason' }, 'RTCNOTSET')).toEqual([0.5, 1, 1, 0.25]);
+    expect(await trend({ by: 'status' }, 'UNKNOWN')).toEqual([0, 1, 1, 1]);
+  });
+
+  it('start from the state before the range, and average a short last bucket over its own length', async () => {
+    expect(await trend({ by: 'status', fromUs: at('00:20:00'), toUs: at('00:35:00') }, 'CONNECTING')).toEqual(
+      [1, 0.5],
+    );
+  });
+
+  it('count a closure once, under the labels that its device had then', async () => {
+    expect(await trend({ by: 'closure' }, closed.reason)).toEqual([0, 1, 0, 2]);
+    expect(await trend({ by: 'closure', labels: [['site', 'y']] }, closed.reason)).toEqual([0, 0, 0, 1]);
+    expect(await trend({ by: 'closure', labels: [['site', '']] }, closed.reason)).toEqual([0, 1, 0, 0]);
+  });
+
+  it('name the device that stretches the default range past the limit', async () => {
+    await insert([{ ...events[4], device: 'ahead', atUs: parseTime('2041-03-04') }]);
+    await expect(trend({ by: 'status' })).rejects.toThrow(
+      /limit is 20000.*2041-03-04T00:00:00Z \(device "ahead"\)/,
+    );
+    expect(await trend({ by: 'reason', toUs: at('00:40:00') }, 'RTCNOTSET')).toEqual([0.5, 1, 1, 0.25]);
+  });
+
+  it('are the same after the rollups are deleted and rebuilt', async () => {
+    await clickhouse.command(sql`ALTER TABLE device_changes DROP PARTITION ${fleetId}`);
+    await clickhouse.command(sql`ALTER TABLE device_spans DROP PARTITION ${fleetId}`);
+    expect(await trend({ by: 'reason' }, 'RTCNOTSET')).toEqual([]);
+    await history.rebuildRollups(clickhouse, fleetId);
+    expect(await trend({ by: 'reason' }, 'RTCNOTSET')).toEqual([0.5, 1, 1, 0.25]);
+  });
+});

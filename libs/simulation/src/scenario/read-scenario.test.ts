@@ -1,0 +1,126 @@
+import { readScenario } from './read-scenario';
+
+const STORM = `seed: 7
+start: 2031-03-04T00:00:00Z
+duration: 2h
+groups:
+  - name: meters
+    devices: 10000
+    network: lte-m
+    firmware: config-poller
+    with:
+      every: 5m
+      arrivals: poisson
+      timeout: 10s
+      retry: { policy: full-jitter, base: 1s, cap: 5m }
+cloud:
+  config: { workers: 14, service: { exponential: 100ms } }
+faults:
+  - { kind: network-outage, at: 30m, for: 10m, share: 40% }
+`;
+const read = (text, overrides = {}) => readScenario({ text, file: 'storm.yaml', ...overrides });
+
+it('reads times, durations and shares', () => {
+  expect(read(STORM).scenario).toMatchObject({
+    seed: 7,
+    start: 1930348800e6,
+    duration: 7200e6,
+    groups: [{ name: 'meters', devices: 10000 }],
+    cloud: { config: { workers: 14 } },
+    faults: [{ at: 1800e6, for: 600e6, share: 0.4 }],
+  });
+});
+
+it('needs only groups, and reads JSON indented with tabs', () => {
+  const text = JSON.stringify(
+    { groups: [{ name: 'a', devices: 1, firmware: 'config-poller' }], faults: null },
+    null,
+    '\t',
+  );
+  expect(read(text).scenario).toMatchObject({ seed: 1, duration: 3600e6, faults: [] });
+});
+
+it('keeps labels as they are written, and follows anchors', () => {
+  const text = `groups:
+  - &base { name: 007, devices: 1_000, firmware: config-poller, labels: { version: 1.10, country: NO } }
+  - { <<: *base, name: b }`;
+  const [first, second] = read(text).scenario.groups;
+  expect([first.name, first.labels.version[0].value, first.labels.country[0].value]).toEqual([
+    '007',
+    '1.10',
+    'NO',
+  ]);
+  expect(second).toMatchObject({ name: 'b', devices: 1000 });
+});
+
+it.each([
+  ['for: 10m', 'for: 10', 'storm.yaml:17: faults[0].for: "10" has no unit. Write 10s, 10m or 10h.'],
+  ['duration:', 'duraton:', 'storm.yaml:3: duraton: is not a known key. Did you mean "duration"?'],
+  ['every:', 'evry:', 'storm.yaml:10: groups[0].with.evry: is not a known key. Did you mean "every"?'],
+  ['lte-m', 'ltem', 'storm.yaml:7: groups[0].network: "ltem" is not known. Did you mean "lte-m"?'],
+  [
+    'lte-m',
+    '{ atach: 1s }',
+    'storm.yaml:7: groups[0].network.atach: is not a known key. Did you mean "attach"?',
+  ],
+  [
+    'exponential: 100ms',
+    'exponential: 100',
+    'storm.yaml:15: cloud.config.service.exponential: "100" has no unit.',
+  ],
+  ['exponential: 100ms', 'p50: 1s', 'storm.yaml:15: cloud.config.service: give one of'],
+  ['    devices: 10000\n', '', 'storm.yaml:5: groups[0].devices: is missing.'],
+  ['10000', '-5', 'storm.yaml:6: groups[0].devices: "-5" is not a whole number from 1 to 2000000.'],
+  ['40%', '40', 'storm.yaml:17: faults[0].share: "40" is not a share.'],
+  ['every: 5m', 'every: 0s', 'storm.yaml:10: groups[0].with.every: "0s" is too short.'],
+  ['every: 5m', 'every: 1ms', 'storm.yaml:3: duration: the run would make about 432,000,000,000 events'],
+  [
+    'share: 40%',
+    'group: metres',
+    'storm.yaml:17: faults[0].group: no device has group "metres". Did you mean "meters"?',
+  ],
+  [
+    'network: lte-m',
+    'labels: { c: { a: 40%, b: 40% } }',
+    'storm.yaml:7: groups[0].labels.c: the shares add up to 80%.',
+  ],
+  ['  - { kind', '  { kind', 'storm.yaml:16: faults: must be a list.'],
+  ['seed: 7', 'seed: 7\nseed: 8', 'storm.yaml:2: seed: is given twice.'],
+  ['seed: 7', 'seed: &a [*a]', 'storm.yaml:1: an alias names no finished anchor.'],
+  ['seed: 7', `seed: ${'['.repeat(100_000)}`, 'storm.yaml:1: is nested deeper than the limit'],
+  ['    devices', '\tdevices', 'storm.yaml:6: this is not valid YAML or JSON'],
+  [STORM, '', 'storm.yaml:1: groups: is missing.'],
+])('refuses mistake %#', (right, wrong, message) =>
+  expect(() => read(STORM.replace(right, wrong))).toThrow(message),
+);
+
+it('lists every mistake, in order of line', () => {
+  const text = STORM.replace('40%', 'most').replace('seed:', 'sead:');
+  expect(() => read(text)).toThrow(/^storm.yaml:1: sead: .*\nstorm.yaml:17: faults\[0\].share: .*$/);
+});
+
+it.each([`hunter2${'x'.repeat(4096)}`, '[hunter2]', '*hunter2', '"hunter2', '"a" hunter2'])(
+  'never quotes a value, in case %#',
+  (value) => {
+    const text = `${STORM}configs:\n  - key: k\n    store: SECRET\n    value: ${value}\n`;
+    expect(() => read(text)).toThrow(/^storm.yaml:2\d: (?!.*hunter2)/s);
+  },
+);
+
+it('resizes groups in proportion, to exactly the total', () => {
+  const groups = [1, 1, 1, 3].map((devices, index) => ({
+    name: `g${index}`,
+    devices,
+    firmware: 'config-poller',
+  }));
+  const sizes = read(JSON.stringify({ groups }), { devices: '100' }).scenario.groups.map(
+    ({ devices }) => devices,
+  );
+  expect(sizes).toEqual([17, 16, 17, 50]);
+});
+
+it('warns of a fault that a shortened run never reaches', () => {
+  expect(read(STORM, { duration: '10m' }).warnings).toEqual([
+    expect.stringMatching(/^storm.yaml:17: faults\[0\].at: .*never happens/),
+  ]);
+});

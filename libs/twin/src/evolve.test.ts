@@ -1,0 +1,151 @@
+import { eventFromJson, withDerivedIdentity } from '@fleet-twin/events';
+import { decodeTwin, emptyTwin, encodeTwin, evolve, viewOf } from './index';
+
+const booted = () => ({ type: 'device.booted' });
+const status = (name, ...reasons) => ({ type: 'network.status-changed', status: name, reasons });
+const connected = () => status('CONNECTED', 'USINGNETWORK');
+const channelOpened = (channel) => ({ type: 'channel.opened', channel, channelType: 'CONFIGFETCH' });
+const channelClosed = (channel, reason = 'CLOSEDBYAPPLICATION') => ({
+  type: 'channel.closed',
+  channel,
+  reason,
+});
+const fetchEnded = (outcome, latencyUs) => ({ type: 'config.fetch-ended', channel: 1, outcome, latencyUs });
+
+/** Numbers the facts as a device would, a second apart. */
+function story(...facts) {
+  let [boot, seq] = [0, 0];
+  return facts.map((fact, index) => {
+    if (fact.type === 'device.booted') [boot, seq] = [boot + 1, 0];
+    return eventFromJson({
+      device: 'd',
+      boot,
+      seq: seq++,
+      at: new Date(index * 1000).toISOString(),
+      ...fact,
+    });
+  });
+}
+const fold = (events) => viewOf('d', events.reduce(evolve, emptyTwin()));
+const given = (...facts) => fold(story(...facts));
+
+it('shows the channels that are open, and the last closure', () => {
+  const twin = given(
+    booted(),
+    connected(),
+    channelOpened(7),
+    channelOpened(8),
+    channelClosed(7, 'CHANNELRESETBYSERVER'),
+  );
+  expect(twin.channels).toEqual([
+    { channel: 8, channelType: 'CONFIGFETCH', openedAt: '1970-01-01T00:00:03Z' },
+  ]);
+  expect(twin.lastClosure).toEqual({
+    channel: 7,
+    reason: 'CHANNELRESETBYSERVER',
+    at: '1970-01-01T00:00:04Z',
+  });
+});
+
+it('loses channels, handles, reasons and the clock when the device restarts', () => {
+  const before = [
+    booted(),
+    connected(),
+    { type: 'network.requested', handle: 5, handles: 1 },
+    { type: 'clock.synced', offsetUs: 0 },
+    channelOpened(7),
+  ];
+  expect(given(...before)).toMatchObject({ handles: { network: 1 }, clock: { set: true, offsetUs: 0 } });
+  expect(given(...before, booted())).toMatchObject({
+    boot: 2,
+    boots: 2,
+    channels: [],
+    handles: { network: 0 },
+    clock: { set: false },
+    network: { status: 'CONNECTING', reasons: [] },
+  });
+});
+
+it('counts every fetch outcome, and times those that got a reply', () => {
+  const { config } = given(
+    booted(),
+    fetchEnded('OK', 3000),
+    fetchEnded('ABANDONED', 10e6),
+    fetchEnded('SERVERERROR', 1000),
+  );
+  expect(config.outcomes).toMatchObject({ OK: 1, ABANDONED: 1, SERVERERROR: 1, DISCONNECTED: 0 });
+  expect(config.latencyMs).toEqual({ last: 1, mean: 2, max: 3 });
+});
+
+it("stays connected when an old boot's disconnect arrives after the new boot's connect", () => {
+  const [boot1, up1, down1, boot2, up2] = story(
+    booted(),
+    connected(),
+    status('CONNECTING'),
+    booted(),
+    connected(),
+  );
+  expect(fold([boot1, up1, boot2, up2, down1])).toMatchObject({
+    boot: 2,
+    network: { status: 'CONNECTED' },
+    gaps: [],
+  });
+});
+
+it('shows a gap, goes on past it, and closes it when the events come', () => {
+  const events = story(
+    booted(),
+    connected(),
+    channelOpened(7),
+    channelClosed(7),
+    status('DELIBERATELYOFFLINE'),
+  );
+  const partial = [events[1], events[4]];
+  expect(fold(partial).network.status).toBe('DELIBERATELYOFFLINE');
+  expect(fold(partial).gaps).toEqual([
+    { boot: 1, from: 0, to: 0 },
+    { boot: 1, from: 2, to: 3 },
+  ]);
+  expect(fold([...partial, events[3], events[0], events[2]])).toEqual(fold(events));
+});
+
+it('has no status until one is reported', () =>
+  expect(given(channelOpened(1)).network.status).toBe('UNKNOWN'));
+
+describe('its size', () => {
+  const cycles = (count, id = (index) => index) =>
+    story(
+      booted(),
+      ...Array.from({ length: count }, (_, index) => [
+        channelOpened(id(index)),
+        channelClosed(id(index)),
+      ]).flat(),
+    );
+  const storedLength = (events) => encodeTwin(events.reduce(evolve, emptyTwin())).length;
+
+  it('does not grow with the events of a healthy device', () =>
+    expect(storedLength(cycles(5000))).toBeLessThan(300));
+
+  it('is bounded behind a gap that never fills', () =>
+    expect(storedLength(cycles(5000).slice(1))).toBeLessThan(5000));
+
+  it('does not grow with a log that has no sequence numbers, which shows no gaps', () => {
+    const events = story(...Array(5000).fill(connected())).map(({ atUs, fact }) =>
+      withDerivedIdentity('d', atUs, fact),
+    );
+    expect(storedLength(events)).toBeLessThan(300);
+    expect(fold(events)).toMatchObject({ gaps: [], boots: 0 });
+  });
+
+  it.each([5000, 150, 3])('is bounded without leaving a channel open, when ids repeat after %d', (period) => {
+    const events = cycles(1500, (index) => index % period);
+    const scrambled = events.map((_, index) => events[(index * 1237) % events.length]);
+    const stored = (twin, event, index) =>
+      index % 20 ? evolve(twin, event) : decodeTwin(encodeTwin(evolve(twin, event)));
+    expect(viewOf('d', scrambled.reduce(stored, emptyTwin()))).toMatchObject({ channels: [], gaps: [] });
+  });
+});
+
+it.each(['', '{}', '[2]', '[1,2,3]'])('refuses the stored form "%s", and says how to mend it', (text) => {
+  expect(() => decodeTwin(text)).toThrow(/rebuild/);
+});
