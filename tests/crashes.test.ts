@@ -1,4 +1,5 @@
 import { LmdbTwinStore } from '@fleet-twin/state-store';
+import { decodeTwin, encodeTwin } from '@fleet-twin/twin';
 import { open } from 'lmdb';
 import { existsSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
@@ -161,13 +162,14 @@ describe('verify and rebuild', () => {
     await here.json('import', here.write('first.jsonl', pumps(PUMP_EVENTS.slice(0, 2))), '--fleet', 'f');
     const root = open({ path: join(here.dataDir, 'twins') });
     const [{ key, value }] = root
-      .openDB({ name: 'twins', encoding: 'string', keyEncoding: 'binary' })
+      .openDB({ name: 'twins', encoding: 'binary', keyEncoding: 'binary' })
       .getRange({ limit: 1 });
     const fleetId = key.readUIntBE(0, 6);
     await root.close();
     const store = new LmdbTwinStore(join(here.dataDir, 'twins'));
-    const texts = { a: value.replace('CONNECTED', 'CONNECTING'), b: 'garbage', stray: value };
-    await store.write(Object.entries(texts).map(([device, text]) => ({ fleetId, device, text })));
+    const wrong = encodeTwin({ ...decodeTwin(value), status: { boot: 3, seq: 1, value: 'CONNECTING' } });
+    const values = { a: wrong, b: Buffer.from('garbage'), stray: value };
+    await store.write(Object.entries(values).map(([device, bytes]) => ({ fleetId, device, value: bytes })));
     await store.close();
     await here.json('import', here.write('rest.jsonl', pumps(PUMP_EVENTS)), '--fleet', 'f');
 

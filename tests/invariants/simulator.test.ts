@@ -117,14 +117,14 @@ describe("a twin equals its kernel's real state", () => {
     const seen = new Set();
     const property = fc.property(anyScenario, (text) => {
       const { simulation, events } = simulate(text);
-      const twins = new Map(simulation.actors.map(({ id }) => [id, emptyTwin()]));
+      const twins = new Map();
       while (!simulation.finished) {
         simulation.runEvents(1);
         for (const event of events.splice(0)) {
-          evolve(twins.get(event.device), event);
+          twins.set(event.device, evolve(twins.get(event.device) ?? emptyTwin(), event));
           seen.add(event.fact.outcome ?? event.fact.type);
         }
-        for (const actor of simulation.actors.filter(({ kernel }) => kernel.inspect().boot > 0)) {
+        for (const actor of simulation.actors) {
           expect(JSON.stringify(asKernelState(viewOf(actor.id, twins.get(actor.id))))).toBe(
             JSON.stringify(realState(actor)),
           );

@@ -26,7 +26,7 @@ export type LogLimits = typeof DEFAULT_LIMITS;
  * number. A record is deleted once every group has passed it.
  */
 export class LmdbEventLog extends EventLog {
-  readonly partitions = 16;
+  readonly partitions = 64;
   private readonly limits: LogLimits;
   private readonly root: RootDatabase;
   private readonly records: Database<Uint8Array, [offset: number, partition: number]>;

@@ -30,11 +30,10 @@ export interface World {
 const INTERRUPT_LATENCY_US = 20;
 const MAILBOX_LENGTH_MAX = 64;
 
-const POWER_ON = 0;
-const TIMER = 1;
-const LINK_STEP = 2;
+const TIMER = 0;
+const LINK_STEP = 1;
 /** Plus the IRQ's number. */
-const INTERRUPT = 3;
+const INTERRUPT = 2;
 
 /** One simulated device: a kernel, the modem under it and the firmware on top, driven by the scheduler. */
 export class DeviceActor implements Platform, Receiver {
@@ -64,7 +63,9 @@ export class DeviceActor implements Platform, Receiver {
   }
 
   powerOn(): void {
-    this.world.scheduler.schedule(this.nowUs, this, POWER_ON);
+    this.kernel.boot(this.labels);
+    this.task = this.group.firmware.run(this.device);
+    this.resume(undefined);
   }
 
   loseCoverage(): void {
@@ -79,11 +80,7 @@ export class DeviceActor implements Platform, Receiver {
   }
 
   receive(signal: number): void {
-    if (signal === POWER_ON) {
-      this.kernel.boot(this.labels);
-      this.task = this.group.firmware.run(this.device);
-      this.resume(undefined);
-    } else if (signal === TIMER) {
+    if (signal === TIMER) {
       this.timer = NO_TICKET;
       this.resume(undefined);
     } else if (signal === LINK_STEP) {

@@ -24,7 +24,8 @@ export type RunReport = z.infer<typeof RunReport>;
 
 /** One run of a scenario in virtual time. The caller sets the pace, and gets each device's events in order. */
 export class Simulation {
-  readonly actors: readonly DeviceActor[];
+  /** The devices that have booted. */
+  readonly actors: DeviceActor[] = [];
   private readonly world: World;
   private readonly outages: NetworkOutage[];
   private readonly digest = new EventDigest();
@@ -44,11 +45,10 @@ export class Simulation {
         onEvent(event);
       }),
     };
-    this.actors = scenario.groups.flatMap((group) => populate(group, this.world));
+    for (const group of scenario.groups) populate(group, this.world, this.actors);
     this.outages = scenario.faults.map(
       (fault, index) => new NetworkOutage(fault, `fault ${index}`, this.actors, this.world),
     );
-    for (const actor of this.actors) actor.powerOn();
   }
 
   get finished(): boolean {

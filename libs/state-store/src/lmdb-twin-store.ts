@@ -14,19 +14,19 @@ function keyOf(fleetId: number, device: string): Buffer {
 
 export class LmdbTwinStore extends TwinStore {
   private readonly root: RootDatabase;
-  private readonly twins: Database<string, Buffer>;
+  private readonly twins: Database<Uint8Array, Buffer>;
   /** A partition's position is its entry's version, which LMDB can make a batch conditional on. */
   private readonly positions: Database<null, number>;
 
   constructor(directory: string) {
     super();
     this.root = open({ path: directory, noSubdir: false, overlappingSync: false });
-    this.twins = this.root.openDB({ name: 'twins', encoding: 'string', keyEncoding: 'binary' });
+    this.twins = this.root.openDB({ name: 'twins', encoding: 'binary', keyEncoding: 'binary' });
     this.positions = this.root.openDB({ name: 'positions', useVersions: true });
   }
 
-  read(fleetId: number, devices: readonly string[]): Promise<(string | undefined)[]> {
-    return Promise.resolve(devices.map((device) => this.twins.get(keyOf(fleetId, device))));
+  read(fleetId: number, devices: readonly string[]): Promise<(Uint8Array | undefined)[]> {
+    return Promise.resolve(devices.map((device) => this.get(keyOf(fleetId, device))));
   }
 
   position(partition: number): Promise<number> {
@@ -74,7 +74,13 @@ export class LmdbTwinStore extends TwinStore {
     return this.root.close();
   }
 
+  /** Copies out of LMDB's shared buffer into Node's pool, which is cheaper than the buffer that `get` makes. */
+  private get(key: Buffer): Uint8Array | undefined {
+    const shared = this.twins.getBinaryFast(key);
+    return shared && Buffer.from(shared.subarray(0, shared.length));
+  }
+
   private put(twins: readonly StoredTwin[]): void {
-    for (const { fleetId, device, text } of twins) void this.twins.put(keyOf(fleetId, device), text);
+    for (const { fleetId, device, value } of twins) void this.twins.put(keyOf(fleetId, device), value);
   }
 }

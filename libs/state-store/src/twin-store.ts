@@ -2,7 +2,7 @@ export interface StoredTwin {
   readonly fleetId: number;
   readonly device: string;
   /** The twin in its stored form, which the store does not look into. */
-  readonly text: string;
+  readonly value: Uint8Array;
 }
 
 /** The twins that a stretch of one partition has changed. */
@@ -17,7 +17,7 @@ export interface PartitionCommit {
 /** Where twins are kept, beside how far into each partition of the log they reach. */
 export abstract class TwinStore {
   /** In the order asked for. */
-  abstract read(fleetId: number, devices: readonly string[]): Promise<(string | undefined)[]>;
+  abstract read(fleetId: number, devices: readonly string[]): Promise<(Uint8Array | undefined)[]>;
 
   /** The offset after the last record committed, or 0. */
   abstract position(partition: number): Promise<number>;

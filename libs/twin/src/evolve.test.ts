@@ -124,16 +124,16 @@ describe('its size', () => {
   const storedLength = (events) => encodeTwin(events.reduce(evolve, emptyTwin())).length;
 
   it('does not grow with the events of a healthy device', () =>
-    expect(storedLength(cycles(5000))).toBeLessThan(300));
+    expect(storedLength(cycles(5000))).toBeLessThan(100));
 
   it('is bounded behind a gap that never fills', () =>
-    expect(storedLength(cycles(5000).slice(1))).toBeLessThan(5000));
+    expect(storedLength(cycles(5000).slice(1))).toBeLessThan(2000));
 
   it('does not grow with a log that has no sequence numbers, which shows no gaps', () => {
     const events = story(...Array(5000).fill(connected())).map(({ atUs, fact }) =>
       withDerivedIdentity('d', atUs, fact),
     );
-    expect(storedLength(events)).toBeLessThan(300);
+    expect(storedLength(events)).toBeLessThan(100);
     expect(fold(events)).toMatchObject({ gaps: [], boots: 0 });
   });
 
@@ -146,6 +146,9 @@ describe('its size', () => {
   });
 });
 
-it.each(['', '{}', '[2]', '[1,2,3]'])('refuses the stored form "%s", and says how to mend it', (text) => {
-  expect(() => decodeTwin(text)).toThrow(/rebuild/);
+it('refuses a stored form that is cut short, too long or of another version, and says how to mend it', () => {
+  const bytes = [...encodeTwin(story(booted(), channelOpened(7)).reduce(evolve, emptyTwin()))];
+  for (const damaged of [[], bytes.slice(0, -1), [...bytes, 0], bytes.with(0, 2)]) {
+    expect(() => decodeTwin(Uint8Array.from(damaged))).toThrow(/rebuild/);
+  }
 });

@@ -43,28 +43,28 @@ export function evolve(twin: Twin, event: DeviceEvent): Twin {
   }
   if (atUs < twin.firstSeenUs) twin.firstSeenUs = atUs;
   if (atUs > twin.lastSeenUs) twin.lastSeenUs = atUs;
-  if (event.labels) set(twin.labels, event, event.labels);
+  if (event.labels) twin.labels = later(twin.labels, event, event.labels);
 
   switch (fact.type) {
     case 'device.booted':
       // Microvisor starts to connect by itself at boot.
-      set(twin.status, event, 'CONNECTING');
-      set(twin.reasons, event, 0);
+      twin.status = later(twin.status, event, 'CONNECTING');
+      twin.reasons = later(twin.reasons, event, 0);
       break;
     case 'network.status-changed':
-      set(twin.status, event, fact.status);
-      set(twin.reasons, event, fact.reasons);
+      twin.status = later(twin.status, event, fact.status);
+      twin.reasons = later(twin.reasons, event, fact.reasons);
       break;
     case 'network.reasons-changed':
-      set(twin.reasons, event, fact.reasons);
+      twin.reasons = later(twin.reasons, event, fact.reasons);
       break;
     case 'network.requested':
     case 'network.released':
-      set(twin.networkHandles, event, fact.handles);
+      twin.networkHandles = later(twin.networkHandles, event, fact.handles);
       break;
     case 'center.opened':
     case 'center.closed':
-      set(twin.centers, event, fact.handles);
+      twin.centers = later(twin.centers, event, fact.handles);
       break;
     case 'notification.posted':
       twin.notificationsPosted++;
@@ -80,7 +80,7 @@ export function evolve(twin: Twin, event: DeviceEvent): Twin {
       break;
     case 'channel.closed':
       if (boot === twin.boot) markChannel(twin, [seq, fact.channel, atUs, null]);
-      set(twin.lastClosure, event, { channel: fact.channel, reason: fact.reason, atUs });
+      twin.lastClosure = later(twin.lastClosure, event, { channel: fact.channel, reason: fact.reason, atUs });
       break;
     case 'config.requested':
       twin.fetchesRequested++;
@@ -88,13 +88,13 @@ export function evolve(twin: Twin, event: DeviceEvent): Twin {
     case 'config.fetch-ended':
       twin.fetchOutcomes[Outcome[fact.outcome]]!++;
       if (!isReply(fact.outcome)) break;
-      set(twin.lastLatencyUs, event, fact.latencyUs);
+      twin.lastLatencyUs = later(twin.lastLatencyUs, event, fact.latencyUs);
       // The cap keeps the sum exact, and so independent of order, whatever a producer sends.
       twin.latencySumUs = Math.min(twin.latencySumUs + fact.latencyUs, Number.MAX_SAFE_INTEGER);
       twin.latencyMaxUs = Math.max(twin.latencyMaxUs, fact.latencyUs);
       break;
     case 'clock.synced':
-      set(twin.clockOffsetUs, event, fact.offsetUs);
+      twin.clockOffsetUs = later(twin.clockOffsetUs, event, fact.offsetUs);
       break;
     case 'call.failed':
       twin.failedCalls++;
@@ -114,9 +114,6 @@ export function evolve(twin: Twin, event: DeviceEvent): Twin {
   return twin;
 }
 
-function set<T>(latest: Latest<T>, { boot, seq }: DeviceEvent, value: NoInfer<T>): void {
-  if ((boot - latest.boot || seq - latest.seq) <= 0) return;
-  latest.boot = boot;
-  latest.seq = seq;
-  latest.value = value;
+function later<T>(held: Latest<T> | undefined, { boot, seq }: DeviceEvent, value: T): Latest<T> {
+  return held && (boot - held.boot || seq - held.seq) <= 0 ? held : { boot, seq, value };
 }

@@ -1,79 +1,169 @@
+import {
+  ByteReader,
+  ByteWriter,
+  CHANNEL_TYPES,
+  CLOSURE_REASONS,
+  InputError,
+  type Labels,
+  labelsFromText,
+  labelsText,
+  NETWORK_STATUSES,
+} from '@fleet-twin/events';
 import { forgetFinishedChannels } from './channel-marks';
-import { emptyTwin, type Latest, type Twin } from './twin';
+import type { ChannelMark, Closure, Latest, SeenRange, Twin } from './twin';
 
-// A stored twin is one JSON array: the version, the plain fields, then [boot, seq, value] of each latest value.
+// A stored twin is its version and then its fields, as varints, in the order of the two functions below.
+// A list starts with its length. A latest value starts with its boot plus one, and ends there if it is unset.
 
 const VERSION = 1;
-
-const PLAIN = [
-  'boot',
-  'firstSeenUs',
-  'lastSeenUs',
-  'seen',
-  'channelMarks',
-  'fetchesRequested',
-  'fetchOutcomes',
-  'latencySumUs',
-  'latencyMaxUs',
-  'notificationsPosted',
-  'notificationsHandled',
-  'notificationsOverrun',
-  'failedCalls',
-  'crashes',
-] as const satisfies (keyof Twin)[];
-
-const LATEST = [
-  'status',
-  'reasons',
-  'labels',
-  'lastClosure',
-  'lastLatencyUs',
-  'networkHandles',
-  'centers',
-  'clockOffsetUs',
-] as const satisfies (keyof Twin)[];
 
 export class UnreadableTwin extends Error {
   override readonly name = 'UnreadableTwin';
 }
 
-export function encodeTwin(twin: Twin): string {
+interface Codec<T> {
+  write(to: ByteWriter, value: T): void;
+  read(from: ByteReader): T;
+}
+
+const whole: Codec<number> = { write: (to, value) => to.varint(value), read: (from) => from.varint() };
+const signed: Codec<number> = { write: (to, value) => to.signed(value), read: (from) => from.signed() };
+
+const labels: Codec<Labels> = {
+  write: (to, value) => to.text(labelsText(value)),
+  read: (from) => labelsFromText(from.text()),
+};
+
+function oneOf<Name>(names: readonly Name[]): Codec<Name> {
+  return {
+    write: (to, name) => to.varint(names.indexOf(name)),
+    read: (from) => {
+      const name = names[from.varint()];
+      if (name === undefined) throw new InputError('a code is out of range.');
+      return name;
+    },
+  };
+}
+
+const status = oneOf(NETWORK_STATUSES);
+const markType = oneOf([null, ...CHANNEL_TYPES]);
+const closureReason = oneOf(CLOSURE_REASONS);
+
+const range: Codec<SeenRange> = {
+  write: (to, values) => values.forEach((value) => to.varint(value)),
+  read: (from) => [from.varint(), from.varint(), from.varint()],
+};
+
+const mark: Codec<ChannelMark> = {
+  write: (to, [seq, channel, atUs, type]) => {
+    for (const value of [seq, channel, atUs]) to.varint(value);
+    markType.write(to, type);
+  },
+  read: (from) => [from.varint(), from.varint(), from.varint(), markType.read(from)],
+};
+
+const closure: Codec<Closure> = {
+  write: (to, { channel, reason, atUs }) => {
+    to.varint(channel);
+    closureReason.write(to, reason);
+    to.varint(atUs);
+  },
+  read: (from) => ({ channel: from.varint(), reason: closureReason.read(from), atUs: from.varint() }),
+};
+
+function writeList<T>(to: ByteWriter, codec: Codec<T>, items: readonly T[]): void {
+  to.varint(items.length);
+  for (const item of items) codec.write(to, item);
+}
+
+function readList<T>(from: ByteReader, codec: Codec<T>): T[] {
+  const items: T[] = [];
+  for (let left = from.varint(); left > 0; left--) items.push(codec.read(from));
+  return items;
+}
+
+function writeLatest<T>(to: ByteWriter, codec: Codec<T>, latest: Latest<T> | undefined): void {
+  to.varint(latest ? latest.boot + 1 : 0);
+  if (!latest) return;
+  to.varint(latest.seq);
+  codec.write(to, latest.value);
+}
+
+function readLatest<T>(from: ByteReader, codec: Codec<T>): Latest<T> | undefined {
+  const boot = from.varint() - 1;
+  return boot < 0 ? undefined : { boot, seq: from.varint(), value: codec.read(from) };
+}
+
+const scratch = new ByteWriter();
+
+/** The twin must have had an event. */
+export function encodeTwin(twin: Twin): Uint8Array {
   forgetFinishedChannels(twin);
-  const stored: unknown[] = [VERSION];
-  for (const key of PLAIN) stored.push(twin[key]);
-  for (const key of LATEST) stored.push(twin[key].boot, twin[key].seq, twin[key].value);
-  return JSON.stringify(stored);
+  const to = scratch;
+  to.length = 0;
+  to.varint(VERSION);
+  to.varint(twin.boot);
+  to.varint(twin.firstSeenUs);
+  to.varint(twin.lastSeenUs);
+  writeList(to, range, twin.seen);
+  writeList(to, mark, twin.channelMarks);
+  writeLatest(to, status, twin.status);
+  writeLatest(to, whole, twin.reasons);
+  writeLatest(to, labels, twin.labels);
+  writeLatest(to, closure, twin.lastClosure);
+  writeLatest(to, whole, twin.lastLatencyUs);
+  writeLatest(to, whole, twin.networkHandles);
+  writeLatest(to, whole, twin.centers);
+  writeLatest(to, signed, twin.clockOffsetUs);
+  to.varint(twin.fetchesRequested);
+  writeList(to, whole, twin.fetchOutcomes);
+  to.varint(twin.latencySumUs);
+  to.varint(twin.latencyMaxUs);
+  to.varint(twin.notificationsPosted);
+  to.varint(twin.notificationsHandled);
+  to.varint(twin.notificationsOverrun);
+  to.varint(twin.failedCalls);
+  to.varint(twin.crashes);
+  // A small Buffer comes from a shared pool, where a Uint8Array would need memory of its own.
+  return Buffer.from(to.view());
 }
 
-export function decodeTwin(text: string): Twin {
-  const stored = parse(text);
-  const twin = emptyTwin();
-  let index = 1;
-  for (const key of PLAIN) (twin as Record<typeof key, unknown>)[key] = stored[index++];
-  for (const key of LATEST) {
-    const latest: Latest<unknown> = twin[key];
-    latest.boot = stored[index++] as number;
-    latest.seq = stored[index++] as number;
-    latest.value = stored[index++];
-  }
-  return twin;
+function readTwin(from: ByteReader): Twin {
+  return {
+    boot: from.varint(),
+    firstSeenUs: from.varint(),
+    lastSeenUs: from.varint(),
+    seen: readList(from, range),
+    channelMarks: readList(from, mark),
+    status: readLatest(from, status),
+    reasons: readLatest(from, whole),
+    labels: readLatest(from, labels),
+    lastClosure: readLatest(from, closure),
+    lastLatencyUs: readLatest(from, whole),
+    networkHandles: readLatest(from, whole),
+    centers: readLatest(from, whole),
+    clockOffsetUs: readLatest(from, signed),
+    fetchesRequested: from.varint(),
+    fetchOutcomes: readList(from, whole),
+    latencySumUs: from.varint(),
+    latencyMaxUs: from.varint(),
+    notificationsPosted: from.varint(),
+    notificationsHandled: from.varint(),
+    notificationsOverrun: from.varint(),
+    failedCalls: from.varint(),
+    crashes: from.varint(),
+  };
 }
 
-function parse(text: string): unknown[] {
-  let stored: unknown;
+export function decodeTwin(bytes: Uint8Array): Twin {
+  const from = new ByteReader(bytes);
   try {
-    stored = JSON.parse(text);
-  } catch {
-    stored = undefined;
-  }
-  if (
-    Array.isArray(stored) &&
-    stored[0] === VERSION &&
-    stored.length === 1 + PLAIN.length + 3 * LATEST.length
-  ) {
-    return stored;
+    const twin = from.varint() === VERSION ? readTwin(from) : undefined;
+    if (twin && from.done) return twin;
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
   }
   throw new UnreadableTwin(
-    `A stored twin is not in format version ${VERSION}. Run fleet-twin rebuild on its fleet.`,
+    `A stored twin is damaged, or not in format version ${VERSION}. Run fleet-twin rebuild on its fleet.`,
   );
 }

@@ -11,9 +11,9 @@ import {
 
 /** A value, and the identity of the event that set it. */
 export interface Latest<T> {
-  boot: number;
-  seq: number;
-  value: T;
+  readonly boot: number;
+  readonly seq: number;
+  readonly value: T;
 }
 
 /** A run of consecutive events that have been seen. */
@@ -38,15 +38,15 @@ export interface Twin {
   /** Sorted by seq. */
   channelMarks: ChannelMark[];
 
-  status: Latest<NetworkStatus | null>;
-  reasons: Latest<number>;
-  labels: Latest<Labels>;
-  lastClosure: Latest<Closure | null>;
-  lastLatencyUs: Latest<number | null>;
+  status: Latest<NetworkStatus> | undefined;
+  reasons: Latest<number> | undefined;
+  labels: Latest<Labels> | undefined;
+  lastClosure: Latest<Closure> | undefined;
+  lastLatencyUs: Latest<number> | undefined;
   // These three hold only within the boot that set them.
-  networkHandles: Latest<number>;
-  centers: Latest<number>;
-  clockOffsetUs: Latest<number | null>;
+  networkHandles: Latest<number> | undefined;
+  centers: Latest<number> | undefined;
+  clockOffsetUs: Latest<number> | undefined;
 
   fetchesRequested: number;
   /** By outcome code. */
@@ -60,12 +60,6 @@ export interface Twin {
   crashes: number;
 }
 
-function unset<T>(value: T): Latest<T> {
-  return { boot: -1, seq: 0, value };
-}
-
-const NO_LABELS: Labels = Object.freeze({});
-
 /** The twin before any event. */
 export function emptyTwin(): Twin {
   return {
@@ -74,14 +68,14 @@ export function emptyTwin(): Twin {
     lastSeenUs: -Infinity,
     seen: [],
     channelMarks: [],
-    status: unset(null),
-    reasons: unset(0),
-    labels: unset(NO_LABELS),
-    lastClosure: unset(null),
-    lastLatencyUs: unset(null),
-    networkHandles: unset(0),
-    centers: unset(0),
-    clockOffsetUs: unset(null),
+    status: undefined,
+    reasons: undefined,
+    labels: undefined,
+    lastClosure: undefined,
+    lastLatencyUs: undefined,
+    networkHandles: undefined,
+    centers: undefined,
+    clockOffsetUs: undefined,
     fetchesRequested: 0,
     fetchOutcomes: FETCH_OUTCOMES.map(() => 0),
     latencySumUs: 0,

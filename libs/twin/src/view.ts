@@ -52,17 +52,17 @@ export type TwinView = z.infer<typeof TwinView>;
 
 /** A twin as users see it. It must have had at least one event. */
 export function viewOf(device: string, twin: Twin): TwinView {
-  const thisBoot = <T>({ boot, value }: Latest<T>) => (boot === twin.boot ? value : null);
-  const closure = twin.lastClosure.value;
+  const thisBoot = <T>(latest: Latest<T> | undefined) => (latest?.boot === twin.boot ? latest.value : null);
+  const closure = twin.lastClosure?.value ?? null;
   const offsetUs = thisBoot(twin.clockOffsetUs);
   return {
     device,
     boot: twin.boot,
     boots: bootsIn(twin.seen),
-    labels: twin.labels.value,
+    labels: twin.labels?.value ?? {},
     firstSeen: formatTime(twin.firstSeenUs),
     lastSeen: formatTime(twin.lastSeenUs),
-    network: { status: twin.status.value ?? STATUS_UNKNOWN, reasons: reasonNames(twin.reasons.value) },
+    network: { status: twin.status?.value ?? STATUS_UNKNOWN, reasons: reasonNames(twin.reasons?.value ?? 0) },
     handles: { network: thisBoot(twin.networkHandles) ?? 0, notification: thisBoot(twin.centers) ?? 0 },
     channels: openChannels(twin.channelMarks).map(([, channel, atUs, channelType]) => ({
       channel,
@@ -92,9 +92,9 @@ function configView(twin: Twin): TwinView['config'] {
     FETCH_OUTCOMES.map((outcome, code) => [outcome, twin.fetchOutcomes[code]]),
   ) as Record<FetchOutcome, number>;
   const replies = FETCH_OUTCOMES.filter(isReply).reduce((sum, outcome) => sum + outcomes[outcome], 0);
-  const lastUs = twin.lastLatencyUs.value;
+  const lastUs = twin.lastLatencyUs?.value;
   const latencyMs =
-    lastUs === null
+    lastUs === undefined
       ? null
       : {
           last: lastUs / MILLISECOND_US,

@@ -46,7 +46,7 @@ export class ProjectionController {
       await this.foldBatch(batch, fleets.get(batch.fleetId)!);
     }
     return [...fleets].flatMap(([fleetId, twins]) =>
-      [...twins].flatMap(([device, twin]) => (twin ? { fleetId, device, text: encodeTwin(twin) } : [])),
+      [...twins].flatMap(([device, twin]) => (twin ? { fleetId, device, value: encodeTwin(twin) } : [])),
     );
   }
 
@@ -66,7 +66,7 @@ export class ProjectionController {
   }
 }
 
-function twinFrom(stored: string | undefined): Twin | null {
+function twinFrom(stored: Uint8Array | undefined): Twin | null {
   try {
     return stored === undefined ? emptyTwin() : decodeTwin(stored);
   } catch (error) {

@@ -60,7 +60,7 @@ export class Twins extends TwinService {
   /** Twins are overwritten in place, so a rebuild that is stopped leaves each one either old or new. */
   async rebuild(fleetId: number, work: Work): Promise<RebuildReport> {
     const { report, devices } = await refold(this.clickhouse, fleetId, work, (twins) =>
-      this.store.write(twins.map(({ device, twin }) => ({ fleetId, device, text: encodeTwin(twin) }))),
+      this.store.write(twins.map(({ device, twin }) => ({ fleetId, device, value: encodeTwin(twin) }))),
     );
     await this.drop(fleetId, devices);
     return report;
@@ -76,7 +76,7 @@ export class Twins extends TwinService {
   }
 }
 
-function difference(stored: string | undefined, expected: TwinView): string | undefined {
+function difference(stored: Uint8Array | undefined, expected: TwinView): string | undefined {
   if (stored === undefined) return 'has events but no twin';
   try {
     const actual = viewOf(expected.device, decodeTwin(stored));

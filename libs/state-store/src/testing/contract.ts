@@ -1,8 +1,10 @@
-const twin = (fleetId, device, text) => ({ fleetId, device, text });
+const twin = (fleetId, device, text) => ({ fleetId, device, value: Buffer.from(text) });
 
 /** What every TwinStore must do. `fresh` makes an empty store, and returns a function that opens it. */
 export function twinStoreContract(fresh) {
   let open, store;
+  const read = async (fleetId, devices) =>
+    (await store.read(fleetId, devices)).map((value) => value && Buffer.from(value).toString());
   const devicesOf = async (fleetId) => {
     const devices = [];
     for await (const some of store.devices(fleetId)) devices.push(...some);
@@ -19,7 +21,7 @@ export function twinStoreContract(fresh) {
     expect(await store.commit({ partition: 2, expected: 0, next: 5, twins: [twin(1, 'a', 'é')] })).toBe(true);
     await store.close();
     store = await open();
-    expect(await store.read(1, ['b', 'a'])).toEqual([undefined, 'é']);
+    expect(await read(1, ['b', 'a'])).toEqual([undefined, 'é']);
     expect([await store.position(2), await store.position(3)]).toEqual([5, 0]);
   });
 
@@ -31,17 +33,17 @@ export function twinStoreContract(fresh) {
       expect(await store.commit({ partition: 0, expected, next: 6, twins: [twin(1, 'a', 'stale')] })).toBe(
         false,
       );
-      expect([await store.read(1, ['a']), await store.position(0)]).toEqual([['new'], 9]);
+      expect([await read(1, ['a']), await store.position(0)]).toEqual([['new'], 9]);
     },
   );
 
   it('keeps fleets apart, and takes any text as an id', async () => {
     const ids = ['\0', 'a\0b', 'a', '{p7}:*', '😀'.repeat(256)];
     await store.write([...ids.map((id) => twin(255, id, id)), twin(254, 'z', ''), twin(256, 'a', 'other')]);
-    expect(await store.read(255, ids)).toEqual(ids);
+    expect(await read(255, ids)).toEqual(ids);
     expect(await devicesOf(255)).toEqual(ids.toSorted());
     await store.remove(255, ids);
-    expect([await devicesOf(255), await store.read(256, ['a'])]).toEqual([[], ['other']]);
+    expect([await devicesOf(255), await read(256, ['a'])]).toEqual([[], ['other']]);
   });
 
   it('lists every device of a large fleet while they are being removed', async () => {
