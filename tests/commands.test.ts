@@ -1,5 +1,6 @@
-import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
 import { jsonLines, PUMP_EVENTS, Workspace } from './support/product';
 
 const SCENARIO = `duration: 30m
@@ -108,6 +109,7 @@ describe('bad input', () => {
   here.write('bad.yaml', SCENARIO.replace('for: 10m', 'for: 10'));
   here.write('good.jsonl', jsonLines(PUMP_EVENTS));
   here.write('table.csv', 'device,time\na,1\n');
+  here.write('log.gz', gzipSync(jsonLines(PUMP_EVENTS)));
   here.write('empty.jsonl', '\n');
   here.write('big.yaml', '#'.repeat(2 ** 20 + 1));
 
@@ -119,6 +121,7 @@ describe('bad input', () => {
     ['simulate outage --fleet ..', 'cannot name a fleet'],
     ['simulate outage', '--fleet'],
     ['import good.jsonl missing.jsonl --fleet f', 'missing.jsonl: there is no such file.'],
+    ['import good.jsonl log.gz --fleet f', 'log.gz: is compressed'],
     ['import . --fleet f', 'is a directory'],
     ['import table.csv --fleet f', 'table.csv:1: this is not valid JSON'],
     ['import empty.jsonl --fleet f', 'holds no events'],
@@ -198,10 +201,22 @@ describe('a data directory', () => {
     expect(await here.json('fleets')).toEqual({ fleets: [] });
   });
 
+  it("that holds someone else's files is left as it is", async () => {
+    const other = new Workspace();
+    other.write('server.json', '{"mine":1}');
+    for (const command of [['fleets'], ['simulate', 'minimal', '--fleet', 'f']]) {
+      expect(await other.run(...command, '--data-dir', '.')).toMatchObject({
+        code: 2,
+        stderr: expect.stringContaining('not a fleet-twin'),
+      });
+    }
+    expect(readdirSync(other.directory)).toEqual(['server.json']);
+  });
+
   it('of a later format is refused', async () => {
     const path = join(here.dataDir, 'format.json');
-    expect(JSON.parse(readFileSync(path, 'utf8'))).toEqual({ version: 1 });
-    writeFileSync(path, '{"version":2}');
+    expect(JSON.parse(readFileSync(path, 'utf8'))).toEqual({ format: 'fleet-twin', version: 1 });
+    writeFileSync(path, '{"format":"fleet-twin","version":2}');
     expect(await here.run('fleets')).toMatchObject({
       code: 2,
       stderr: expect.stringContaining('data format 2'),

@@ -1,4 +1,7 @@
-import { jsonLines, PUMP_EVENTS, Workspace } from './support/product';
+import { once } from 'node:events';
+import { request } from 'node:http';
+import { connect } from 'node:net';
+import { jsonLines, PUMP_EVENTS, until, Workspace } from './support/product';
 
 const here = new Workspace();
 let server;
@@ -60,6 +63,7 @@ it.each([
   ['GET', '/api/fleets/f/trends?every=0s', undefined, 400, /^every: /],
   ['GET', '/api/fleets/f/trends?every=1us', undefined, 400, /limit is 20000/],
   ['GET', '/api/fleets/f/trends?from=2032-01-01&to=2031-01-01', undefined, 400, /later than/],
+  ['POST', '/api/fleets/new/events?dryRun=true', jsonLines(PUMP_EVENTS), 400, /"dryRun" is not a parameter/],
   ['POST', '/api/fleets/new/events', '', 400, /empty/],
   ['POST', '/api/fleets/new/events', 'oops', 400, /Line 1: this is not valid JSON/],
   ['POST', '/api/fleets/new/events', '['.repeat(1000) + ']'.repeat(1000), 400, /nested deeper/],
@@ -124,4 +128,49 @@ it('describes its routes, and with a token set refuses all of them but /health w
     code: 1,
     stderr: expect.stringContaining('token is wrong'),
   });
+});
+
+/** A request whose body the test writes, and that may be broken off. */
+const post = ({ url }, path) =>
+  request(`${url}/api/${path}`, { method: 'POST' }).on('error', () => undefined);
+
+it('answers 503 while it holds too many bodies, and takes more once they are gone', async () => {
+  const uploads = [1, 2, 3, 4, 5].map(() => post(server, 'fleets/f/events'));
+  for (const upload of uploads) upload.write(Buffer.alloc(30 * 2 ** 20, ' '));
+  const refused = await Promise.any(uploads.map(async (upload) => (await once(upload, 'response'))[0]));
+  expect(refused.statusCode).toBe(503);
+  for (const upload of uploads) upload.destroy();
+  const large = jsonLines(PUMP_EVENTS) + `${' '.repeat(1023)}\n`.repeat(30 * 1024);
+  await until(
+    async () => (await server.send('POST', '/api/fleets/f/events', large).catch(() => ({}))).status === 200,
+  );
+});
+
+it('cancels a simulation whose client has gone, and until then names its job', async () => {
+  const client = post(server, 'fleets/left/simulation?duration=300d');
+  client.end('groups: [{ name: a, devices: 1000, firmware: config-poller }]');
+  const state = async () => (await server.send('GET', '/api/fleets/left')).body.state;
+  await until(async () => (await state()) === 'simulating');
+  const { body } = await server.send('DELETE', '/api/fleets/left');
+  expect(await server.get(/jobs\/[\w-]+/.exec(body.error.message)[0])).toMatchObject({ state: 'running' });
+  client.destroy();
+  await until(async () => (await state()) === 'stopped');
+});
+
+it('answers a request under way when it is stopped, and does not wait for idle clients', async () => {
+  const stopping = await new Workspace().serve();
+  const idle = connect(new URL(stopping.url).port, '127.0.0.1').on('error', () => undefined);
+  const upload = post(stopping, 'fleets/f/events');
+  upload.setHeader('expect', '100-continue').flushHeaders();
+  await once(upload, 'continue');
+  const ended = stopping.stop('SIGINT');
+  await until(() =>
+    stopping.send('GET', '/health').then(
+      () => false,
+      () => true,
+    ),
+  );
+  const [response] = await once(upload.end(jsonLines(PUMP_EVENTS)), 'response');
+  expect([response.statusCode, (await ended).code]).toEqual([200, 0]);
+  idle.destroy();
 });

@@ -1,13 +1,17 @@
+import { Chdb, sql } from '@fleet-twin/history';
 import fc from 'fast-check';
+import { rmSync } from 'node:fs';
+import { join } from 'node:path';
 import { anyCase, iso, MINUTE_US, START_US } from '../support/histories';
 import { devicesOf, expectedBucket, expectedState, expectedTwin, withoutZeros } from '../support/model';
 import { jsonLines, Workspace } from '../support/product';
 
 // The properties of the whole product: a real server, its log, LMDB and ClickHouse.
 
+const here = new Workspace();
 let server;
 let fleets = 0;
-beforeAll(async () => (server = await new Workspace().serve()));
+beforeAll(async () => (server = await here.serve()));
 
 const forAll = (seed, numRuns, check) =>
   fc.assert(fc.asyncProperty(anyCase, check), { seed, numRuns, endOnFailure: true });
@@ -88,15 +92,28 @@ it('gives, as the state at a time, the fold of the events up to that time', () =
     for (const atUs of given.timesUs) await expectTwins(fleet, given.events, atUs);
   }));
 
-it('rebuilds the same twins and charts from the events', () =>
-  forAll(1, 6, async (given) => {
-    const { events } = given;
-    const fleet = await deliver(given);
-    expect(await server.post(`${fleet}/verify`)).toMatchObject({ ok: true, events: events.length });
+it('rebuilds the same twins and charts after twins and rollups are deleted', async () => {
+  const cases = fc.sample(anyCase, { seed: 1, numRuns: 6 });
+  const delivered = [];
+  for (const given of cases) delivered.push(await deliver(given));
+
+  await server.stop('SIGTERM');
+  rmSync(join(here.dataDir, 'twins'), { recursive: true });
+  const clickhouse = await Chdb.open(join(here.dataDir, 'history'));
+  await clickhouse.command(sql`TRUNCATE TABLE device_changes`);
+  await clickhouse.command(sql`TRUNCATE TABLE device_spans`);
+  await clickhouse.close();
+  server = await here.serve();
+
+  for (const [index, fleet] of delivered.entries()) {
+    const { events } = cases[index];
+    expect(await server.post(`${fleet}/verify`)).toMatchObject({ ok: false, mismatched: 4 });
     expect(await server.post(`${fleet}/rebuild`)).toMatchObject({ devices: 4, events: events.length });
+    expect(await server.post(`${fleet}/verify`)).toMatchObject({ ok: true });
     await expectTwins(fleet, events);
     await expectCharts(fleet, events);
-  }));
+  }
+});
 
 it('accepts each event once when overlapping batches arrive at the same moment', () =>
   forAll(3, 5, async ({ events, batches }) => {

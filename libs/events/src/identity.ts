@@ -1,6 +1,5 @@
 import { hashText } from './hash';
 import { labelsText } from './labels';
-import { MILLISECOND_US } from './time';
 import type { DeviceEvent, Fact, Labels } from './vocabulary';
 
 export const BOOT_MAX = 0xffff_ffff;
@@ -13,19 +12,35 @@ export function compareEvents(a: DeviceEvent, b: DeviceEvent): number {
   return a.boot - b.boot || a.seq - b.seq;
 }
 
-const CONTENT_SLOTS = MILLISECOND_US / 2;
+/** When a source says that something happened. `tickUs` is the finest step of its clock: at least 1 ms. */
+export interface Stamp {
+  readonly atUs: number;
+  readonly tickUs: number;
+}
 
 /**
  * Gives an event from a source without sequence numbers an identity that depends only on its time and
- * content, so that it is the same in every file that holds it. Such sources stamp to the millisecond at
- * best, which leaves the microseconds of `seq` to tell events of one instant apart. Among those, a
- * connection sorts last: a device that dropped and came back within one tick is connected.
+ * content, so that it is the same in every file that holds it. The microseconds within the source's tick tell
+ * the events of one tick apart, by a hash. Among those, a connection sorts last: a device that dropped and
+ * came back within one tick is connected.
  */
-export function withDerivedIdentity(device: string, atUs: number, fact: Fact, labels?: Labels): DeviceEvent {
+export function withDerivedIdentity(
+  device: string,
+  { atUs, tickUs }: Stamp,
+  fact: Fact,
+  labels?: Labels,
+): DeviceEvent {
+  const slots = tickUs / 2;
   const connects = fact.type === 'network.status-changed' && fact.status === 'CONNECTED';
-  const content = hashText(JSON.stringify(fact) + (labels ? labelsText(labels) : ''), 0) % CONTENT_SLOTS;
-  const seq = SEQ_DERIVED_MIN + atUs + (connects ? CONTENT_SLOTS : 0) + content;
-  return { device, boot: 0, seq, atUs, fact, labels };
+  const content = hashText(JSON.stringify(fact) + (labels ? labelsText(labels) : ''), 0) % slots;
+  return {
+    device,
+    boot: 0,
+    seq: SEQ_DERIVED_MIN + atUs + (connects ? slots : 0) + content,
+    atUs,
+    fact,
+    labels,
+  };
 }
 
 /** A string that is equal for two events of one fleet exactly when they are the same event. */

@@ -150,6 +150,13 @@ describe('trends', () => {
     );
   });
 
+  it('carry the last state past the last event, up to the end of time', async () => {
+    expect(await trend({ by: 'status', fromUs: at('09:00:00') }, 'CONNECTED')).toEqual([1]);
+    expect(
+      await trend({ by: 'status', fromUs: parseTime('2199-01-01'), everyUs: 3e15 }, 'CONNECTED'),
+    ).toEqual([1]);
+  });
+
   it('count a closure once, under the labels that its device had then', async () => {
     expect(await trend({ by: 'closure' }, closed.reason)).toEqual([0, 1, 0, 2]);
     expect(await trend({ by: 'closure', labels: [['site', 'y']] }, closed.reason)).toEqual([0, 0, 0, 1]);

@@ -123,7 +123,8 @@ describe('RIPE Atlas connection events', () => {
     expect(events.toSorted(compareEvents)).toEqual([events[2], events[1], events[0]]);
   });
 
-  it('are two events when only the controller differs', () => {
-    expect(new Set(eventsOf({}, { controller: 'c2' }).map(({ seq }) => seq)).size).toBe(2);
+  it('are different events when only the controller differs', () => {
+    const events = eventsOf(...Array.from({ length: 30 }, (_, index) => ({ controller: `ctr-${index}` })));
+    expect(new Set(events.map(({ seq }) => seq)).size).toBe(30);
   });
 });

@@ -1,6 +1,5 @@
 import {
   type DeviceEvent,
-  parseTime,
   readChoice,
   readDeviceId,
   readInteger,
@@ -21,14 +20,13 @@ const STATUSES = { connect: 'CONNECTED', disconnect: 'CONNECTING' } as const;
 /** A connection event of a RIPE Atlas probe. The source says nothing of network reasons, so it has none. */
 export function eventFromRipeAtlas(record: Record<string, unknown>): DeviceEvent {
   const device = required(record, 'prb_id', readDeviceId);
-  const atUs = required(record, 'timestamp', readTimestamp);
+  const stamp = { atUs: required(record, 'timestamp', readSeconds) * SECOND_US, tickUs: SECOND_US };
   const status =
     STATUSES[required(record, 'event', (value) => readChoice(value, ['connect', 'disconnect'] as const))];
   const labels = readLabels({ controller: record.controller, asn: record.asn });
-  return withDerivedIdentity(device, atUs, { type: 'network.status-changed', status, reasons: 0 }, labels);
+  return withDerivedIdentity(device, stamp, { type: 'network.status-changed', status, reasons: 0 }, labels);
 }
 
-function readTimestamp(value: unknown): number {
-  if (typeof value === 'string' && value.includes('-')) return parseTime(value);
-  return readInteger(value, 0, TIME_MAX_US / SECOND_US - 1) * SECOND_US;
+function readSeconds(value: unknown): number {
+  return readInteger(value, 0, TIME_MAX_US / SECOND_US - 1);
 }

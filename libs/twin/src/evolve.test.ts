@@ -106,6 +106,7 @@ it('shows a gap, goes on past it, and closes it when the events come', () => {
     { boot: 1, from: 0, to: 0 },
     { boot: 1, from: 2, to: 3 },
   ]);
+  expect(fold(partial).missing).toBe(3);
   expect(fold([...partial, events[3], events[0], events[2]])).toEqual(fold(events));
 });
 
@@ -131,7 +132,7 @@ describe('its size', () => {
 
   it('does not grow with a log that has no sequence numbers, which shows no gaps', () => {
     const events = story(...Array(5000).fill(connected())).map(({ atUs, fact }) =>
-      withDerivedIdentity('d', atUs, fact),
+      withDerivedIdentity('d', { atUs, tickUs: 1e6 }, fact),
     );
     expect(storedLength(events)).toBeLessThan(100);
     expect(fold(events)).toMatchObject({ gaps: [], boots: 0 });

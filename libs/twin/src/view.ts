@@ -18,6 +18,8 @@ import type { Latest, Twin } from './twin';
 /** The status of a device that has been seen, but has not yet reported one. */
 export const STATUS_UNKNOWN = 'UNKNOWN';
 
+const GAPS_LISTED_MAX = 1000;
+
 const count = z.int().nonnegative();
 const time = z.iso.datetime();
 
@@ -46,7 +48,8 @@ export const TwinView = z.object({
   crashes: count,
   gaps: z
     .array(z.object({ boot: count, from: count, to: count }))
-    .describe('Runs of seq that have not arrived'),
+    .describe('The latest runs of seq that have not arrived, 1,000 at most'),
+  missing: count.describe('Events in all the gaps'),
 });
 export type TwinView = z.infer<typeof TwinView>;
 
@@ -54,6 +57,7 @@ export type TwinView = z.infer<typeof TwinView>;
 export function viewOf(device: string, twin: Twin): TwinView {
   const thisBoot = <T>(latest: Latest<T> | undefined) => (latest?.boot === twin.boot ? latest.value : null);
   const closure = twin.lastClosure?.value ?? null;
+  const gaps = gapsIn(twin.seen);
   const offsetUs = thisBoot(twin.clockOffsetUs);
   return {
     device,
@@ -83,7 +87,8 @@ export function viewOf(device: string, twin: Twin): TwinView {
     clock: { set: offsetUs !== null, offsetUs },
     failedCalls: twin.failedCalls,
     crashes: twin.crashes,
-    gaps: gapsIn(twin.seen),
+    gaps: gaps.slice(-GAPS_LISTED_MAX),
+    missing: gaps.reduce((sum, { from, to }) => sum + to - from + 1, 0),
   };
 }
 

@@ -29,7 +29,7 @@ export class Context {
 
   /** False if nothing has ever been stored. Only a command that writes should then make the directory. */
   get hasData(): boolean {
-    return this.options.url !== undefined || this.directory.exists;
+    return this.options.url !== undefined || this.directory.isInUse();
   }
 
   async api(): Promise<Api> {
@@ -43,7 +43,7 @@ export class Context {
   apiFor(fleet: string): Promise<Api> {
     checkFleetName(fleet);
     if (this.hasData) return this.api();
-    const message = `There is no fleet ${quote(fleet)}, as ${this.directory.path} does not exist. Simulate or import one, or set --data-dir.`;
+    const message = `There is no fleet ${quote(fleet)}, as ${this.directory.path} holds no data. Simulate or import one, or set --data-dir.`;
     throw new ApiError({ code: 'not-found', message });
   }
 

@@ -1,4 +1,11 @@
-import { formatDuration, formatTime, InputError, parseDuration, quote } from '@fleet-twin/events';
+import {
+  formatDuration,
+  formatTime,
+  InputError,
+  parseDuration,
+  quote,
+  TIME_MAX_US,
+} from '@fleet-twin/events';
 import type { ClickHouse } from '../clickhouse';
 import { sql } from '../sql';
 
@@ -41,8 +48,8 @@ export async function bucketsFor(clickhouse: ClickHouse, query: RangeQuery): Pro
   const everyUs = query.everyUs ?? roundWidthUs;
 
   const fromUs = query.fromUs ?? Math.min(firstUs - (firstUs % everyUs), query.toUs ?? Infinity);
-  const wholeBuckets = rows === 0 ? 0 : Math.max(0, Math.floor((lastUs - fromUs) / everyUs) + 1);
-  const toUs = query.toUs ?? fromUs + wholeBuckets * everyUs;
+  const wholeBuckets = rows === 0 ? 0 : Math.max(1, Math.floor((lastUs - fromUs) / everyUs) + 1);
+  const toUs = query.toUs ?? Math.min(fromUs + wholeBuckets * everyUs, TIME_MAX_US);
   const count = rows === 0 && query.fromUs === undefined ? 0 : Math.ceil((toUs - fromUs) / everyUs);
   if (count > BUCKETS_MAX) {
     throw new InputError(

@@ -59,11 +59,18 @@ function* checkFaultTargets({ groups, faults }: Scenario): Generator<Problem> {
       value,
     }));
     if (fault.group !== undefined) targets.push({ field: ['group'], key: 'group', value: fault.group });
-    for (const { field, key, value } of targets) {
-      const values = [...new Set(groups.flatMap((group) => labelValues(group, key)))];
-      if (values.includes(value)) continue;
+    let matching = groups;
+    for (const { field, key, value } of targets.reverse()) {
+      const values = [...new Set(matching.flatMap((group) => labelValues(group, key)))];
+      const among = matching.length < groups.length ? ' that the rest of this fault selects' : '';
+      matching = matching.filter((group) => labelValues(group, key).includes(value));
+      if (matching.length > 0) continue;
       const hint = values.length > 0 ? suggest(value, values) : "Add it to a group's labels.";
-      yield { path: ['faults', index, ...field], message: `no device has ${key} ${quote(value)}. ${hint}` };
+      yield {
+        path: ['faults', index, ...field],
+        message: `no device${among} has ${key} ${quote(value)}. ${hint}`,
+      };
+      break;
     }
   }
 }

@@ -14,6 +14,7 @@ import {
 
 export const SCENARIO_BYTES_MAX = 1024 * 1024;
 const NESTING_MAX = 16;
+const NO_VALUE = ['', '~', 'null'];
 const ALIAS_USES_MAX = 2000;
 
 export type Path = readonly PropertyKey[];
@@ -88,7 +89,7 @@ export class ScenarioDocument {
     }
   }
 
-  /** Refuses repeated keys and loops, and drops keys without a value so that their defaults apply. */
+  /** Refuses repeated keys and loops, and makes null of every way to write no value. */
   private tidy(): void {
     const anchors = new Map<string, unknown>();
     visit(this.document, (_, node, ancestors) => {
@@ -104,17 +105,19 @@ export class ScenarioDocument {
       }
       if (!isMap(node)) return;
       const keys = new Set<unknown>();
-      for (const { key } of node.items) {
-        if (!isScalar(key) || key.value === '__proto__')
+      for (const pair of node.items) {
+        const { key, value } = pair;
+        if (isScalar(value) && value.type === 'PLAIN' && NO_VALUE.includes(value.source ?? ''))
+          pair.value = null;
+        if (!isScalar(key) || key.value === '__proto__') {
           throw this.errorAt(startOf(key), 'this cannot be a key. Use a plain name.');
-        if (keys.has(key.value))
+        }
+        if (keys.has(key.value)) {
           throw this.errorAt(startOf(key), `${String(key.value)}: is given twice. Remove one.`);
-        keys.add(key.value);
+        }
+        // A key without a value may be a piece of an unquoted secret, and is left for the schema to refuse.
+        if (pair.value) keys.add(key.value);
       }
-      node.items = node.items.filter(
-        ({ value }) =>
-          !(isScalar(value) && value.type === 'PLAIN' && ['', '~', 'null'].includes(value.source ?? '')),
-      );
     });
   }
 

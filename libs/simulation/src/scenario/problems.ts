@@ -7,6 +7,8 @@ export interface Problem {
   readonly message: string;
 }
 
+const UNKNOWN_CONFIG_KEY =
+  'has a key other than key, value, scope, store and device. Put a value with a comma in quotes.';
 const PROBLEMS_SHOWN_MAX = 20;
 
 /** Zod's issues as problems, each with the path of the one value at fault. */
@@ -14,6 +16,8 @@ export function problemsFrom(issues: readonly z.core.$ZodIssue[], parent: Path =
   return issues.flatMap((issue) => {
     const path = [...parent, ...issue.path];
     if (issue.code === 'unrecognized_keys') {
+      // In `{ value: a,b }` YAML takes b for a key, and it may be a piece of a secret.
+      if (path[0] === 'configs') return [{ path, message: UNKNOWN_CONFIG_KEY }];
       const messages = issue.message.split('\n');
       return issue.keys.map((key, index) => ({ path: [...path, key], message: messages[index]! }));
     }

@@ -85,6 +85,7 @@ it.each([
     'storm.yaml:7: groups[0].labels.c: the shares add up to 80%.',
   ],
   ['  - { kind', '  { kind', 'storm.yaml:16: faults: must be a list.'],
+  ['seed: 7', 'bogus:', 'storm.yaml:1: bogus: is not a known key.'],
   ['seed: 7', 'seed: 7\nseed: 8', 'storm.yaml:2: seed: is given twice.'],
   ['seed: 7', 'seed: &a [*a]', 'storm.yaml:1: an alias names no finished anchor.'],
   ['seed: 7', `seed: ${'['.repeat(100_000)}`, 'storm.yaml:1: is nested deeper than the limit'],
@@ -106,6 +107,24 @@ it.each([`hunter2${'x'.repeat(4096)}`, '[hunter2]', '*hunter2', '"hunter2', '"a"
     expect(() => read(text)).toThrow(/^storm.yaml:2\d: (?!.*hunter2)/s);
   },
 );
+
+it('never quotes the part of a value that follows a comma', () => {
+  expect(() => read(`${STORM}configs: [{ key: k, value: a,hunter2,hunter2 }]`)).toThrow(
+    /^storm.yaml:18: configs\[0\]: (?!.*hunter2)/s,
+  );
+});
+
+it('refuses a fault whose conditions no one device meets together', () => {
+  const group = { devices: 1, firmware: 'config-poller' };
+  const groups = [
+    { ...group, name: 'a', labels: { c: 'x' } },
+    { ...group, name: 'b', labels: { c: 'y' } },
+  ];
+  const faults = [{ kind: 'network-outage', at: '1m', for: '1m', group: 'a', labels: { c: 'y' } }];
+  expect(() => read(JSON.stringify({ groups, faults }))).toThrow(
+    /faults\[0\].labels.c: no device that .* has c "y"/,
+  );
+});
 
 it('resizes groups in proportion, to exactly the total', () => {
   const groups = [1, 1, 1, 3].map((devices, index) => ({

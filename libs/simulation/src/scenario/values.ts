@@ -1,6 +1,7 @@
 import {
   formatDuration,
   InputError,
+  isRecord,
   parseDuration,
   parseTime,
   quote,
@@ -20,7 +21,7 @@ export function scalar<T>(jsonSchema: Record<string, unknown>, read: (text: stri
     .meta(jsonSchema)
     .transform((given, context) =>
       checked(context, () => {
-        if (given === undefined) throw new InputError('is missing.');
+        if (given === undefined || given === null) throw new InputError('is missing.');
         if (typeof given === 'string' || typeof given === 'number') return read(String(given));
         throw new InputError(`takes a single value, not a ${Array.isArray(given) ? 'list' : 'mapping'}.`);
       }),
@@ -38,15 +39,22 @@ export function checked<T>(context: z.RefinementCtx, check: () => T): T {
   }
 }
 
-/** A mapping with known keys. The message for unknown ones has a line for each. */
+/** A mapping with known keys, where one without a value takes its default. The message for unknown ones has a line for each. */
 export function section<Shape extends z.ZodRawShape>(shape: Shape) {
   const keys = Object.keys(shape);
-  return z.strictObject(shape, {
+  const withoutEmpty = (given: unknown) =>
+    isRecord(given)
+      ? Object.fromEntries(
+          Object.entries(given).filter(([key, value]) => value !== null || !keys.includes(key)),
+        )
+      : given;
+  const mapping = z.strictObject(shape, {
     error: (issue) =>
       issue.code === 'unrecognized_keys'
         ? issue.keys.map((key) => `is not a known key. ${suggest(key, keys)}`).join('\n')
         : `must be a mapping with keys from: ${keys.join(', ')}.`,
   });
+  return z.preprocess(withoutEmpty, mapping);
 }
 
 export function list<Item extends z.ZodType>(item: Item, min: number, max: number) {

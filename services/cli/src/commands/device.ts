@@ -32,8 +32,8 @@ function describeTwin(twin: TwinView): string[] {
   const outcomes = Object.entries(config.outcomes).flatMap(([name, total]) =>
     total > 0 ? `${count(total)} ${name}` : [],
   );
-  const missing = gaps
-    .slice(0, GAPS_SHOWN_MAX)
+  const runs = gaps
+    .slice(-GAPS_SHOWN_MAX)
     .map(({ boot, from, to }) => `boot ${boot} seq ${from}${to > from ? `-${to}` : ''}`);
   return table([
     ['Device', twin.device],
@@ -68,11 +68,9 @@ function describeTwin(twin: TwinView): string[] {
     ['Errors', `${counted(twin.failedCalls, 'failed call')}, ${count(twin.crashes)} crashes`],
     [
       'Gaps',
-      listed(
-        gaps.length > missing.length
-          ? [...missing, `and ${count(gaps.length - missing.length)} more`]
-          : missing,
-      ),
+      gaps.length > 0
+        ? `${counted(twin.missing, 'event')} missing: ${gaps.length > runs.length ? '…, ' : ''}${runs.join(', ')}`
+        : 'none',
     ],
   ]);
 }

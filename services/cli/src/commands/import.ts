@@ -2,10 +2,10 @@ import { InputError } from '@fleet-twin/events';
 import { EventReader, type Rejection, REJECTIONS_KEPT_MAX } from '@fleet-twin/importers';
 import { checkFleetName, type Context } from '../context';
 import { Exit } from '../failure';
-import { note } from '../terminal/output';
+import { note, warn } from '../terminal/output';
 import { progressLine } from '../terminal/progress';
 import { table } from '../terminal/table';
-import { count } from '../terminal/wording';
+import { count, counted } from '../terminal/wording';
 import { checkLogFile, readLogFile } from './log-files';
 import { Upload } from './upload';
 
@@ -27,6 +27,7 @@ export async function importLogs(
   const readers = files.map((file) => ({ file, reader: new EventReader(file) }));
   const showProgress = progressLine('Importing');
   let [bytes, events, complete] = [0, 0, true];
+  let failure: Error | undefined;
   try {
     for (const { file, reader } of readers) {
       for await (const chunk of readLogFile(file, context.signal)) {
@@ -41,10 +42,13 @@ export async function importLogs(
       await upload.add(reader.read(new Uint8Array(), true));
     }
   } catch (error) {
-    if (!context.signal.aborted) throw error;
     complete = false;
-  } finally {
-    await upload.finish();
+    if (!context.signal.aborted) failure = error as Error;
+  }
+  await upload.finish().catch((error: Error) => (failure ??= error));
+  if (failure) {
+    if (upload.accepted > 0) note(`${counted(upload.accepted, 'event')} had been stored before this error:`);
+    throw failure;
   }
 
   const { accepted, duplicates } = upload;
@@ -56,10 +60,8 @@ export async function importLogs(
   if (complete && accepted + duplicates + rejected === 0)
     throw new InputError(`${files.join(', ')}: holds no events.`);
 
-  note(
-    ...warnings.map((warning) => `Warning: ${warning}`),
-    ...rejections.slice(0, REJECTIONS_SHOWN_MAX).map(describeRejection),
-  );
+  warn(...warnings);
+  note(...rejections.slice(0, REJECTIONS_SHOWN_MAX).map(describeRejection));
   if (rejected > REJECTIONS_SHOWN_MAX) note(`…and ${count(rejected - REJECTIONS_SHOWN_MAX)} more rejected.`);
   const totals = { accepted, duplicates, rejected, devices: upload.devices.size };
   context.answer(

@@ -1,4 +1,4 @@
-import { InputError } from '@fleet-twin/events';
+import { InputError, parseTime } from '@fleet-twin/events';
 import type { SimulationReport } from '@fleet-twin/gateway-service';
 import { readTextFile } from '@fleet-twin/importers';
 import { readScenario, SCENARIO_BYTES_MAX } from '@fleet-twin/simulation';
@@ -7,7 +7,7 @@ import { buffer } from 'node:stream/consumers';
 import { type Api, urlOf } from '../connection/api';
 import { checkFleetName, type Context } from '../context';
 import { Exit, fileError } from '../failure';
-import { note } from '../terminal/output';
+import { warn } from '../terminal/output';
 import { progressLine } from '../terminal/progress';
 import { table } from '../terminal/table';
 import { counted, milliseconds, percent } from '../terminal/wording';
@@ -27,7 +27,7 @@ export async function simulate(context: Context, file: string, options: Simulate
   // A wrong scenario is refused here, before the data directory is so much as made.
   const { text, warnings } = readTextFile(bytes, file);
   warnings.push(...readScenario({ ...options, text, file }).warnings);
-  note(...warnings.map((warning) => `Warning: ${warning}`));
+  warn(...warnings);
 
   const report = await runScenario(await context.api(), file, bytes, options, context.signal);
   context.answer(report, describeRun);
@@ -69,7 +69,7 @@ const OUTCOMES = {
 
 export function describeRun(report: SimulationReport): string[] {
   const { requests, rejected, waitedShare, meanWaitMs, maxWaitMs, utilisation } = report.cloud.config;
-  const faults = report.faults.filter(({ devices }) => devices > 0);
+  const faults = report.faults.filter(({ start }) => parseTime(start) < parseTime(report.end));
   return [
     ...table([
       ['Fleet', report.fleet],

@@ -1,6 +1,6 @@
 import { setTimeout } from 'node:timers/promises';
 import { SIMULATION_THREAD_FILE, version } from '../installation';
-import { note } from '../terminal/output';
+import { note, warn } from '../terminal/output';
 import { Api } from './api';
 import type { DataDirectory, ServerNote } from './data-directory';
 import type { Embedded, EmbeddedSettings } from './embedded';
@@ -45,6 +45,7 @@ export async function startInstalled(
   const { startEmbedded } = await loadEmbedded();
   return startEmbedded(directory, {
     ...settings,
+    warn,
     version: version(),
     simulationThreadFile: SIMULATION_THREAD_FILE,
   });

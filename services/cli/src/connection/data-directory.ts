@@ -14,7 +14,8 @@ import { join, resolve } from 'node:path';
 import { errorCode, fileError } from '../failure';
 
 /** Of the directory's layout and the LMDB keys in it. Batches, twins and the history carry their own. */
-const FORMAT_VERSION = 1;
+const FORMAT = { format: 'fleet-twin', version: 1 };
+const PARTS = ['log', 'twins', 'history'] as const;
 
 /** How a command finds the server that holds the directory. */
 export interface ServerNote {
@@ -33,16 +34,33 @@ export class DataDirectory {
     this.path = resolve(path);
   }
 
-  get exists(): boolean {
-    return existsSync(this.path);
+  /** Whether fleet-twin has stored anything here. Throws if the directory is not ours to use. */
+  isInUse(): boolean {
+    // These are listed first, because a command that is starting here writes the format before them.
+    const names = [...PARTS, 'server.json', 'format.json'].filter((name) =>
+      existsSync(join(this.path, name)),
+    );
+    const found = this.read<Partial<typeof FORMAT> | null>('format.json');
+    if (found === undefined && names.length === 0) return false;
+    if (found?.format !== FORMAT.format) {
+      throw new InputError(
+        `${this.path} is not a fleet-twin data directory, and its ${names.join(', ')} would be overwritten. Use another --data-dir.`,
+      );
+    }
+    if (found.version === FORMAT.version) return true;
+    throw new InputError(
+      `${this.path} has data format ${found.version}, and this fleet-twin reads ${FORMAT.version}. ` +
+        'Upgrade fleet-twin, or use another --data-dir.',
+    );
   }
 
-  part(name: 'log' | 'twins' | 'history'): string {
+  part(name: (typeof PARTS)[number]): string {
     return join(this.path, name);
   }
 
   /** Makes the directory if need be, and takes it. The system drops the lock however the process ends. */
   tryHold(): boolean {
+    const inUse = this.isInUse();
     let lock: number;
     try {
       mkdirSync(this.path, { recursive: true, mode: 0o700 });
@@ -55,8 +73,8 @@ export class DataDirectory {
       return false;
     }
     this.lock = lock;
+    if (!inUse) this.write('format.json', FORMAT);
     this.withdrawServer();
-    this.checkFormat();
     return true;
   }
 
@@ -76,16 +94,6 @@ export class DataDirectory {
 
   withdrawServer(): void {
     rmSync(join(this.path, 'server.json'), { force: true });
-  }
-
-  private checkFormat(): void {
-    const format = this.read<{ version: unknown }>('format.json');
-    if (!format) return this.write('format.json', { version: FORMAT_VERSION });
-    if (format.version === FORMAT_VERSION) return;
-    throw new InputError(
-      `${this.path} has data format ${String(format.version)}, and this fleet-twin reads ${FORMAT_VERSION}. ` +
-        'Upgrade fleet-twin, or use another --data-dir.',
-    );
   }
 
   private read<T>(name: string): T | undefined {

@@ -1,6 +1,6 @@
 import 'reflect-metadata';
 import { AnalyticsModule } from '@fleet-twin/analytics-service';
-import { EventLog, LmdbEventLog } from '@fleet-twin/event-log';
+import { ConsumerFailing, EventLog, LmdbEventLog } from '@fleet-twin/event-log';
 import { Catalog, createGatewayApp, GatewayModule, INSTANCE, Jobs } from '@fleet-twin/gateway-service';
 import { Chdb, ClickHouse } from '@fleet-twin/history';
 import { type AccessPolicy, BatchTransport } from '@fleet-twin/service-kit';
@@ -28,6 +28,7 @@ export interface EmbeddedSettings {
   readonly access: AccessPolicy;
   readonly token?: string | undefined;
   readonly version: string;
+  readonly warn: (message: string) => void;
   readonly simulationThreadFile: string;
 }
 
@@ -74,7 +75,14 @@ export async function startEmbedded(directory: DataDirectory, settings: Embedded
   try {
     await app.init();
     await app.startAllMicroservices();
-    await app.get(Catalog).recover();
+    await app
+      .get(Catalog)
+      .recover()
+      .catch((error: unknown) => {
+        // The services must still start, since deleting a fleet is the way out of a full disk.
+        if (!(error instanceof ConsumerFailing)) throw error;
+        settings.warn(`${error.message} Answers may lack the latest events, which wait in the log.`);
+      });
   } catch (error) {
     await close();
     throw error;

@@ -1,28 +1,33 @@
 import { InputError, quote } from '@fleet-twin/events';
+import { once } from 'node:events';
+import * as http from 'node:http';
+import * as https from 'node:https';
+import { text } from 'node:stream/consumers';
 import { ApiError, errorCode } from '../failure';
 import type { Transport } from './api';
 import type { ServerNote } from './data-directory';
 
 const HEALTH_TIMEOUT_MS = 5000;
 
-export function remoteTransport(address: string, token: string | undefined): Transport {
+/** Not `fetch`, which refuses some ports, and gives up on an answer after five minutes. */
+export function remoteTransport(address: string, token?: string, signal?: AbortSignal): Transport {
   const base = /^https?:\/\//i.test(address) && URL.canParse(address) ? new URL(address) : undefined;
   if (!base)
     throw new InputError(`--url: ${quote(address)} is not a URL. Write it like http://127.0.0.1:4680.`);
   const root = base.origin + base.pathname.replace(/\/$/, '');
+  const { request } = base.protocol === 'https:' ? https : http;
+  const authorization = token ? { authorization: `Bearer ${token}` } : undefined;
   return async ({ method, url, headers, body }) => {
     try {
-      const authorization = token ? { authorization: `Bearer ${token}` } : undefined;
-      const response = await fetch(root + url, {
-        method,
+      const sent = request(root + url, { method, headers: { ...headers, ...authorization }, signal }).end(
         body,
-        headers: { ...headers, ...authorization },
-        redirect: 'manual',
-      });
-      return { status: response.status, text: await response.text() };
+      );
+      // A server that refuses a body early may answer, and then break the connection while it is being sent.
+      sent.on('error', () => undefined);
+      const [response] = (await once(sent, 'response')) as [http.IncomingMessage];
+      return { status: response.statusCode!, text: await text(response) };
     } catch (error) {
-      const { cause } = error as { cause?: Error };
-      const message = `The server at ${root} did not answer (${errorCode(cause) || cause?.message || 'bad request'}). Is it running?`;
+      const message = `The server at ${root} did not answer (${errorCode(error)}). Is it running?`;
       throw new ApiError({ code: 'unavailable', message });
     }
   };
@@ -31,8 +36,11 @@ export function remoteTransport(address: string, token: string | undefined): Tra
 /** Whether the note's server is up, and not another program that has since taken its port. */
 export async function isAlive({ url, instance }: ServerNote): Promise<boolean> {
   try {
-    const response = await fetch(`${url}/health`, { signal: AbortSignal.timeout(HEALTH_TIMEOUT_MS) });
-    return ((await response.json()) as { instance?: unknown }).instance === instance;
+    const transport = remoteTransport(url, undefined, AbortSignal.timeout(HEALTH_TIMEOUT_MS));
+    const health = JSON.parse((await transport({ method: 'GET', url: '/health' })).text) as {
+      instance?: unknown;
+    };
+    return health.instance === instance;
   } catch {
     return false;
   }

@@ -15,6 +15,10 @@ export function printJson(document: unknown): void {
   print(JSON.stringify(document, undefined, 2).split('\n'));
 }
 
+export function warn(...warnings: string[]): void {
+  note(...warnings.map((warning) => `Warning: ${warning}`));
+}
+
 /** For anything that is not the command's result. */
 export function note(...lines: string[]): void {
   write(process.stderr, lines);

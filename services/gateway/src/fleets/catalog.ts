@@ -68,9 +68,11 @@ export class Catalog {
   async drop(fleet: FleetRecord, ...successor: FleetRecord[]): Promise<void> {
     const dropping = inState(fleet, 'dropping');
     await this.save(dropping, ...successor);
-    await this.log.settled();
-    await this.twins.drop(fleet.id);
+    // The first pass makes room, in case the log is stuck on a full disk. The second takes what the log still held.
     await this.analytics.drop(fleet.id);
+    await this.log.settled();
+    await this.analytics.drop(fleet.id);
+    await this.twins.drop(fleet.id);
     await this.save(inState(dropping, 'dropped'));
   }
 

@@ -57,7 +57,7 @@ export class FleetsController {
   @Delete(':fleet')
   @Operation({ summary: 'Delete a fleet, with its events and twins', path, answer: Deleted })
   async delete(@FleetName() name: string): Promise<z.infer<typeof Deleted>> {
-    await this.inTurn(name, (fleet) => this.catalog.drop(fleet));
+    await this.turns.take(name, async () => this.catalog.drop(await this.catalog.get(name)));
     return { deleted: name };
   }
 

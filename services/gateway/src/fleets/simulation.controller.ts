@@ -67,8 +67,8 @@ export class SimulationController {
     const file = readTextFile(body ?? new Uint8Array(), options.file);
     const source = { ...options, text: file.text };
     const warnings = [...file.warnings, ...readScenario(source).warnings];
-    const job = this.jobs.start((work) =>
-      this.turns.takeForSimulation(name, async (): Promise<SimulationReport> => {
+    const job = this.jobs.start((work, id) =>
+      this.turns.takeForSimulation(name, id, async (): Promise<SimulationReport> => {
         return { fleet: name, ...(await this.run(name, source, replace, work)), warnings };
       }),
     );

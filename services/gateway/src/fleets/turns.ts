@@ -6,14 +6,16 @@ import { Injectable } from '@nestjs/common';
 @Injectable()
 export class Turns {
   private readonly last = new Map<string, Promise<unknown>>();
-  private readonly simulating = new Set<string>();
+  /** The job of each fleet that is being simulated. */
+  private readonly simulating = new Map<string, string>();
 
   /** Runs `work` after all earlier turns on the fleet. A simulation may last hours, so no one waits for one. */
   async take<T>(fleet: string, work: () => Promise<T>): Promise<T> {
-    if (this.simulating.has(fleet)) {
+    const job = this.simulating.get(fleet);
+    if (job) {
       throw new ServiceError(
         'conflict',
-        `A simulation is writing to the fleet ${quote(fleet)}. Try again when it has ended.`,
+        `A simulation is writing to the fleet ${quote(fleet)}. Wait for it, or cancel it with DELETE /api/jobs/${job}.`,
       );
     }
     const result = (this.last.get(fleet) ?? Promise.resolve()).then(work);
@@ -26,9 +28,9 @@ export class Turns {
     }
   }
 
-  takeForSimulation<T>(fleet: string, work: () => Promise<T>): Promise<T> {
+  takeForSimulation<T>(fleet: string, job: string, work: () => Promise<T>): Promise<T> {
     return this.take(fleet, () => {
-      this.simulating.add(fleet);
+      this.simulating.set(fleet, job);
       return work().finally(() => this.simulating.delete(fleet));
     });
   }

@@ -5,7 +5,9 @@ import { NestFactory } from '@nestjs/core';
 import { FastifyAdapter, type NestFastifyApplication } from '@nestjs/platform-fastify';
 import { DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
 import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
-import { BODY_BYTES_MAX, ErrorFilter, sendError } from './error-filter';
+import { readBodiesAsBytes } from './bodies';
+import { drainOnClose } from './draining';
+import { ErrorFilter, sendError } from './error-filter';
 
 /** A character is up to four bytes, each written as %XX. */
 const ESCAPED_CHARACTER_LENGTH_MAX = 12;
@@ -18,7 +20,6 @@ export async function createGatewayApp(
   version: string,
 ): Promise<NestFastifyApplication> {
   const adapter = new FastifyAdapter({
-    bodyLimit: BODY_BYTES_MAX,
     requestTimeout: REQUEST_TIMEOUT_MS,
     routerOptions: { maxParamLength: DEVICE_ID_LENGTH_MAX * ESCAPED_CHARACTER_LENGTH_MAX },
     frameworkErrors: (error: FastifyError, _: FastifyRequest, reply: FastifyReply) => sendError(error, reply),
@@ -35,9 +36,8 @@ export async function createGatewayApp(
     }
     done();
   });
-  // Bodies reach the handlers as bytes whatever their declared type, as curl calls every file a form.
-  fastify.removeAllContentTypeParsers();
-  fastify.addContentTypeParser('*', { parseAs: 'buffer' }, (_, body, done) => done(null, body));
+  readBodiesAsBytes(fastify);
+  drainOnClose(fastify);
 
   const app = await NestFactory.create<NestFastifyApplication>(root, adapter, {
     bodyParser: false,

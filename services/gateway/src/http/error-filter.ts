@@ -2,8 +2,6 @@ import { describeError, ERROR_STATUSES, type ErrorDetail } from '@fleet-twin/ser
 import { type ArgumentsHost, Catch, type ExceptionFilter, HttpException, Logger } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 
-export const BODY_BYTES_MAX = 32 * 1024 * 1024;
-
 /** Errors that Nest and Fastify raise before a handler runs carry only a status. */
 function detailOf(error: unknown): ErrorDetail {
   const status =
@@ -11,12 +9,6 @@ function detailOf(error: unknown): ErrorDetail {
   const detail = describeError(error);
   if (status === 404)
     return { code: 'not-found', message: `${detail.message}. The routes are in /api/openapi.json.` };
-  if (status === 413) {
-    return {
-      code: 'too-large',
-      message: 'The body is larger than the limit of 32 MiB. Send it in parts, or use fleet-twin import.',
-    };
-  }
   return status !== undefined && status < 500 ? { ...detail, code: 'bad-input' } : detail;
 }
 

@@ -1,5 +1,6 @@
+import { InputError, quote, suggest } from '@fleet-twin/events';
 import { ErrorDetail } from '@fleet-twin/service-kit';
-import { applyDecorators, HttpCode } from '@nestjs/common';
+import { applyDecorators, type CanActivate, HttpCode, UseGuards } from '@nestjs/common';
 import { ApiOperation, type ApiOperationOptions, ApiParam, ApiQuery, ApiResponse } from '@nestjs/swagger';
 import { z } from 'zod';
 import type { Parameters } from './parameters';
@@ -18,10 +19,23 @@ interface Description {
   readonly answer: z.ZodType;
 }
 
+function onlyParameters(names: readonly string[]): CanActivate {
+  return {
+    canActivate(context) {
+      const { query } = context.switchToHttp().getRequest<{ query: object }>();
+      const unknown = Object.keys(query).find((name) => !names.includes(name));
+      if (unknown === undefined) return true;
+      const hint = names.length > 0 ? suggest(unknown, names) : 'This route takes none.';
+      throw new InputError(`${quote(unknown)} is not a parameter here. ${hint}`);
+    },
+  };
+}
+
 /** Describes a route in OpenAPI, from the same definitions that read its query and type its answer. */
 export function Operation({ summary, path = [], query = {}, body, answer }: Description): MethodDecorator {
   return applyDecorators(
     HttpCode(200),
+    UseGuards(onlyParameters(Object.keys(query))),
     ApiOperation({ summary, requestBody: body }),
     ...path.map((name) => ApiParam({ name, type: 'string' })),
     ...Object.entries(query).map(([name, { description, schema }]) =>

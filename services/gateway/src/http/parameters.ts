@@ -7,7 +7,6 @@ import {
   readFleetName,
   readInteger,
   readLabelKey,
-  suggest,
   within,
 } from '@fleet-twin/events';
 import { Param, Query } from '@nestjs/common';
@@ -100,9 +99,6 @@ export function Values(parameters: Parameters): ParameterDecorator {
   const names = Object.keys(parameters);
   return Query({
     transform(query: Record<string, string | string[]>) {
-      const unknown = Object.keys(query).find((name) => !names.includes(name));
-      if (unknown !== undefined)
-        throw new InputError(`${quote(unknown)} is not a parameter here. ${suggest(unknown, names)}`);
       return Object.fromEntries(
         names.map((name) => [name, within(name, () => parameters[name]!.read([query[name] ?? []].flat()))]),
       );

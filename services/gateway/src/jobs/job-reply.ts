@@ -18,11 +18,13 @@ export function MayRunAsJob(): MethodDecorator {
 }
 
 /** The job's result or, for a client that sent `Prefer: respond-async`, the job itself. */
-export async function jobReply({ view, ended }: Job, reply: FastifyReply): Promise<unknown> {
+export async function jobReply({ view, ended, cancelling }: Job, reply: FastifyReply): Promise<unknown> {
   if (reply.request.headers.prefer?.includes('respond-async')) {
     reply.status(202).header('location', `/api/jobs/${view.job}`);
     return view;
   }
+  // No one else knows of the job, so it must not outlive its client.
+  reply.raw.once('close', () => cancelling.abort());
   await ended;
   if (view.error) throw new ServiceError(view.error.code, view.error.message);
   if (view.result === undefined)

@@ -29,7 +29,7 @@ export class Jobs {
   private readonly jobs = new Map<string, Job>();
   private stopped = false;
 
-  start(run: (work: Work) => Promise<unknown>): Job {
+  start(run: (work: Work, id: string) => Promise<unknown>): Job {
     if (this.stopped) throw new ServiceError('unavailable', 'The server is stopping.');
     const ended = [...this.jobs.values()].filter(({ view }) => view.state !== 'running');
     if (this.jobs.size - ended.length >= RUNNING_MAX) {
@@ -43,7 +43,7 @@ export class Jobs {
     const view: JobView = { job: randomUUID(), state: 'running', progress: { share: 0, events: 0 } };
     const cancelling = new AbortController();
     const { signal } = cancelling;
-    const outcome = run({ signal, onProgress: (progress) => (view.progress = progress) }).then(
+    const outcome = run({ signal, onProgress: (progress) => (view.progress = progress) }, view.job).then(
       (result): Partial<JobView> => ({ state: signal.aborted ? 'cancelled' : 'done', result }),
       (error: unknown): Partial<JobView> =>
         signal.aborted && error === signal.reason

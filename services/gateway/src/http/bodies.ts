@@ -1,0 +1,52 @@
+import { ServiceError } from '@fleet-twin/service-kit';
+import type { FastifyInstance, FastifyRequest } from 'fastify';
+
+const MIB = 1024 * 1024;
+const BODY_BYTES_MAX = 32 * MIB;
+/** Over all the requests that have not been answered. */
+const HELD_BYTES_MAX = 128 * MIB;
+
+function refusal(bodyBytes: number, heldBytes: number): ServiceError | undefined {
+  if (bodyBytes > BODY_BYTES_MAX) {
+    const message =
+      'The body is larger than the limit of 32 MiB. Send it in parts, or use fleet-twin import.';
+    return new ServiceError('too-large', message);
+  }
+  if (heldBytes <= HELD_BYTES_MAX) return undefined;
+  return new ServiceError(
+    'unavailable',
+    'The server is holding too many large bodies. Send this one again shortly.',
+  );
+}
+
+/** Hands bodies to the handlers as bytes, whatever their declared type, since curl calls every file a form. */
+export function readBodiesAsBytes(fastify: FastifyInstance): void {
+  let heldBytes = 0;
+  const responses = new WeakMap<FastifyRequest, NodeJS.EventEmitter>();
+  fastify.addHook('onRequest', (request, reply, done) => {
+    responses.set(request, reply.raw);
+    done();
+  });
+  fastify.removeAllContentTypeParsers();
+  fastify.addContentTypeParser('*', (request, payload, done) => {
+    const declared = refusal(Number(request.headers['content-length'] ?? 0), heldBytes);
+    if (declared) return done(declared);
+
+    const chunks: Buffer[] = [];
+    let bytes = 0;
+    const finish = (error?: Error) => {
+      payload.off('data', take).off('end', finish).off('error', cutOff);
+      const body = error ? undefined : Buffer.concat(chunks);
+      chunks.length = 0;
+      done(error ?? null, body);
+    };
+    const cutOff = () => finish(new ServiceError('bad-input', 'The body was cut off.'));
+    const take = (chunk: Buffer) => {
+      chunks.push(chunk);
+      const error = refusal((bytes += chunk.length), (heldBytes += chunk.length));
+      if (error) finish(error);
+    };
+    payload.on('data', take).on('end', finish).on('error', cutOff);
+    responses.get(request)!.once('close', () => (heldBytes -= bytes));
+  });
+}
