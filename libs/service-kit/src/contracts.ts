@@ -47,9 +47,10 @@ export type VerifyReport = z.infer<typeof VerifyReport>;
 export abstract class TwinService {
   /** The stored twin or, given a time, the fold of the events dated up to it. */
   abstract twin(fleetId: number, device: string, atUs?: number): Promise<TwinView | undefined>;
-  // These three need the log settled, and the fleet left alone until they end.
+  // These two need the log settled, and the fleet left alone until they end.
   abstract verify(fleetId: number, work: Work): Promise<VerifyReport>;
   abstract rebuild(fleetId: number, work: Work): Promise<RebuildReport>;
+  /** Deletes what is stored, and from then on ignores the fleet's events. */
   abstract drop(fleetId: number): Promise<void>;
 }
 
@@ -68,8 +69,9 @@ export abstract class AnalyticsService {
   abstract devices(query: DevicesQuery): Promise<DeviceList>;
   abstract events(query: EventsQuery, limit: number): Promise<EventPage>;
   abstract trend(query: TrendQuery): Promise<Trend>;
-  // These two need the log settled, and the fleet left alone until they end.
+  /** Needs the log settled, and the fleet left alone until it ends. */
   abstract rebuild(fleetId: number): Promise<void>;
+  /** Deletes what is stored, and from then on ignores the fleet's events. */
   abstract drop(fleetId: number): Promise<void>;
 }
 

@@ -1,12 +1,15 @@
 import { type EventJson, eventToJson } from '@fleet-twin/events';
 import * as history from '@fleet-twin/history';
-import { AnalyticsService, type EventPage } from '@fleet-twin/service-kit';
+import { AnalyticsService, DroppedFleets, type EventPage } from '@fleet-twin/service-kit';
 import { Inject, Injectable, type OnModuleInit } from '@nestjs/common';
 
 /** Owns the history: its schema, the list of fleets, and the queries. */
 @Injectable()
 export class Analytics extends AnalyticsService implements OnModuleInit {
-  constructor(@Inject(history.ClickHouse) private readonly clickhouse: history.ClickHouse) {
+  constructor(
+    @Inject(DroppedFleets) private readonly dropped: DroppedFleets,
+    @Inject(history.ClickHouse) private readonly clickhouse: history.ClickHouse,
+  ) {
     super();
   }
 
@@ -59,6 +62,7 @@ export class Analytics extends AnalyticsService implements OnModuleInit {
   }
 
   drop(fleetId: number): Promise<void> {
+    this.dropped.add(fleetId);
     return history.dropFleetHistory(this.clickhouse, fleetId);
   }
 }

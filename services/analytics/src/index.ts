@@ -1,4 +1,4 @@
-import { AnalyticsService } from '@fleet-twin/service-kit';
+import { DroppedFleets, AnalyticsService } from '@fleet-twin/service-kit';
 import { Global, Module } from '@nestjs/common';
 import { RecorderController } from './recorder.controller';
 import { Analytics } from './analytics';
@@ -7,7 +7,7 @@ import { Analytics } from './analytics';
 @Global()
 @Module({
   controllers: [RecorderController],
-  providers: [{ provide: AnalyticsService, useClass: Analytics }],
+  providers: [DroppedFleets, { provide: AnalyticsService, useClass: Analytics }],
   exports: [AnalyticsService],
 })
 export class AnalyticsModule {}

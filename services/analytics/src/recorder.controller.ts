@@ -1,7 +1,7 @@
 import type { LogRecord } from '@fleet-twin/event-log';
 import { BatchReader } from '@fleet-twin/events';
 import { ClickHouse, EventRows } from '@fleet-twin/history';
-import { Consumes } from '@fleet-twin/service-kit';
+import { Consumes, DroppedFleets } from '@fleet-twin/service-kit';
 import { Controller, Inject } from '@nestjs/common';
 import { setImmediate } from 'node:timers/promises';
 
@@ -18,23 +18,27 @@ export class RecorderController {
   /** Kept between deliveries for the sake of its buffers. */
   private readonly rows = new EventRows();
 
-  constructor(@Inject(ClickHouse) private readonly clickhouse: ClickHouse) {}
+  constructor(
+    @Inject(DroppedFleets) private readonly dropped: DroppedFleets,
+    @Inject(ClickHouse) private readonly clickhouse: ClickHouse,
+  ) {}
 
   @Consumes('analytics', BATCHING)
   async record(records: readonly LogRecord[]): Promise<void> {
     const { rows } = this;
     rows.clear();
     const fleets = new Set<number>();
-    for (const [index, { value }] of records.entries()) {
+    const insert = async () => {
+      if (rows.count > 0) await this.clickhouse.insert('events', rows.drain());
+      fleets.clear();
+    };
+    for (const { value } of records) {
       const batch = new BatchReader(value);
+      if (this.dropped.has(batch.fleetId)) continue;
       batch.forEach((event) => rows.add(event, batch));
       fleets.add(batch.fleetId);
-      if (rows.count >= INSERT_ROWS || fleets.size === INSERT_FLEETS || index === records.length - 1) {
-        await this.clickhouse.insert('events', rows.drain());
-        fleets.clear();
-      } else {
-        await setImmediate();
-      }
+      await (rows.count >= INSERT_ROWS || fleets.size === INSERT_FLEETS ? insert() : setImmediate());
     }
+    await insert();
   }
 }

@@ -47,6 +47,19 @@ async function main(): Promise<number> {
   }
 }
 
+// When LMDB cannot commit, as on a full disk, it rejects promises that only it holds. Nothing of that commit
+// was acknowledged, so the process can end here as if it had been killed.
+process.on('unhandledRejection', (error) => {
+  const { commitError, code, message } = error as { commitError?: unknown; code?: unknown; message: string };
+  // A failed commit is followed by its cause, which has an errno.
+  if (commitError) return;
+  if (typeof code !== 'number') throw error;
+  note(
+    `Cannot write to the data directory (${message.split(':')[0]}). If its disk is full, make room or delete a fleet.`,
+  );
+  process.exit(Exit.failure);
+});
+
 // A reader that has seen enough, as `head` does, is no error.
 for (const stream of [process.stdout, process.stderr]) {
   stream.on('error', (error) => {

@@ -1,4 +1,4 @@
-import { TwinService } from '@fleet-twin/service-kit';
+import { DroppedFleets, TwinService } from '@fleet-twin/service-kit';
 import { Global, Module } from '@nestjs/common';
 import { ProjectionController } from './projection.controller';
 import { Twins } from './twins';
@@ -7,7 +7,7 @@ import { Twins } from './twins';
 @Global()
 @Module({
   controllers: [ProjectionController],
-  providers: [{ provide: TwinService, useClass: Twins }],
+  providers: [DroppedFleets, { provide: TwinService, useClass: Twins }],
   exports: [TwinService],
 })
 export class TwinModule {}

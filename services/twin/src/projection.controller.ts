@@ -1,6 +1,6 @@
 import type { LogRecord } from '@fleet-twin/event-log';
 import { BatchReader, type DeviceEvent } from '@fleet-twin/events';
-import { Consumes } from '@fleet-twin/service-kit';
+import { Consumes, DroppedFleets } from '@fleet-twin/service-kit';
 import { type StoredTwin, TwinStore } from '@fleet-twin/state-store';
 import { decodeTwin, emptyTwin, encodeTwin, evolve, type Twin, UnreadableTwin } from '@fleet-twin/twin';
 import { Controller, Inject } from '@nestjs/common';
@@ -15,7 +15,10 @@ type TwinsByDevice = Map<string, Twin | null>;
 /** Keeps the stored twins up with the log: one read and one write per twin, however many events it got. */
 @Controller()
 export class ProjectionController {
-  constructor(@Inject(TwinStore) private readonly store: TwinStore) {}
+  constructor(
+    @Inject(DroppedFleets) private readonly dropped: DroppedFleets,
+    @Inject(TwinStore) private readonly store: TwinStore,
+  ) {}
 
   @Consumes('twin', BATCHING)
   async project(records: readonly LogRecord[]): Promise<void> {
@@ -42,6 +45,7 @@ export class ProjectionController {
     const fleets = new Map<number, TwinsByDevice>();
     for (const { value } of records) {
       const batch = new BatchReader(value);
+      if (this.dropped.has(batch.fleetId)) continue;
       if (!fleets.has(batch.fleetId)) fleets.set(batch.fleetId, new Map());
       await this.foldBatch(batch, fleets.get(batch.fleetId)!);
     }

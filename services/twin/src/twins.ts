@@ -1,5 +1,11 @@
 import { ClickHouse, readEvents } from '@fleet-twin/history';
-import { type RebuildReport, TwinService, type VerifyReport, type Work } from '@fleet-twin/service-kit';
+import {
+  DroppedFleets,
+  type RebuildReport,
+  TwinService,
+  type VerifyReport,
+  type Work,
+} from '@fleet-twin/service-kit';
 import { TwinStore } from '@fleet-twin/state-store';
 import {
   decodeTwin,
@@ -20,6 +26,7 @@ const MISMATCHES_LISTED_MAX = 20;
 @Injectable()
 export class Twins extends TwinService {
   constructor(
+    @Inject(DroppedFleets) private readonly dropped: DroppedFleets,
     @Inject(TwinStore) private readonly store: TwinStore,
     @Inject(ClickHouse) private readonly clickhouse: ClickHouse,
   ) {
@@ -62,11 +69,16 @@ export class Twins extends TwinService {
     const { report, devices } = await refold(this.clickhouse, fleetId, work, (twins) =>
       this.store.write(twins.map(({ device, twin }) => ({ fleetId, device, value: encodeTwin(twin) }))),
     );
-    await this.drop(fleetId, devices);
+    await this.removeBeyond(fleetId, devices);
     return report;
   }
 
-  async drop(fleetId: number, kept: ReadonlySet<string> = new Set()): Promise<void> {
+  drop(fleetId: number): Promise<void> {
+    this.dropped.add(fleetId);
+    return this.removeBeyond(fleetId, new Set());
+  }
+
+  private async removeBeyond(fleetId: number, kept: ReadonlySet<string>): Promise<void> {
     for await (const devices of this.storedBeyond(fleetId, kept)) await this.store.remove(fleetId, devices);
   }
 

@@ -91,9 +91,12 @@ export function storedAmong(
   fleetId: number,
   identities: readonly Identity[],
 ): Promise<Identity[]> {
+  // A stretch of a log covers a narrow range of seq, which is far cheaper to test than whole identities.
+  const seqMin = identities.reduce((least, { seq }) => Math.min(least, seq), Number.MAX_SAFE_INTEGER);
+  const seqMax = identities.reduce((most, { seq }) => Math.max(most, seq), 0);
   return clickhouse.rows(
     sql`
-      SELECT DISTINCT device, boot, seq FROM events
+      SELECT DISTINCT device, boot, seq FROM events PREWHERE seq BETWEEN ${seqMin} AND ${seqMax}
       WHERE fleet_id = ${fleetId} AND (device, boot, seq) IN (
         SELECT device, boot, seq FROM given JOIN (
           SELECT device, min(first_rank) AS first, max(last_rank) AS last

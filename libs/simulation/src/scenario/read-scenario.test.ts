@@ -42,7 +42,7 @@ it('needs only groups, and reads JSON indented with tabs', () => {
 
 it('keeps labels as they are written, and follows anchors', () => {
   const text = `groups:
-  - &base { name: 007, devices: 1_000, firmware: config-poller, labels: { version: 1.10, country: NO } }
+  - &base { name: 007, devices: 1_000.0, firmware: config-poller, labels: { version: 1.10, country: NO } }
   - { <<: *base, name: b }`;
   const [first, second] = read(text).scenario.groups;
   expect([first.name, first.labels.version[0].value, first.labels.country[0].value]).toEqual([

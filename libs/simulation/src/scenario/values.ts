@@ -66,10 +66,10 @@ export function list<Item extends z.ZodType>(item: Item, min: number, max: numbe
     .max(max, `has more items than the limit of ${max}.`);
 }
 
-/** Reads 10000, 10_000 and 1e4. */
+/** Reads 10000, 10000.0, 10_000 and 1e4. */
 export function readCount(text: string, min: number, max: number): number {
   return readInteger(
-    /^\d[\d_]*(\.\d+(?=e))?(e\+?\d+)?$/i.test(text) ? Number(text.replaceAll('_', '')) : text,
+    /^\d[\d_]*(\.\d+)?(e\+?\d+)?$/i.test(text) ? Number(text.replaceAll('_', '')) : text,
     min,
     max,
   );

@@ -81,7 +81,7 @@ export async function startEmbedded(directory: DataDirectory, settings: Embedded
       .catch((error: unknown) => {
         // The services must still start, since deleting a fleet is the way out of a full disk.
         if (!(error instanceof ConsumerFailing)) throw error;
-        settings.warn(`${error.message} Answers may lack the latest events, which wait in the log.`);
+        settings.warn(`answers may lack the latest events, which wait in the log. ${error.message}`);
       });
   } catch (error) {
     await close();

@@ -68,20 +68,20 @@ export class Catalog {
   async drop(fleet: FleetRecord, ...successor: FleetRecord[]): Promise<void> {
     const dropping = inState(fleet, 'dropping');
     await this.save(dropping, ...successor);
-    // The first pass makes room, in case the log is stuck on a full disk. The second takes what the log still held.
-    await this.analytics.drop(fleet.id);
+    const dropStored = () => Promise.all([this.analytics.drop(fleet.id), this.twins.drop(fleet.id)]);
+    // The first pass frees a log that is stuck on a full disk. The second takes what was being written meanwhile.
+    await dropStored();
     await this.log.settled();
-    await this.analytics.drop(fleet.id);
-    await this.twins.drop(fleet.id);
+    await dropStored();
     await this.save(inState(dropping, 'dropped'));
   }
 
   /** Finishes what a killed process left: events still in the log, a run, a replacement or a deletion. */
   async recover(): Promise<void> {
-    await this.log.settled();
     for (const fleet of await this.analytics.fleets()) {
       if (fleet.state === 'simulating') await this.save(inState(fleet, 'stopped'));
       if (fleet.state === 'staged' || fleet.state === 'dropping') await this.drop(fleet);
     }
+    await this.log.settled();
   }
 }
