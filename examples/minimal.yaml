@@ -1,5 +1,3 @@
-# yaml-language-server: $schema=../docs/scenario.schema.json
-#
 # The least that a scenario has to say. Everything else has a default.
 groups:
   - name: sensors

@@ -1,5 +1,3 @@
-# yaml-language-server: $schema=../docs/scenario.schema.json
-#
 # A carrier fails for ten minutes. Watch its devices drop off, retry, and come back.
 seed: 7
 start: 2031-03-04T00:00:00Z

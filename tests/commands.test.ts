@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
-import { jsonLines, PUMP_EVENTS, Workspace } from './support/product';
+import { jsonLines, PUMP_EVENTS, until, Workspace } from './support/product';
 
 const SCENARIO = `duration: 30m
 groups:
@@ -90,6 +90,23 @@ describe.each(['on its own', 'while a server with a token holds the directory'])
     });
   });
 
+  it('warns of a label that no device has had', async () => {
+    const { warnings } = await here.json(
+      'state',
+      'storm',
+      '--label',
+      'group=metres',
+      '--label',
+      'firmware=config-poller',
+      '--group-by',
+      'gruop',
+    );
+    expect(warnings).toEqual([
+      expect.stringMatching(/Did you mean "meters"/),
+      expect.stringMatching(/Did you mean "group"/),
+    ]);
+  });
+
   it('names an unknown fleet or device, and exits 2', async () => {
     expect(await here.run('state', 'strom')).toEqual({
       code: 2,
@@ -101,6 +118,20 @@ describe.each(['on its own', 'while a server with a token holds the directory'])
       2,
       { code: 'not-found', message: expect.stringContaining('has no device "nobody"') },
     ]);
+  });
+});
+
+it('stores a slow pipe as it runs, and fails if its fleet is deleted meanwhile', async () => {
+  const here = new Workspace();
+  const server = await here.serve();
+  const command = here.start(['import', '-', '--fleet', 'f']);
+  command.child.stdin.write(jsonLines(PUMP_EVENTS.slice(0, 1)));
+  await until(async () => (await server.send('GET', '/api/fleets/f')).body.events === 1);
+  await here.json('delete', 'f');
+  command.child.stdin.end(jsonLines(PUMP_EVENTS.slice(1)));
+  expect(await command.ended).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('deleted or replaced'),
   });
 });
 

@@ -137,6 +137,16 @@ describe('a simulation', () => {
     expect(await here.json('verify', 'new')).toMatchObject({ ok: true });
   });
 
+  it('on a server ends with the command that started it, and queries then warn of it', async () => {
+    const here = new Workspace();
+    const server = await here.serve();
+    const command = here.start([...ENDLESS, '--fleet', 'f']);
+    await logGrows(here);
+    await command.stop('SIGKILL');
+    await until(async () => (await server.get('fleets/f')).state === 'stopped');
+    expect((await here.run('trends', 'f')).stderr).toContain('was stopped early');
+  });
+
   it('that was to replace a fleet is discarded when Ctrl-C cancels it on a server', async () => {
     const here = new Workspace();
     const server = await here.serve();

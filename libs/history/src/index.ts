@@ -20,6 +20,7 @@ export {
   listDevices,
   type StateQuery,
 } from './queries/fleet-state';
+export { labelsInUse, type LabelUse } from './queries/labels';
 export { STATUS_NAMES } from './queries/tally';
 export { trend, Trend, TREND_KINDS, type TrendQuery } from './queries/trends';
 export { dropFleetHistory, rebuildRollups } from './rollups';

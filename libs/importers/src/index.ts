@@ -1,2 +1,2 @@
 export { EventReader, Rejection, REJECTIONS_KEPT_MAX } from './event-reader';
-export { readTextFile } from './text';
+export { readTextFile, refuseCompressed } from './text';

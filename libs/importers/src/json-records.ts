@@ -13,6 +13,7 @@ const [OPEN_ARRAY, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT] = [0x5b, 0x5d, 0x7b, 
 
 /** An array, or objects that are printed over several lines. Anything else is JSON Lines. */
 const SPANNING_START = /^\s*(?:\[\s*(?:[[\]{"]|(?:-?\d+|null|true|false)\s*[,\]])|\{[ \t]*\n\s*")/;
+const LINES_START = /^\s*\{[ \t]*"/;
 const SNIFF_LENGTH = 256;
 
 /**
@@ -47,7 +48,8 @@ export class JsonRecordReader {
     if (this.mode === 'undecided') {
       text = this.held + chunk;
       this.held = text;
-      if (text.trimStart().length < SNIFF_LENGTH && text.length < RECORD_LENGTH_MAX && !last) return;
+      const tooEarly = text.trimStart().length < SNIFF_LENGTH && text.length < RECORD_LENGTH_MAX;
+      if (tooEarly && !LINES_START.test(text) && !last) return;
       this.held = '';
       this.mode = SPANNING_START.test(text) ? 'spanning' : 'lines';
     }

@@ -1,3 +1,4 @@
+import { InputError } from '@fleet-twin/events';
 import iconv from 'iconv-lite';
 
 const utf8 = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
@@ -11,6 +12,12 @@ function join(first: Uint8Array, second: Uint8Array): Uint8Array {
   bytes.set(first);
   bytes.set(second, first.length);
   return bytes;
+}
+
+/** Throws if a file starts as gzip does. */
+export function refuseCompressed(file: string, start: Uint8Array): void {
+  if (start[0] !== 0x1f || start[1] !== 0x8b) return;
+  throw new InputError(`${file}: is compressed. Unpack it first, for example with gunzip -c.`);
 }
 
 /** By its byte-order mark or, since every format we read starts in ASCII, by where the zero bytes are. */
@@ -57,6 +64,7 @@ export class TextReader {
     this.held = bytes;
     if (!this.sniffed) {
       if (bytes.length < SNIFF_BYTES && !last) return '';
+      refuseCompressed(this.file, bytes);
       const encoding = wideEncoding(bytes);
       this.wide = encoding === undefined ? undefined : iconv.getDecoder(encoding);
       this.sniffed = true;

@@ -7,6 +7,7 @@ import type {
   FleetSize,
   FleetState,
   Identity,
+  LabelUse,
   StateQuery,
   Trend,
   TrendQuery,
@@ -65,6 +66,7 @@ export abstract class AnalyticsService {
   abstract sizes(fleetIds: readonly number[]): Promise<FleetSize[]>;
   abstract storedAmong(fleetId: number, identities: readonly Identity[]): Promise<Identity[]>;
   abstract firstSeenUs(fleetId: number, device: string): Promise<number | undefined>;
+  abstract labelsInUse(fleetId: number, wanted: string): Promise<LabelUse[]>;
   abstract state(query: StateQuery): Promise<FleetState>;
   abstract devices(query: DevicesQuery): Promise<DeviceList>;
   abstract events(query: EventsQuery, limit: number): Promise<EventPage>;

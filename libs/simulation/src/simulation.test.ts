@@ -40,7 +40,8 @@ describe('config-poller', () => {
     ['OK', { keys: [{ key: 'cert', store: 'secret' }] }],
   ])('gets %s from the lookup, and no value reaches an event', (outcome, options) => {
     const configs = [{ key: 'cert', store: 'SECRET', value: 'hunter2'.repeat(500) }];
-    const { ofType, events } = run({ configs, group: { devices: 3, with: options } });
+    const { ofType, events, report } = run({ configs, group: { devices: 3, with: options } });
+    expect(report.fetches[outcome]).toBe(ofType('config.fetch-ended').length);
     expect(new Set(ofType('config.fetch-ended').map((fact) => fact.outcome))).toEqual(new Set([outcome]));
     expect(JSON.stringify(events)).not.toContain('hunter2');
   });

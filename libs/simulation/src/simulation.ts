@@ -1,4 +1,4 @@
-import { type DeviceEvent, EventDigest, formatTime } from '@fleet-twin/events';
+import { type DeviceEvent, EventDigest, FETCH_OUTCOMES, formatTime } from '@fleet-twin/events';
 import { PagePool } from '@fleet-twin/microvisor';
 import { z } from 'zod';
 import { ConfigServiceModel } from './config-service-model';
@@ -18,6 +18,7 @@ export const RunReport = z.object({
   start: z.iso.datetime(),
   end: z.iso.datetime(),
   cloud: z.object({ config: QueueReport }),
+  fetches: z.record(z.enum(FETCH_OUTCOMES), z.int()).describe('Config fetches by how they ended'),
   faults: z.array(FaultReport),
 });
 export type RunReport = z.infer<typeof RunReport>;
@@ -29,6 +30,9 @@ export class Simulation {
   private readonly world: World;
   private readonly outages: NetworkOutage[];
   private readonly digest = new EventDigest();
+  private readonly fetches = Object.fromEntries(
+    FETCH_OUTCOMES.map((outcome) => [outcome, 0]),
+  ) as RunReport['fetches'];
 
   constructor(
     private readonly scenario: Scenario,
@@ -42,6 +46,7 @@ export class Simulation {
       configService: new ConfigServiceModel(scheduler, scenario),
       outbox: new Outbox((event) => {
         this.digest.add(event);
+        if (event.fact.type === 'config.fetch-ended') this.fetches[event.fact.outcome]++;
         onEvent(event);
       }),
     };
@@ -85,6 +90,7 @@ export class Simulation {
       start: formatTime(start),
       end: formatTime(this.nowUs),
       cloud: { config: this.world.configService.queue.report(start, this.nowUs) },
+      fetches: { ...this.fetches },
       faults: this.outages.map((outage) => outage.report()),
     };
   }

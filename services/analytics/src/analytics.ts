@@ -37,6 +37,10 @@ export class Analytics extends AnalyticsService implements OnModuleInit {
     return history.firstSeenUs(this.clickhouse, fleetId, device);
   }
 
+  labelsInUse(fleetId: number, wanted: string): Promise<history.LabelUse[]> {
+    return history.labelsInUse(this.clickhouse, fleetId, wanted);
+  }
+
   state(query: history.StateQuery): Promise<history.FleetState> {
     return history.fleetState(this.clickhouse, query);
   }

@@ -14,6 +14,7 @@ function interruption(): AbortSignal {
   const onSignal = () => {
     firstMs ??= performance.now();
     if (performance.now() - firstMs > SIGNAL_ECHO_MS) process.kill(process.pid, 'SIGKILL');
+    if (!controller.signal.aborted) note('Stopping…');
     controller.abort();
   };
   process.on('SIGINT', onSignal).on('SIGTERM', onSignal);

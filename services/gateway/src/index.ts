@@ -6,4 +6,5 @@ export { GatewayModule } from './gateway.module';
 export { createGatewayApp } from './http/create-app';
 export type { IngestReport } from './ingest/events.controller';
 export { Jobs, type JobView } from './jobs/jobs';
+export type { Cautioned } from './queries/cautions';
 export type { Timeline } from './queries/device.controller';

@@ -31,17 +31,21 @@ export class Simulator extends SimulatorService {
       resourceLimits: { maxOldGenerationSizeMb: HEAP_MB_MAX, maxYoungGenerationSizeMb: NURSERY_MB },
     });
     const send = (command: Command) => thread.postMessage(command);
+    const stop = () => send('stop');
+    work.signal.addEventListener('abort', stop);
     try {
+      if (work.signal.aborted) stop();
       for (let slice = 0; slice < SLICES_AHEAD; slice++) send('more');
       // This throws if the thread does.
       for await (const [slice] of on(thread, 'message') as AsyncIterable<[Slice]>) {
         await this.log.append(slice.batches);
         work.onProgress(slice.progress);
         if (slice.report) return slice.report;
-        send(work.signal.aborted ? 'stop' : 'more');
+        send('more');
       }
       throw new Error('The simulation ended without a report.');
     } finally {
+      work.signal.removeEventListener('abort', stop);
       await thread.terminate();
     }
   }

@@ -85,6 +85,12 @@ it.each([
     'storm.yaml:7: groups[0].labels.c: the shares add up to 80%.',
   ],
   ['  - { kind', '  { kind', 'storm.yaml:16: faults: must be a list.'],
+  [
+    'network: lte-m',
+    'every: 1m',
+    'storm.yaml:7: groups[0].every: is not a known key. It is an option of the firmware',
+  ],
+  ['base: 1s', 'base: 10m', 'storm.yaml:13: groups[0].with.retry.base: is longer than cap'],
   ['seed: 7', 'bogus:', 'storm.yaml:1: bogus: is not a known key.'],
   ['seed: 7', 'seed: 7\nseed: 8', 'storm.yaml:2: seed: is given twice.'],
   ['seed: 7', 'seed: &a [*a]', 'storm.yaml:1: an alias names no finished anchor.'],

@@ -14,16 +14,22 @@ export const RUN_MIN_US = SECOND_US;
 
 const GroupName = scalar({ type: ['string', 'number'], maxLength: 200 }, (text) => readName(text, 200));
 
-const Group = section({
-  name: GroupName.describe('Its devices are NAME-0, NAME-1 and so on'),
-  devices: integer(1, DEVICES_MAX),
-  network: Network.prefault('lte-m'),
-  firmware: choice(['config-poller']),
-  with: ConfigPollerOptions.prefault({}).describe("The firmware's options"),
-  labels: GroupLabels.prefault({}).describe(
-    'For each key: a value, a list to spread evenly, or a share per value',
-  ),
-}).transform(({ with: options, ...group }) => ({ ...group, firmware: configPoller(options) }));
+const Group = section(
+  {
+    name: GroupName.describe('Its devices are NAME-0, NAME-1 and so on'),
+    devices: integer(1, DEVICES_MAX),
+    network: Network.prefault('lte-m'),
+    firmware: choice(['config-poller']),
+    with: ConfigPollerOptions.prefault({}).describe("The firmware's options"),
+    labels: GroupLabels.prefault({}).describe(
+      'For each key: a value, a list to spread evenly, or a share per value',
+    ),
+  },
+  (key) =>
+    Object.hasOwn(ConfigPollerOptions.parse({}), key)
+      ? 'It is an option of the firmware: put it under "with".'
+      : undefined,
+).transform(({ with: options, ...group }) => ({ ...group, firmware: configPoller(options) }));
 
 const Service = section({
   workers: integer(1, 1_000_000).prefault(64),

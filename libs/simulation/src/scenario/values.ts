@@ -21,7 +21,7 @@ export function scalar<T>(jsonSchema: Record<string, unknown>, read: (text: stri
     .meta(jsonSchema)
     .transform((given, context) =>
       checked(context, () => {
-        if (given === undefined || given === null) throw new InputError('is missing.');
+        if (given === undefined || given === null) throw new InputError('is missing. Add it, with a value.');
         if (typeof given === 'string' || typeof given === 'number') return read(String(given));
         throw new InputError(`takes a single value, not a ${Array.isArray(given) ? 'list' : 'mapping'}.`);
       }),
@@ -40,7 +40,10 @@ export function checked<T>(context: z.RefinementCtx, check: () => T): T {
 }
 
 /** A mapping with known keys, where one without a value takes its default. The message for unknown ones has a line for each. */
-export function section<Shape extends z.ZodRawShape>(shape: Shape) {
+export function section<Shape extends z.ZodRawShape>(
+  shape: Shape,
+  hintFor?: (key: string) => string | undefined,
+) {
   const keys = Object.keys(shape);
   const withoutEmpty = (given: unknown) =>
     isRecord(given)
@@ -51,15 +54,17 @@ export function section<Shape extends z.ZodRawShape>(shape: Shape) {
   const mapping = z.strictObject(shape, {
     error: (issue) =>
       issue.code === 'unrecognized_keys'
-        ? issue.keys.map((key) => `is not a known key. ${suggest(key, keys)}`).join('\n')
-        : `must be a mapping with keys from: ${keys.join(', ')}.`,
+        ? issue.keys.map((key) => `is not a known key. ${hintFor?.(key) ?? suggest(key, keys)}`).join('\n')
+        : `must be a mapping, written { key: value }, with keys from: ${keys.join(', ')}.`,
   });
   return z.preprocess(withoutEmpty, mapping);
 }
 
 export function list<Item extends z.ZodType>(item: Item, min: number, max: number) {
   const error = ({ input }: { input?: unknown }) =>
-    input === undefined ? 'is missing.' : 'must be a list. Start each item with "- ", or write [a, b].';
+    input === undefined
+      ? 'is missing. Add it, as a list. For a start, see: fleet-twin examples minimal'
+      : 'must be a list. Start each item with "- ", or write [a, b].';
   return z
     .array(item, { error })
     .min(min, `needs at least ${min === 1 ? 'one item' : `${min} items`}.`)

@@ -1,9 +1,16 @@
-import { type EventJson, InputError, MILLISECOND_US, readDeviceId, within } from '@fleet-twin/events';
+import {
+  type EventJson,
+  InputError,
+  MILLISECOND_US,
+  readDeviceId,
+  SEQ_DERIVED_MIN,
+  within,
+} from '@fleet-twin/events';
 import type { Timeline } from '@fleet-twin/gateway-service';
 import type { TwinView } from '@fleet-twin/twin';
 import type { Context } from '../context';
 import { table } from '../terminal/table';
-import { count, counted, labelPairs, listed, milliseconds } from '../terminal/wording';
+import { count, counted, labelPairs, listed, milliseconds, tallied } from '../terminal/wording';
 import type { StateOptions } from './state';
 
 /** The id goes in the query, where any text is safe. A path cannot hold `.` or `..`. */
@@ -29,9 +36,6 @@ export async function deviceState(
 function describeTwin(twin: TwinView): string[] {
   const { network, handles, lastClosure: closure, config, notifications, clock, gaps } = twin;
   const latency = config.latencyMs;
-  const outcomes = Object.entries(config.outcomes).flatMap(([name, total]) =>
-    total > 0 ? `${count(total)} ${name}` : [],
-  );
   const runs = gaps
     .slice(-GAPS_SHOWN_MAX)
     .map(({ boot, from, to }) => `boot ${boot} seq ${from}${to > from ? `-${to}` : ''}`);
@@ -48,7 +52,7 @@ function describeTwin(twin: TwinView): string[] {
       listed(twin.channels.map((open) => `${open.channel} ${open.channelType} since ${open.openedAt}`)),
     ],
     ['Last closure', closure ? `${closure.reason} on channel ${closure.channel} at ${closure.at}` : 'none'],
-    ['Config fetches', [`${count(config.requests)} requested`, ...outcomes].join(', ')],
+    ['Config fetches', [`${count(config.requests)} requested`, ...tallied(config.outcomes)].join(', ')],
     [
       'Fetch latency',
       latency
@@ -65,7 +69,7 @@ function describeTwin(twin: TwinView): string[] {
       'Clock',
       clock.offsetUs === null ? 'not set' : `set, offset ${count(clock.offsetUs / MILLISECOND_US, 3)} ms`,
     ],
-    ['Errors', `${counted(twin.failedCalls, 'failed call')}, ${count(twin.crashes)} crashes`],
+    ['Errors', `${counted(twin.failedCalls, 'failed call')}, ${counted(twin.crashes, 'crash', 'crashes')}`],
     [
       'Gaps',
       gaps.length > 0
@@ -113,7 +117,7 @@ function eventRow({ device, boot, seq, at, type, labels = {}, ...fields }: Event
   return [
     at,
     { figure: String(boot) },
-    { figure: String(seq) },
+    { figure: seq < SEQ_DERIVED_MIN ? String(seq) : '-' },
     type,
     [...details, ...labelPairs(labels)].join(' '),
   ];

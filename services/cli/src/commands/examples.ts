@@ -18,7 +18,7 @@ export function examplePath(name: string): string {
 
 function readExample(name: string) {
   const text = readFileSync(examplePath(name), 'utf8');
-  return { name, about: /^# (?!yaml-language-server)(.+)/m.exec(text)?.[1] ?? '', text };
+  return { name, about: /^# (.+)/m.exec(text)?.[1] ?? '', text };
 }
 
 export function examples(context: Context, name: string | undefined): void {

@@ -1,17 +1,10 @@
-import { InputError } from '@fleet-twin/events';
+import { refuseCompressed } from '@fleet-twin/importers';
 import { accessSync, closeSync, constants, createReadStream, openSync, readSync, statSync } from 'node:fs';
-import { addAbortSignal } from 'node:stream';
+import { addAbortSignal, type Readable } from 'node:stream';
 import { fileError } from '../failure';
 
 export const STANDARD_INPUT = '-';
 const CHUNK_BYTES = 256 * 1024;
-
-function refuseGzip(file: string, start: Uint8Array): void {
-  if (start[0] !== 0x1f || start[1] !== 0x8b) return;
-  throw new InputError(
-    `${file}: is compressed. Pipe it in: gunzip -c FILE | fleet-twin import - --fleet NAME`,
-  );
-}
 
 /** The size of a file that can be read, or 0 if it is a stream. */
 export function checkLogFile(file: string): number {
@@ -24,7 +17,7 @@ export function checkLogFile(file: string): number {
     const [descriptor, start] = [openSync(file, 'r'), new Uint8Array(2)];
     readSync(descriptor, start);
     closeSync(descriptor);
-    refuseGzip(file, start);
+    refuseCompressed(file, start);
     return stats.size;
   } catch (error) {
     throw fileError(file, error);
@@ -32,13 +25,8 @@ export function checkLogFile(file: string): number {
 }
 
 /** A file's bytes. It throws when `signal` aborts, even if it is waiting for a pipe. */
-export async function* readLogFile(file: string, signal: AbortSignal): AsyncIterable<Uint8Array> {
-  const stream =
+export function readLogFile(file: string, signal: AbortSignal): AsyncIterable<Uint8Array> {
+  const stream: Readable =
     file === STANDARD_INPUT ? process.stdin : createReadStream(file, { highWaterMark: CHUNK_BYTES });
-  let first = true;
-  for await (const chunk of addAbortSignal(signal, stream) as AsyncIterable<Uint8Array>) {
-    if (first) refuseGzip(file, chunk);
-    first = false;
-    yield chunk;
-  }
+  return addAbortSignal(signal, stream);
 }

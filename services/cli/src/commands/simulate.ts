@@ -10,7 +10,7 @@ import { Exit, fileError } from '../failure';
 import { warn } from '../terminal/output';
 import { progressLine } from '../terminal/progress';
 import { table } from '../terminal/table';
-import { counted, milliseconds, percent } from '../terminal/wording';
+import { count, counted, listed, milliseconds, percent, tallied } from '../terminal/wording';
 import { exampleNames, examplePath } from './examples';
 
 export interface SimulateOptions {
@@ -52,7 +52,10 @@ async function readScenarioFile(file: string): Promise<Uint8Array> {
   const example = exampleNames().find((name) => [name, `examples/${name}.yaml`].includes(file));
   const path = example !== undefined && !existsSync(file) ? examplePath(example) : file;
   const bytes = await buffer(createReadStream(path, { end: SCENARIO_BYTES_MAX })).catch((error: unknown) => {
-    throw fileError(file, error);
+    const near = exampleNames().find((name) => file === `${name}.yaml`);
+    throw near && !existsSync(file)
+      ? new InputError(`${file}: there is no such file. For the example, write ${near}.`)
+      : fileError(file, error);
   });
   if (bytes.length > SCENARIO_BYTES_MAX) throw new InputError(`${file}: is larger than the limit of 1 MiB.`);
   return bytes;
@@ -82,9 +85,10 @@ export function describeRun(report: SimulationReport): string[] {
         'Fault',
         `${kind} hit ${counted(devices, 'device')} from ${start} to ${end}`,
       ]),
+      ['Fetches', listed(tallied(report.fetches))],
       [
         'Config load',
-        `${counted(requests, 'request')}, ${rejected} rejected, workers ${percent(utilisation)} busy`,
+        `${counted(requests, 'request')}, ${count(rejected)} rejected, workers ${percent(utilisation)} busy`,
       ],
       [
         'Config waits',

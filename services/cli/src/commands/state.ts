@@ -1,5 +1,7 @@
+import type { Cautioned } from '@fleet-twin/gateway-service';
 import type { DeviceList, FleetState } from '@fleet-twin/history';
 import type { Context } from '../context';
+import { warn } from '../terminal/output';
 import { type Cell, table } from '../terminal/table';
 import { counted, labelPairs, listed, percent } from '../terminal/wording';
 
@@ -15,7 +17,8 @@ export async function fleetState(
   { at, label, groupBy }: StateOptions,
 ): Promise<void> {
   const api = await context.apiFor(fleet);
-  const state = await api.get<FleetState>(['fleets', fleet, 'state'], { at, label, groupBy });
+  const state = await api.get<FleetState & Cautioned>(['fleets', fleet, 'state'], { at, label, groupBy });
+  warn(...state.warnings);
   context.answer(state, () => describeFleet(state, groupBy));
 }
 
@@ -50,7 +53,14 @@ export interface DevicesOptions extends StateOptions {
 export async function listDevices(context: Context, fleet: string, options: DevicesOptions): Promise<void> {
   const { at, label, status, after, limit } = options;
   const api = await context.apiFor(fleet);
-  const list = await api.get<DeviceList>(['fleets', fleet, 'devices'], { at, label, status, after, limit });
+  const list = await api.get<DeviceList & Cautioned>(['fleets', fleet, 'devices'], {
+    at,
+    label,
+    status,
+    after,
+    limit,
+  });
+  warn(...list.warnings);
   context.answer(list, ({ devices, next }) => {
     if (devices.length === 0) return ['No device matches.'];
     const rows = devices.map((each) => [

@@ -1,5 +1,7 @@
+import type { Cautioned } from '@fleet-twin/gateway-service';
 import type { Trend } from '@fleet-twin/history';
 import type { Context } from '../context';
+import { warn } from '../terminal/output';
 import { table } from '../terminal/table';
 import { count } from '../terminal/wording';
 
@@ -15,7 +17,15 @@ export interface TrendsOptions {
 export async function trends(context: Context, fleet: string, options: TrendsOptions): Promise<void> {
   const { by, every, from, to, label, groupBy } = options;
   const api = await context.apiFor(fleet);
-  const trend = await api.get<Trend>(['fleets', fleet, 'trends'], { by, every, from, to, label, groupBy });
+  const trend = await api.get<Trend & Cautioned>(['fleets', fleet, 'trends'], {
+    by,
+    every,
+    from,
+    to,
+    label,
+    groupBy,
+  });
+  warn(...trend.warnings);
   context.answer(trend, () => describeTrend(trend, groupBy));
 }
 
@@ -24,7 +34,7 @@ export function describeTrend({ by, every, buckets }: Trend, groupBy?: string): 
   const names = Object.keys(buckets[0]?.values ?? {}).filter((name) =>
     buckets.some(({ values }) => values[name]! > 0),
   );
-  if (names.length === 0) return [`No ${by} was reported in that range.`];
+  if (names.length === 0) return [`No selected device has a ${by} in that range.`];
   const figures = (values: Record<string, number>) =>
     names.map((name) => ({ figure: count(values[name]!, by === 'closure' ? 0 : 2) }));
   const rows = buckets.flatMap(({ start, values, groups }) =>

@@ -59,11 +59,16 @@ export class Api {
     signal.throwIfAborted();
     const headers = { prefer: 'respond-async', ...(body && { 'content-type': 'application/octet-stream' }) };
     let job = await this.send<JobView>({ method: 'POST', url, headers, body });
+    const jobPath = ['jobs', job.job];
+    // If this fails, so does the watch below.
+    const cancel = () => void this.send({ method: 'DELETE', url: urlOf(jobPath) }).catch(() => undefined);
+    if (signal.aborted) cancel();
+    signal.addEventListener('abort', cancel);
     while (job.state === 'running') {
-      onProgress(job.progress);
-      if (signal.aborted) await this.send({ method: 'DELETE', url: urlOf(['jobs', job.job]) });
-      job = await this.get<JobView>(['jobs', job.job], { wait: WATCH_INTERVAL });
+      if (!signal.aborted) onProgress(job.progress);
+      job = await this.get<JobView>(jobPath, { wait: WATCH_INTERVAL, attached: true });
     }
+    signal.removeEventListener('abort', cancel);
     if (job.error) throw new ApiError(job.error);
     if (job.result !== undefined) return job.result as Result;
     signal.throwIfAborted();

@@ -12,19 +12,23 @@ export interface Connection {
 }
 
 const RETRY_MS = 100;
-const QUIET_WAITS = 20;
+const QUIET_MS = 2000;
 
 /** Takes the directory, or finds the server that has it. While another command has it, this waits. */
 export async function holdOrFindServer(
   directory: DataDirectory,
   signal: AbortSignal,
 ): Promise<ServerNote | undefined> {
-  for (let waits = 0; !directory.tryHold(); waits++) {
+  let noticeAtMs = performance.now() + QUIET_MS;
+  while (!directory.tryHold()) {
     const server = directory.serverNote();
     if (server && (await isAlive(server))) return server;
-    if (waits === QUIET_WAITS) {
+    if (performance.now() >= noticeAtMs) {
+      noticeAtMs = Infinity;
       note(
-        `Waiting for another command to finish with ${directory.path}. Run "fleet-twin serve" to share it.`,
+        server
+          ? `Waiting for the server at ${server.url}, which holds ${directory.path} but does not answer.`
+          : `Waiting for another command to finish with ${directory.path}. Run "fleet-twin serve" to share it.`,
       );
     }
     await setTimeout(RETRY_MS);

@@ -8,6 +8,7 @@ import { SimulatorModule } from '@fleet-twin/simulator-service';
 import { LmdbTwinStore, TwinStore } from '@fleet-twin/state-store';
 import { TwinModule } from '@fleet-twin/twin-service';
 import { Module } from '@nestjs/common';
+import { existsSync } from 'node:fs';
 import type { AddressInfo } from 'node:net';
 import { setFlagsFromString } from 'node:v8';
 import type { Transport } from './api';
@@ -40,6 +41,11 @@ export async function startEmbedded(directory: DataDirectory, settings: Embedded
   // While a fleet boots, V8 learns that its objects live long, and then puts short-lived ones in the old
   // generation too. That costs a third more memory.
   setFlagsFromString('--no-allocation-site-pretenuring');
+  if (existsSync(directory.part('history')) && !existsSync(directory.part('twins'))) {
+    settings.warn(
+      'the stored twins are gone. Run "fleet-twin rebuild" on each fleet, or its twins will lack their past.',
+    );
+  }
   const clickhouse = await Chdb.open(directory.part('history'));
   const log = new LmdbEventLog(directory.part('log'));
   const twins = new LmdbTwinStore(directory.part('twins'));

@@ -5,8 +5,8 @@ export function count(value: number, decimals = 0): string {
   return value.toFixed(decimals).replace(/\B(?<!\.\d*)(?=(\d{3})+(?!\d))/g, ',');
 }
 
-export function counted(value: number, noun: string): string {
-  return `${count(value)} ${noun}${value === 1 ? '' : 's'}`;
+export function counted(value: number, noun: string, plural = `${noun}s`): string {
+  return `${count(value)} ${value === 1 ? noun : plural}`;
 }
 
 export function percent(share: number): string {
@@ -19,6 +19,11 @@ export function milliseconds(value: number): string {
 
 export function listed(items: readonly string[]): string {
   return items.join(', ') || 'none';
+}
+
+/** `12 OK`, `3 ABANDONED`: the names that have a count. */
+export function tallied(counts: Record<string, number>): string[] {
+  return Object.entries(counts).flatMap(([name, total]) => (total > 0 ? `${count(total)} ${name}` : []));
 }
 
 export function labelPairs(labels: Labels): string[] {

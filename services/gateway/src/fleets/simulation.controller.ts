@@ -86,6 +86,7 @@ export class SimulationController {
     }
     const fleet = await this.catalog.create(name, 'simulation', old ? 'staged' : 'simulating');
     let share = 0;
+    let complete = false;
     try {
       const report = await this.simulator.run(fleet.id, source, {
         signal: work.signal,
@@ -95,10 +96,12 @@ export class SimulationController {
         },
       });
       await this.log.settled();
-      return { outcome: share === 1 ? 'complete' : old ? 'discarded' : 'stopped', ...report } as const;
+      // A cancel that comes while the last events are being stored still saves the old fleet.
+      complete = share === 1 && !(old && work.signal.aborted);
+      return { outcome: complete ? 'complete' : old ? 'discarded' : 'stopped', ...report } as const;
     } finally {
-      if (!old) await this.catalog.save(inState(fleet, share === 1 ? 'ready' : 'stopped'));
-      else if (share === 1) await this.catalog.drop(old, inState(fleet, 'ready'));
+      if (!old) await this.catalog.save(inState(fleet, complete ? 'ready' : 'stopped'));
+      else if (complete) await this.catalog.drop(old, inState(fleet, 'ready'));
       else await this.catalog.drop(fleet);
     }
   }

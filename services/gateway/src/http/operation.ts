@@ -9,7 +9,7 @@ export function openApiSchema(schema: z.ZodType): object {
   return z.toJSONSchema(schema, { target: 'openapi-3.0' });
 }
 
-const ERROR = openApiSchema(z.object({ error: ErrorDetail }));
+const ERROR = openApiSchema(z.looseObject({ error: ErrorDetail }));
 
 interface Description {
   readonly summary: string;

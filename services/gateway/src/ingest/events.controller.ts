@@ -18,6 +18,7 @@ import { FleetName } from '../http/parameters';
 import { Ingestion } from './ingestion';
 
 const IngestReport = z.object({
+  fleetId: z.int().optional().describe('Changes if the fleet is deleted or replaced'),
   accepted: z.int(),
   duplicates: z.int().describe('Events whose device, boot and seq were stored already, or came twice'),
   rejected: z.int(),
@@ -61,9 +62,9 @@ export class EventsController {
       throw new InputError('The body is empty. Send events as JSON Lines or as a JSON array.');
     const packed = reply.request.headers['content-type']?.startsWith(BATCH_MEDIA_TYPE);
     const { events, ...reading } = packed ? readPacked(body) : await readJson(body);
-    const accepted = events.length > 0 ? await this.ingestion.accept(fleet, events) : 0;
+    const stored = events.length > 0 ? await this.ingestion.accept(fleet, events) : { accepted: 0 };
     const devices = new Set(events.map(({ device }) => device)).size;
-    const report = { accepted, duplicates: events.length - accepted, devices, ...reading };
+    const report = { ...stored, duplicates: events.length - stored.accepted, devices, ...reading };
 
     const [first] = reading.rejections;
     if (events.length > 0 || !first) return report;

@@ -8,10 +8,16 @@ import { Turns } from '../fleets/turns';
 /** Events of requests that have not been answered yet, over all fleets. */
 const WAITING_EVENTS_MAX = 1_000_000;
 
+export interface Stored {
+  readonly fleetId: number;
+  /** How many of a request's events were new. */
+  readonly accepted: number;
+}
+
 interface Round {
   readonly requests: (readonly DeviceEvent[])[];
-  /** For each request, how many of its events were new. */
-  readonly accepted: Promise<number[]>;
+  /** For each request. */
+  readonly stored: Promise<Stored[]>;
 }
 
 /**
@@ -30,8 +36,8 @@ export class Ingestion {
     @Inject(AnalyticsService) private readonly analytics: AnalyticsService,
   ) {}
 
-  /** Makes the fleet if need be. Resolves, with the number of new events, once they can be queried. */
-  async accept(fleet: string, events: readonly DeviceEvent[]): Promise<number> {
+  /** Makes the fleet if need be. Resolves once the events can be queried. */
+  async accept(fleet: string, events: readonly DeviceEvent[]): Promise<Stored> {
     if (this.waiting + events.length > WAITING_EVENTS_MAX) {
       throw new ServiceError(
         'unavailable',
@@ -42,7 +48,7 @@ export class Ingestion {
     const index = round.requests.push(events) - 1;
     this.waiting += events.length;
     try {
-      return (await round.accepted)[index]!;
+      return (await round.stored)[index]!;
     } finally {
       this.waiting -= events.length;
     }
@@ -52,32 +58,32 @@ export class Ingestion {
     const close = () => {
       if (this.gathering.get(fleet) === round) this.gathering.delete(fleet);
     };
-    const accepted = this.turns.take(fleet, () => {
+    const stored = this.turns.take(fleet, () => {
       close();
       return this.store(fleet, round.requests);
     });
-    const round: Round = { requests: [], accepted: accepted.finally(close) };
+    const round: Round = { requests: [], stored: stored.finally(close) };
     this.gathering.set(fleet, round);
     return round;
   }
 
-  private async store(name: string, requests: Round['requests']): Promise<number[]> {
+  private async store(name: string, requests: Round['requests']): Promise<Stored[]> {
     const fleet = (await this.catalog.find(name)) ?? (await this.catalog.create(name, 'import', 'ready'));
     // A round that failed may have left events in the log that the history does not have yet.
     await this.log.settled();
     const known = new Set((await this.analytics.storedAmong(fleet.id, requests.flat())).map(identityKey));
     const partitioner = new BatchPartitioner(this.log.partitions);
-    const accepted = requests.map((events) => {
+    const stored = requests.map((events) => {
       const before = known.size;
       for (const event of events) {
         const key = identityKey(event);
         if (!known.has(key)) partitioner.add(event);
         known.add(key);
       }
-      return known.size - before;
+      return { fleetId: fleet.id, accepted: known.size - before };
     });
     await this.log.append(partitioner.drain({ fleetId: fleet.id, sentAtUs: Date.now() * MILLISECOND_US }));
     await this.log.settled();
-    return accepted;
+    return stored;
   }
 }

@@ -17,14 +17,23 @@ export function MayRunAsJob(): MethodDecorator {
   );
 }
 
+export function cancelIfClientLeaves({ cancelling }: Job, { raw: response }: FastifyReply): void {
+  const cancelIfUnanswered = () => {
+    if (!response.writableEnded) cancelling.abort();
+  };
+  if (response.destroyed) cancelIfUnanswered();
+  else response.once('close', cancelIfUnanswered);
+}
+
 /** The job's result or, for a client that sent `Prefer: respond-async`, the job itself. */
-export async function jobReply({ view, ended, cancelling }: Job, reply: FastifyReply): Promise<unknown> {
+export async function jobReply(job: Job, reply: FastifyReply): Promise<unknown> {
+  const { view, ended } = job;
   if (reply.request.headers.prefer?.includes('respond-async')) {
     reply.status(202).header('location', `/api/jobs/${view.job}`);
     return view;
   }
   // No one else knows of the job, so it must not outlive its client.
-  reply.raw.once('close', () => cancelling.abort());
+  cancelIfClientLeaves(job, reply);
   await ended;
   if (view.error) throw new ServiceError(view.error.code, view.error.message);
   if (view.result === undefined)

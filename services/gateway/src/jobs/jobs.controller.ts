@@ -1,12 +1,17 @@
 import { MILLISECOND_US } from '@fleet-twin/events';
-import { Controller, Delete, Get, Inject, Param } from '@nestjs/common';
+import { Controller, Delete, Get, Inject, Param, Res } from '@nestjs/common';
+import type { FastifyReply } from 'fastify';
 import { setTimeout } from 'node:timers/promises';
 import { Operation } from '../http/operation';
-import { duration, Values, type ValuesOf } from '../http/parameters';
+import { duration, flag, Values, type ValuesOf } from '../http/parameters';
+import { cancelIfClientLeaves } from './job-reply';
 import { Jobs, JobView } from './jobs';
 
 const WAIT_MS_MAX = 30_000;
-const WATCH = { wait: duration('Answer when the job ends, or after this long (at most 30s)') };
+const WATCH = {
+  wait: duration('Answer when the job ends, or after this long (at most 30s)'),
+  attached: flag('Cancel the job if the client goes away while it waits'),
+};
 
 @Controller('api/jobs/:job')
 export class JobsController {
@@ -21,9 +26,12 @@ export class JobsController {
   })
   async watch(
     @Param('job') id: string,
-    @Values(WATCH) { wait = 0 }: ValuesOf<typeof WATCH>,
+    @Values(WATCH) { wait = 0, attached }: ValuesOf<typeof WATCH>,
+    @Res({ passthrough: true }) reply: FastifyReply,
   ): Promise<JobView> {
-    const { view, ended } = this.jobs.get(id);
+    const job = this.jobs.get(id);
+    const { view, ended } = job;
+    if (attached) cancelIfClientLeaves(job, reply);
     const answered = new AbortController();
     await Promise.race([
       ended,

@@ -86,7 +86,10 @@ export class DeviceQueriesController {
   private async firstSeenUs(fleet: FleetRecord, device: string): Promise<number> {
     const atUs = await this.analytics.firstSeenUs(fleet.id, device);
     if (atUs !== undefined) return atUs;
-    const { devices } = await this.analytics.devices({ fleetId: fleet.id, labels: [], limit: 3 });
+    const from = async (after: string) =>
+      (await this.analytics.devices({ fleetId: fleet.id, labels: [], after, limit: 3 })).devices;
+    const alike = await from([...device].slice(0, 3).join(''));
+    const devices = alike.length > 0 ? alike : await from('');
     const hint =
       devices.length > 0
         ? ` Its ids look like ${devices.map((other) => quote(other.device)).join(', ')}.`

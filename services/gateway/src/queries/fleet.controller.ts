@@ -16,6 +16,7 @@ import {
   type ValuesOf,
   withDefault,
 } from '../http/parameters';
+import { Cautioned, cautionsFor } from './cautions';
 import { orderedRange } from './range';
 
 const at = time('Count only events dated up to and including this time');
@@ -46,10 +47,24 @@ export class FleetQueriesController {
   ) {}
 
   @Get('state')
-  @Operation({ summary: 'Devices by status and by network reason', path, query: STATE, answer: FleetState })
-  async state(@FleetName() name: string, @Values(STATE) query: ValuesOf<typeof STATE>): Promise<FleetState> {
-    const { id } = await this.catalog.get(name);
-    return this.analytics.state({ fleetId: id, atUs: query.at, labels: query.label, groupBy: query.groupBy });
+  @Operation({
+    summary: 'Devices by status and by network reason',
+    path,
+    query: STATE,
+    answer: FleetState.extend(Cautioned.shape),
+  })
+  async state(
+    @FleetName() name: string,
+    @Values(STATE) query: ValuesOf<typeof STATE>,
+  ): Promise<FleetState & Cautioned> {
+    const fleet = await this.catalog.get(name);
+    const answer = await this.analytics.state({
+      fleetId: fleet.id,
+      atUs: query.at,
+      labels: query.label,
+      groupBy: query.groupBy,
+    });
+    return { ...answer, ...(await cautionsFor(this.analytics, fleet, query)) };
   }
 
   @Get('devices')
@@ -57,15 +72,23 @@ export class FleetQueriesController {
     summary: 'The devices in order of id, with status and labels',
     path,
     query: DEVICES,
-    answer: DeviceList,
+    answer: DeviceList.extend(Cautioned.shape),
   })
   async devices(
     @FleetName() name: string,
     @Values(DEVICES) query: ValuesOf<typeof DEVICES>,
-  ): Promise<DeviceList> {
-    const { id } = await this.catalog.get(name);
+  ): Promise<DeviceList & Cautioned> {
+    const fleet = await this.catalog.get(name);
     const { status, after, limit } = query;
-    return this.analytics.devices({ fleetId: id, atUs: query.at, labels: query.label, status, after, limit });
+    const answer = await this.analytics.devices({
+      fleetId: fleet.id,
+      atUs: query.at,
+      labels: query.label,
+      status,
+      after,
+      limit,
+    });
+    return { ...answer, ...(await cautionsFor(this.analytics, fleet, query)) };
   }
 
   @Get('trends')
@@ -73,17 +96,21 @@ export class FleetQueriesController {
     summary: 'Network reasons, statuses or channel closures over time',
     path,
     query: TRENDS,
-    answer: Trend,
+    answer: Trend.extend(Cautioned.shape),
   })
-  async trends(@FleetName() name: string, @Values(TRENDS) query: ValuesOf<typeof TRENDS>): Promise<Trend> {
-    const { id } = await this.catalog.get(name);
+  async trends(
+    @FleetName() name: string,
+    @Values(TRENDS) query: ValuesOf<typeof TRENDS>,
+  ): Promise<Trend & Cautioned> {
+    const fleet = await this.catalog.get(name);
     const range = { ...orderedRange(query.from, query.to), everyUs: query.every };
-    return this.analytics.trend({
-      fleetId: id,
+    const answer = await this.analytics.trend({
+      fleetId: fleet.id,
       by: query.by,
       ...range,
       labels: query.label,
       groupBy: query.groupBy,
     });
+    return { ...answer, ...(await cautionsFor(this.analytics, fleet, query)) };
   }
 }

@@ -1,0 +1,42 @@
+import { quote, suggest } from '@fleet-twin/events';
+import type { FleetRecord, LabelFilter } from '@fleet-twin/history';
+import type { AnalyticsService } from '@fleet-twin/service-kit';
+import { z } from 'zod';
+
+export const Cautioned = z.object({
+  warnings: z.array(z.string()).describe('Why the answer may not mean what it seems to'),
+});
+export type Cautioned = z.infer<typeof Cautioned>;
+
+const UNFINISHED: Partial<Record<FleetRecord['state'], string>> = {
+  simulating:
+    'this fleet is still being simulated. Past its last event, devices keep their last known state.',
+  stopped:
+    'the simulation of this fleet was stopped early. Past its last event, devices keep their last known state.',
+};
+
+/** Warnings for a query on a run that has not ended, or with a label that no device has ever had. */
+export async function cautionsFor(
+  analytics: AnalyticsService,
+  fleet: FleetRecord,
+  { label, groupBy }: { label: LabelFilter; groupBy?: string | undefined },
+): Promise<Cautioned> {
+  const warnings = [UNFINISHED[fleet.state] ?? []].flat();
+  for (const [key, value] of groupBy === undefined ? label : [...label, [groupBy, ''] as const]) {
+    const inUse = await analytics.labelsInUse(fleet.id, value);
+    const values = inUse.find((use) => use.key === key)?.values;
+    if (!values) {
+      const hint =
+        inUse.length > 0
+          ? suggest(
+              key,
+              inUse.map((use) => use.key),
+            )
+          : 'This fleet has no labels.';
+      warnings.push(`no device has the label ${quote(key)}. ${hint}`);
+    } else if (value !== '' && !values.includes(value)) {
+      warnings.push(`no device has ${quote(value)} as its ${quote(key)}. ${suggest(value, values)}`);
+    }
+  }
+  return { warnings };
+}
