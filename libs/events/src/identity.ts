@@ -7,8 +7,13 @@ export const BOOT_MAX = 0xffff_ffff;
 /** A `seq` below this counts events, so a skipped number is a gap. From here up it is derived from time. */
 export const SEQ_DERIVED_MIN = 2 ** 32;
 
+/** What makes an event the event it is, within its fleet. */
+export type Identity = Pick<DeviceEvent, 'device' | 'boot' | 'seq'>;
+
+type Place = Omit<Identity, 'device'>;
+
 /** The order of one device's events. */
-export function compareEvents(a: DeviceEvent, b: DeviceEvent): number {
+export function compareEvents(a: Place, b: Place): number {
   return a.boot - b.boot || a.seq - b.seq;
 }
 
@@ -44,6 +49,6 @@ export function withDerivedIdentity(
 }
 
 /** A string that is equal for two events of one fleet exactly when they are the same event. */
-export function identityKey({ device, boot, seq }: Pick<DeviceEvent, 'device' | 'boot' | 'seq'>): string {
+export function identityKey({ device, boot, seq }: Identity): string {
   return `${boot}:${seq}:${device}`;
 }

@@ -2,8 +2,8 @@ export { BATCH_MEDIA_TYPE, type BatchHeader, BatchReader, BatchWriter } from './
 export { ByteReader, ByteWriter } from './bytes';
 export { checkEvent } from './check-event';
 export { EventDigest } from './digest';
-export { finishHash, hashText, mix, mixWide } from './hash';
-export { compareEvents, identityKey, SEQ_DERIVED_MIN, withDerivedIdentity } from './identity';
+export { hashText, mixWide } from './hash';
+export { compareEvents, type Identity, identityKey, SEQ_DERIVED_MIN, withDerivedIdentity } from './identity';
 export { InputError, quote, suggest, within } from './input-error';
 export { eventFromJson, type EventJson, eventToJson, readChoice, readInteger, required } from './json';
 export {

@@ -15,8 +15,9 @@ export function quote(value: unknown): string {
 
 const CHOICES_LISTED_MAX = 12;
 
-/** A sentence that helps with a wrong word: the choice it resembles, or else the choices. */
-export function suggest(word: string, choices: readonly string[]): string {
+/** A sentence that helps with a wrong word: the choice it resembles, or else the choices, or `ifNone`. */
+export function suggest(word: string, choices: readonly string[], ifNone = ''): string {
+  if (choices.length === 0) return ifNone;
   const wanted = word.slice(0, QUOTE_LENGTH_MAX).toLowerCase();
   const [nearest] = choices
     .map((choice) => ({ choice, edits: distance(wanted, choice.toLowerCase()) }))

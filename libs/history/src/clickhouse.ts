@@ -1,8 +1,9 @@
+import type { NativeColumn } from './native';
 import type { Sql } from './sql';
 
 /** Rows in the Native format, with the names and types of their columns. */
 export interface NativeRows {
-  readonly columns: readonly { readonly name: string; readonly type: string }[];
+  readonly columns: readonly NativeColumn[];
   readonly bytes: Uint8Array;
 }
 

@@ -7,6 +7,7 @@ import {
   type Field,
   FIELD_LIST,
   fieldNumber,
+  type Identity,
   labelsFromText,
   labelsText,
   layoutOf,
@@ -51,9 +52,7 @@ export const ROW_COLUMNS = [
 ];
 
 /** What to select for `readEventRows`. */
-export const EVENT_SELECTION = raw(
-  EVENT_COLUMNS.map(({ name, type }) => (type === 'String' ? `CAST(${name}, 'String')` : name)).join(', '),
-);
+export const EVENT_SELECTION = raw(EVENT_COLUMNS.map(({ name }) => name).join(', '));
 
 /** Small enough for a block's columns to stay in the processor's cache. */
 const BLOCK_ROWS = 8192;
@@ -122,8 +121,6 @@ export function readEventRows(bytes: Uint8Array, visit: (event: DeviceEvent) => 
     }
   }
 }
-
-export type Identity = Pick<DeviceEvent, 'device' | 'boot' | 'seq'>;
 
 export function identityRows(identities: readonly Identity[]): NativeRows {
   const columns = ENVELOPE.slice(0, SEQ + 1);

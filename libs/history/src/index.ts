@@ -1,9 +1,9 @@
 export { Chdb } from './chdb';
 export { ClickHouse } from './clickhouse';
-export { EventRows, type Identity } from './event-rows';
+export { EventRows } from './event-rows';
 export { type FleetRecord, type FleetSize, fleetSizes, readFleets, saveFleets } from './fleets';
 export { migrate } from './migrations/migrate';
-export type { LabelFilter } from './queries/device-changes';
+export type { LabelFilter, Selection } from './queries/device-changes';
 export {
   countRows,
   type EventsQuery,

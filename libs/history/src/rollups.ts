@@ -1,8 +1,12 @@
 import type { ClickHouse } from './clickhouse';
-import { raw, sql } from './sql';
+import { raw, type Sql, sql } from './sql';
 
 /** Each is fed from `events` by a materialized view of its name plus `_feed`. */
 const ROLLUPS = ['device_changes', 'device_spans'];
+
+function draftOf(rollup: string, fleetId: number): Sql {
+  return raw(`${rollup}_draft_${fleetId}`);
+}
 
 /**
  * Derives one fleet's rollups again, with the queries of the views that feed them. Each is built aside and
@@ -12,7 +16,7 @@ export async function rebuildRollups(clickhouse: ClickHouse, fleetId: number): P
   for (const rollup of ROLLUPS) {
     const [view] = await clickhouse.rows<{ select: string }>(sql`
       SELECT as_select AS select FROM system.tables WHERE database = currentDatabase() AND name = ${`${rollup}_feed`}`);
-    const [table, draft] = [raw(rollup), raw(`${rollup}_draft_${fleetId}`)];
+    const [table, draft] = [raw(rollup), draftOf(rollup, fleetId)];
     await clickhouse.command(sql`DROP TABLE IF EXISTS ${draft} SYNC`);
     await clickhouse.command(sql`CREATE TABLE ${draft} AS ${table}`);
     await clickhouse.command(
@@ -29,6 +33,6 @@ export async function dropFleetHistory(clickhouse: ClickHouse, fleetId: number):
     await clickhouse.command(sql`ALTER TABLE ${raw(table)} DROP PARTITION ${fleetId}`);
   }
   for (const rollup of ROLLUPS) {
-    await clickhouse.command(sql`DROP TABLE IF EXISTS ${raw(`${rollup}_draft_${fleetId}`)} SYNC`);
+    await clickhouse.command(sql`DROP TABLE IF EXISTS ${draftOf(rollup, fleetId)} SYNC`);
   }
 }

@@ -108,8 +108,9 @@ export class JsonRecordReader {
 
   /** After a record that was cut short, the next opens where JSON allows no object, or where records do. */
   private startsAfresh(code: number): boolean {
-    if (code === OPEN_OBJECT && (this.indent ?? Infinity) <= this.recordIndent) return true;
-    if (code !== OPEN_OBJECT || this.depth > RECORD_NESTING_MAX) return false;
+    if (code !== OPEN_OBJECT) return false;
+    if ((this.indent ?? Infinity) <= this.recordIndent) return true;
+    if (this.depth > RECORD_NESTING_MAX) return false;
     return this.depth === 0 || ((this.arrayLevels & (1 << this.depth)) === 0 && this.previous !== COLON);
   }
 

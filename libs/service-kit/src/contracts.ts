@@ -1,4 +1,4 @@
-import type { EventJson } from '@fleet-twin/events';
+import type { EventJson, Identity } from '@fleet-twin/events';
 import type {
   DeviceList,
   DevicesQuery,
@@ -6,7 +6,6 @@ import type {
   FleetRecord,
   FleetSize,
   FleetState,
-  Identity,
   LabelUse,
   StateQuery,
   Trend,
@@ -77,7 +76,13 @@ export abstract class AnalyticsService {
   abstract drop(fleetId: number): Promise<void>;
 }
 
+export interface RunEnd {
+  readonly report: RunReport;
+  /** False if it was cancelled before its last event. */
+  readonly finished: boolean;
+}
+
 export abstract class SimulatorService {
   /** Resolves once the run's events are in the log. If it is cancelled, it reports the part that ran. */
-  abstract run(fleetId: number, source: ScenarioSource, work: Work): Promise<RunReport>;
+  abstract run(fleetId: number, source: ScenarioSource, work: Work): Promise<RunEnd>;
 }

@@ -1,5 +1,6 @@
 import {
   codesOf,
+  compareEvents,
   type DeviceEvent,
   type EventType,
   FETCH_OUTCOMES,
@@ -114,6 +115,6 @@ export function evolve(twin: Twin, event: DeviceEvent): Twin {
   return twin;
 }
 
-function later<T>(held: Latest<T> | undefined, { boot, seq }: DeviceEvent, value: T): Latest<T> {
-  return held && (boot - held.boot || seq - held.seq) <= 0 ? held : { boot, seq, value };
+function later<T>(held: Latest<T> | undefined, event: DeviceEvent, value: T): Latest<T> {
+  return held && compareEvents(event, held) <= 0 ? held : { boot: event.boot, seq: event.seq, value };
 }

@@ -1,4 +1,4 @@
-import { type EventJson, eventToJson } from '@fleet-twin/events';
+import { type EventJson, eventToJson, type Identity } from '@fleet-twin/events';
 import * as history from '@fleet-twin/history';
 import { AnalyticsService, DroppedFleets, type EventPage } from '@fleet-twin/service-kit';
 import { Inject, Injectable, type OnModuleInit } from '@nestjs/common';
@@ -29,7 +29,7 @@ export class Analytics extends AnalyticsService implements OnModuleInit {
     return history.fleetSizes(this.clickhouse, fleetIds);
   }
 
-  storedAmong(fleetId: number, identities: readonly history.Identity[]): Promise<history.Identity[]> {
+  storedAmong(fleetId: number, identities: readonly Identity[]): Promise<Identity[]> {
     return history.storedAmong(this.clickhouse, fleetId, identities);
   }
 
@@ -51,10 +51,10 @@ export class Analytics extends AnalyticsService implements OnModuleInit {
 
   async events(query: history.EventsQuery, limit: number): Promise<EventPage> {
     const events: EventJson[] = [];
-    const last = await history.readEventPage(this.clickhouse, query, limit, (event) =>
+    const next = await history.readEventPage(this.clickhouse, query, limit, (event) =>
       events.push(eventToJson(event)),
     );
-    return { events, next: last && { device: last.device, boot: last.boot, seq: last.seq } };
+    return { events, next };
   }
 
   trend(query: history.TrendQuery): Promise<history.Trend> {

@@ -1,6 +1,6 @@
 import type { PartitionBatch } from '@fleet-twin/events';
-import type { Progress } from '@fleet-twin/service-kit';
-import type { RunReport, ScenarioSource } from '@fleet-twin/simulation';
+import type { Progress, RunEnd } from '@fleet-twin/service-kit';
+import type { ScenarioSource } from '@fleet-twin/simulation';
 
 // Between the simulator service and the thread that runs one simulation.
 
@@ -14,7 +14,7 @@ export interface Slice {
   readonly batches: readonly PartitionBatch[];
   readonly progress: Progress;
   /** On the last slice. */
-  readonly report: RunReport | undefined;
+  readonly end: RunEnd | undefined;
 }
 
 /** The thread runs one slice for each `more`, so the log sets its pace. After `stop` it sends its last. */

@@ -19,7 +19,7 @@ function sendSlice(last: boolean): void {
   const slice: Slice = {
     batches: partitioner.drain({ fleetId, sentAtUs: Date.now() * MILLISECOND_US }),
     progress: { share: (simulation.nowUs - scenario.start) / scenario.duration, events },
-    report: last ? simulation.report() : undefined,
+    end: last ? { report: simulation.report(), finished: simulation.finished } : undefined,
   };
   port.postMessage(
     slice,

@@ -1,6 +1,6 @@
 import { EventLog } from '@fleet-twin/event-log';
-import { SimulatorService, type Work } from '@fleet-twin/service-kit';
-import type { RunReport, ScenarioSource } from '@fleet-twin/simulation';
+import { type RunEnd, SimulatorService, type Work } from '@fleet-twin/service-kit';
+import type { ScenarioSource } from '@fleet-twin/simulation';
 import { Inject, Injectable } from '@nestjs/common';
 import { on } from 'node:events';
 import { Worker } from 'node:worker_threads';
@@ -25,7 +25,7 @@ export class Simulator extends SimulatorService {
     super();
   }
 
-  async run(fleetId: number, source: ScenarioSource, work: Work): Promise<RunReport> {
+  async run(fleetId: number, source: ScenarioSource, work: Work): Promise<RunEnd> {
     const thread = new Worker(this.threadFile, {
       workerData: { source, fleetId, partitions: this.log.partitions } satisfies RunOrder,
       resourceLimits: { maxOldGenerationSizeMb: HEAP_MB_MAX, maxYoungGenerationSizeMb: NURSERY_MB },
@@ -40,7 +40,7 @@ export class Simulator extends SimulatorService {
       for await (const [slice] of on(thread, 'message') as AsyncIterable<[Slice]>) {
         await this.log.append(slice.batches);
         work.onProgress(slice.progress);
-        if (slice.report) return slice.report;
+        if (slice.end) return slice.end;
         send('more');
       }
       throw new Error('The simulation ended without a report.');

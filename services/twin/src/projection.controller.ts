@@ -2,11 +2,12 @@ import type { LogRecord } from '@fleet-twin/event-log';
 import { BatchReader, type DeviceEvent } from '@fleet-twin/events';
 import { Consumes, DroppedFleets } from '@fleet-twin/service-kit';
 import { type StoredTwin, TwinStore } from '@fleet-twin/state-store';
-import { decodeTwin, emptyTwin, encodeTwin, evolve, type Twin, UnreadableTwin } from '@fleet-twin/twin';
+import { emptyTwin, encodeTwin, evolve, type Twin } from '@fleet-twin/twin';
 import { Controller, Inject } from '@nestjs/common';
 import { setImmediate } from 'node:timers/promises';
+import { tryDecodeTwin } from './stored-twin';
 
-/** Reading and writing a twin costs as much as folding fifty events, so a bulk load gathers many for each. */
+/** Reading and writing a twin costs far more than folding an event, so a bulk load gathers many for each. */
 const BATCHING = { bytes: 24 * 1024 * 1024, lingerMs: 6000 };
 
 /** Null stands for a damaged twin. It is left as it is for `verify` and `rebuild`, and must not stop the log. */
@@ -65,16 +66,9 @@ export class ProjectionController {
     batch.forEach(apply);
     const devices = [...new Set(waiting.map(({ device }) => device))];
     const stored = await this.store.read(batch.fleetId, devices);
-    devices.forEach((device, index) => twins.set(device, twinFrom(stored[index])));
+    devices.forEach((device, index) =>
+      twins.set(device, stored[index] ? tryDecodeTwin(stored[index]) : emptyTwin()),
+    );
     waiting.forEach(apply);
-  }
-}
-
-function twinFrom(stored: Uint8Array | undefined): Twin | null {
-  try {
-    return stored === undefined ? emptyTwin() : decodeTwin(stored);
-  } catch (error) {
-    if (error instanceof UnreadableTwin) return null;
-    throw error;
   }
 }

@@ -14,12 +14,12 @@ import {
   evolve,
   type Twin,
   type TwinView,
-  UnreadableTwin,
   viewOf,
 } from '@fleet-twin/twin';
 import { Inject, Injectable } from '@nestjs/common';
 import { isDeepStrictEqual } from 'node:util';
 import { refold } from './refold';
+import { tryDecodeTwin } from './stored-twin';
 
 const MISMATCHES_LISTED_MAX = 20;
 
@@ -90,13 +90,10 @@ export class Twins extends TwinService {
 
 function difference(stored: Uint8Array | undefined, expected: TwinView): string | undefined {
   if (stored === undefined) return 'has events but no twin';
-  try {
-    const actual = viewOf(expected.device, decodeTwin(stored));
-    const keys = Object.keys(expected) as (keyof TwinView)[];
-    const differing = keys.filter((key) => !isDeepStrictEqual(actual[key], expected[key]));
-    return differing.length > 0 ? `differs in ${differing.join(', ')}` : undefined;
-  } catch (error) {
-    if (error instanceof UnreadableTwin) return 'has a twin that cannot be read';
-    throw error;
-  }
+  const twin = tryDecodeTwin(stored);
+  if (!twin) return 'has a twin that cannot be read';
+  const actual = viewOf(expected.device, twin);
+  const keys = Object.keys(expected) as (keyof TwinView)[];
+  const differing = keys.filter((key) => !isDeepStrictEqual(actual[key], expected[key]));
+  return differing.length > 0 ? `differs in ${differing.join(', ')}` : undefined;
 }

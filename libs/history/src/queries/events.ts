@@ -1,6 +1,6 @@
-import type { DeviceEvent } from '@fleet-twin/events';
+import type { DeviceEvent, Identity } from '@fleet-twin/events';
 import type { ClickHouse } from '../clickhouse';
-import { EVENT_SELECTION, type Identity, identityRows, readEventRows } from '../event-rows';
+import { EVENT_SELECTION, identityRows, readEventRows } from '../event-rows';
 import { joined, sql, timeSql } from '../sql';
 import { RANK } from './device-changes';
 
@@ -45,7 +45,7 @@ export async function readEventPage(
     if (last?.seq !== event.seq || last.boot !== event.boot || last.device !== event.device) visit(event);
     last = event;
   });
-  return rows === limit ? last : undefined;
+  return last && rows === limit ? { device: last.device, boot: last.boot, seq: last.seq } : undefined;
 }
 
 const PAGE_ROWS = 250_000;

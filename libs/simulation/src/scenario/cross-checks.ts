@@ -65,7 +65,7 @@ function* checkFaultTargets({ groups, faults }: Scenario): Generator<Problem> {
       const among = matching.length < groups.length ? ' that the rest of this fault selects' : '';
       matching = matching.filter((group) => labelValues(group, key).includes(value));
       if (matching.length > 0) continue;
-      const hint = values.length > 0 ? suggest(value, values) : "Add it to a group's labels.";
+      const hint = suggest(value, values, "Add it to a group's labels.");
       yield {
         path: ['faults', index, ...field],
         message: `no device${among} has ${key} ${quote(value)}. ${hint}`,

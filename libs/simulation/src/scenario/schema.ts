@@ -26,7 +26,7 @@ const Group = section(
     ),
   },
   (key) =>
-    Object.hasOwn(ConfigPollerOptions.parse({}), key)
+    Object.hasOwn(ConfigPollerOptions.out.shape, key)
       ? 'It is an option of the firmware: put it under "with".'
       : undefined,
 ).transform(({ with: options, ...group }) => ({ ...group, firmware: configPoller(options) }));

@@ -32,13 +32,8 @@ export class Catalog {
     const fleets = await this.named();
     const fleet = fleets.find((candidate) => candidate.name === name);
     if (fleet) return fleet;
-    const hint =
-      fleets.length > 0
-        ? suggest(
-            name,
-            fleets.map((other) => other.name),
-          )
-        : 'Simulate or import one first.';
+    const names = fleets.map((other) => other.name);
+    const hint = suggest(name, names, 'Simulate or import one first.');
     throw new ServiceError('not-found', `There is no fleet ${quote(name)}. ${hint}`);
   }
 

@@ -20,7 +20,7 @@ it.each([
       drop: async ({ id }) => dropped.push(id),
     };
     const log = { settled: async () => void (cancels && jobs.stop()) };
-    const simulator = { run: async (_id, _source, work) => (work.onProgress({ share: 1, events: 9 }), {}) };
+    const simulator = { run: async () => ({ report: {}, finished: true }) };
     const controller = new SimulationController(catalog, new Turns(), jobs, log, simulator);
     expect(await controller.simulate('f', { replace: true, file: 's' }, SCENARIO, reply)).toMatchObject({
       outcome,

@@ -85,19 +85,12 @@ export class SimulationController {
       );
     }
     const fleet = await this.catalog.create(name, 'simulation', old ? 'staged' : 'simulating');
-    let share = 0;
     let complete = false;
     try {
-      const report = await this.simulator.run(fleet.id, source, {
-        signal: work.signal,
-        onProgress: (progress) => {
-          share = progress.share;
-          work.onProgress(progress);
-        },
-      });
+      const { report, finished } = await this.simulator.run(fleet.id, source, work);
       await this.log.settled();
       // A cancel that comes while the last events are being stored still saves the old fleet.
-      complete = share === 1 && !(old && work.signal.aborted);
+      complete = finished && !(old && work.signal.aborted);
       return { outcome: complete ? 'complete' : old ? 'discarded' : 'stopped', ...report } as const;
     } finally {
       if (!old) await this.catalog.save(inState(fleet, complete ? 'ready' : 'stopped'));

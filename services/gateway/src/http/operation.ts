@@ -25,7 +25,7 @@ function onlyParameters(names: readonly string[]): CanActivate {
       const { query } = context.switchToHttp().getRequest<{ query: object }>();
       const unknown = Object.keys(query).find((name) => !names.includes(name));
       if (unknown === undefined) return true;
-      const hint = names.length > 0 ? suggest(unknown, names) : 'This route takes none.';
+      const hint = suggest(unknown, names, 'This route takes none.');
       throw new InputError(`${quote(unknown)} is not a parameter here. ${hint}`);
     },
   };

@@ -1,5 +1,5 @@
 import { quote, suggest } from '@fleet-twin/events';
-import type { FleetRecord, LabelFilter } from '@fleet-twin/history';
+import type { FleetRecord, Selection } from '@fleet-twin/history';
 import type { AnalyticsService } from '@fleet-twin/service-kit';
 import { z } from 'zod';
 
@@ -19,20 +19,15 @@ const UNFINISHED: Partial<Record<FleetRecord['state'], string>> = {
 export async function cautionsFor(
   analytics: AnalyticsService,
   fleet: FleetRecord,
-  { label, groupBy }: { label: LabelFilter; groupBy?: string | undefined },
+  { labels, groupBy }: Selection,
 ): Promise<Cautioned> {
   const warnings = [UNFINISHED[fleet.state] ?? []].flat();
-  for (const [key, value] of groupBy === undefined ? label : [...label, [groupBy, ''] as const]) {
+  for (const [key, value] of groupBy === undefined ? labels : [...labels, [groupBy, ''] as const]) {
     const inUse = await analytics.labelsInUse(fleet.id, value);
     const values = inUse.find((use) => use.key === key)?.values;
     if (!values) {
-      const hint =
-        inUse.length > 0
-          ? suggest(
-              key,
-              inUse.map((use) => use.key),
-            )
-          : 'This fleet has no labels.';
+      const keys = inUse.map((use) => use.key);
+      const hint = suggest(key, keys, 'This fleet has no labels.');
       warnings.push(`no device has the label ${quote(key)}. ${hint}`);
     } else if (value !== '' && !values.includes(value)) {
       warnings.push(`no device has ${quote(value)} as its ${quote(key)}. ${suggest(value, values)}`);

@@ -1,4 +1,12 @@
-import { DeviceList, FleetState, STATUS_NAMES, Trend, TREND_KINDS } from '@fleet-twin/history';
+import {
+  DeviceList,
+  FleetState,
+  type LabelFilter,
+  type Selection,
+  STATUS_NAMES,
+  Trend,
+  TREND_KINDS,
+} from '@fleet-twin/history';
 import { AnalyticsService } from '@fleet-twin/service-kit';
 import { Controller, Get, Inject } from '@nestjs/common';
 import { Catalog } from '../fleets/catalog';
@@ -53,18 +61,11 @@ export class FleetQueriesController {
     query: STATE,
     answer: FleetState.extend(Cautioned.shape),
   })
-  async state(
+  state(
     @FleetName() name: string,
     @Values(STATE) query: ValuesOf<typeof STATE>,
   ): Promise<FleetState & Cautioned> {
-    const fleet = await this.catalog.get(name);
-    const answer = await this.analytics.state({
-      fleetId: fleet.id,
-      atUs: query.at,
-      labels: query.label,
-      groupBy: query.groupBy,
-    });
-    return { ...answer, ...(await cautionsFor(this.analytics, fleet, query)) };
+    return this.answer(name, query, (selection) => this.analytics.state({ ...selection, atUs: query.at }));
   }
 
   @Get('devices')
@@ -74,21 +75,14 @@ export class FleetQueriesController {
     query: DEVICES,
     answer: DeviceList.extend(Cautioned.shape),
   })
-  async devices(
+  devices(
     @FleetName() name: string,
     @Values(DEVICES) query: ValuesOf<typeof DEVICES>,
   ): Promise<DeviceList & Cautioned> {
-    const fleet = await this.catalog.get(name);
-    const { status, after, limit } = query;
-    const answer = await this.analytics.devices({
-      fleetId: fleet.id,
-      atUs: query.at,
-      labels: query.label,
-      status,
-      after,
-      limit,
-    });
-    return { ...answer, ...(await cautionsFor(this.analytics, fleet, query)) };
+    const { at: atUs, status, after, limit } = query;
+    return this.answer(name, query, (selection) =>
+      this.analytics.devices({ ...selection, atUs, status, after, limit }),
+    );
   }
 
   @Get('trends')
@@ -98,19 +92,24 @@ export class FleetQueriesController {
     query: TRENDS,
     answer: Trend.extend(Cautioned.shape),
   })
-  async trends(
+  trends(
     @FleetName() name: string,
     @Values(TRENDS) query: ValuesOf<typeof TRENDS>,
   ): Promise<Trend & Cautioned> {
+    const { by, every: everyUs, from, to } = query;
+    return this.answer(name, query, (selection) =>
+      this.analytics.trend({ ...selection, by, everyUs, ...orderedRange(from, to) }),
+    );
+  }
+
+  /** Asks about the devices that a query selects, and adds its warnings to the answer. */
+  private async answer<Answer>(
+    name: string,
+    { label: labels, groupBy }: { label: LabelFilter; groupBy?: string | undefined },
+    ask: (selection: Selection) => Promise<Answer>,
+  ): Promise<Answer & Cautioned> {
     const fleet = await this.catalog.get(name);
-    const range = { ...orderedRange(query.from, query.to), everyUs: query.every };
-    const answer = await this.analytics.trend({
-      fleetId: fleet.id,
-      by: query.by,
-      ...range,
-      labels: query.label,
-      groupBy: query.groupBy,
-    });
-    return { ...answer, ...(await cautionsFor(this.analytics, fleet, query)) };
+    const selection = { fleetId: fleet.id, labels, groupBy };
+    return { ...(await ask(selection)), ...(await cautionsFor(this.analytics, fleet, selection)) };
   }
 }
