@@ -45,6 +45,26 @@ export const FETCH_OUTCOMES = [
 ] as const;
 export type FetchOutcome = (typeof FETCH_OUTCOMES)[number];
 
+/** `MvHttpResult`. OK means that the endpoint answered, with whatever status code. */
+export const HTTP_RESULTS = [
+  'OK',
+  'UNSUPPORTEDURISCHEME',
+  'UNSUPPORTEDMETHOD',
+  'INVALIDHEADERS',
+  'INVALIDTIMEOUT',
+  'REQUESTFAILED',
+  'RESPONSETOOLARGE',
+] as const;
+export type HttpResult = (typeof HTTP_RESULTS)[number];
+
+/** How an HTTP request ended: with a result, or as a fetch that got no reply does. */
+export const HTTP_OUTCOMES = [...HTTP_RESULTS, 'ABANDONED', 'DISCONNECTED'] as const;
+export type HttpOutcome = (typeof HTTP_OUTCOMES)[number];
+
+export function isHttpSuccess({ result, statusCode }: { result: HttpOutcome; statusCode: number }): boolean {
+  return result === 'OK' && statusCode < 400;
+}
+
 export const CALL_STATUSES = [
   'OKAY',
   'TIMENOTSET',
@@ -107,6 +127,13 @@ export const SYSTEM_CALLS = [
   'mvReadConfigResponseItem',
   'mvGetMicroseconds',
   'mvGetWallTime',
+  'mvSendHttpRequest',
+  'mvReadHttpResponseData',
+  'mvReadHttpResponseHeader',
+  'mvReadHttpResponseBody',
+  'mvServerLoggingInit',
+  'mvServerLog',
+  'mvGetDeviceId',
 ] as const;
 export type SystemCall = (typeof SYSTEM_CALLS)[number];
 

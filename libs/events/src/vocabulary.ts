@@ -3,6 +3,7 @@ import {
   CHANNEL_TYPES,
   CLOSURE_REASONS,
   FETCH_OUTCOMES,
+  HTTP_OUTCOMES,
   NETWORK_STATUSES,
   NOTIFICATION_TYPES,
   SYSTEM_CALLS,
@@ -36,6 +37,9 @@ export const FIELDS = {
   offsetUs: { kind: 'offset' },
   call: { kind: 'enum', names: SYSTEM_CALLS },
   error: { kind: 'enum', names: CALL_STATUSES },
+  result: { kind: 'enum', names: HTTP_OUTCOMES },
+  /** The endpoint's HTTP status, or 0 if there is none. */
+  statusCode: { kind: 'uint32' },
 } as const satisfies Record<string, FieldSpec>;
 export type FieldName = keyof typeof FIELDS;
 
@@ -63,6 +67,13 @@ const VOCABULARY = {
   'config.fetch-ended': ['channel', 'outcome', 'latencyUs'],
   'clock.synced': ['offsetUs'],
   'call.failed': ['call', 'error'],
+  'notification.dropped': ['notification', 'tag'],
+  'http.requested': ['channel', 'bytes'],
+  'http.ended': ['channel', 'result', 'statusCode', 'latencyUs'],
+  'log.written': ['bytes'],
+  'device.powered-off': [],
+  'kernel.crashed': [],
+  'update.installed': [],
 } as const satisfies Record<string, readonly FieldName[]>;
 
 export type EventType = keyof typeof VOCABULARY;

@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { ROW_COLUMNS } from './event-rows';
 import * as history from './index';
 import { MIGRATIONS } from './migrations/migrate';
+import { raw } from './sql';
 
 const { sql } = history;
 const directory = mkdtempSync(join(tmpdir(), "fleet-twin {it's} *-"));
@@ -51,6 +52,23 @@ describe('migrations', () => {
       sql`SELECT name, type FROM system.columns WHERE database = currentDatabase() AND table = 'events'`,
     );
     expect(columns).toEqual(expect.arrayContaining(ROW_COLUMNS));
+  });
+
+  it('keep the rows of version 1', async () => {
+    for (const table of ['events', 'migrations'])
+      await clickhouse.command(sql`DROP TABLE ${raw(table)} SYNC`);
+    await history.migrate(clickhouse, MIGRATIONS.slice(0, 1));
+    await clickhouse.command(sql`INSERT INTO events (fleet_id, device, type, call, error)
+      SELECT ${fleetId}, 'a', 'call.failed', 'mvGetWallTime', 'TIMENOTSET'`);
+    await history.migrate(clickhouse);
+    await clickhouse.command(sql`SYSTEM STOP MERGES events`);
+    await insert([event('a', 1, '00:00:00', { type: 'kernel.crashed' })]);
+    const facts = [];
+    await history.readEvents(clickhouse, { fleetId }, ({ fact }) => facts.push(fact));
+    expect(facts).toEqual([
+      { type: 'call.failed', call: 'mvGetWallTime', error: 'TIMENOTSET' },
+      { type: 'kernel.crashed' },
+    ]);
   });
 
   it('can be run again after a crash that came before their record', async () => {

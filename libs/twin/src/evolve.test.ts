@@ -149,7 +149,42 @@ describe('its size', () => {
 
 it('refuses a stored form that is cut short, too long or of another version, and says how to mend it', () => {
   const bytes = [...encodeTwin(story(booted(), channelOpened(7)).reduce(evolve, emptyTwin()))];
-  for (const damaged of [[], bytes.slice(0, -1), [...bytes, 0], bytes.with(0, 2)]) {
+  for (const damaged of [[], bytes.slice(0, -1), [...bytes, 0], bytes.with(0, 3)]) {
     expect(() => decodeTwin(Uint8Array.from(damaged))).toThrow(/rebuild/);
   }
+});
+
+it('opens a twin that was stored in version 1', () => {
+  const stored = Buffer.from(
+    '0101e807ea0701010002010107e90703020002020000000000000000000600000000000000000000000001',
+    'hex',
+  );
+  expect(viewOf('d', decodeTwin(stored))).toMatchObject({
+    powered: true,
+    channels: [{ channel: 7, channelType: 'HTTP' }],
+    crashes: 1,
+    http: { requests: 0, last: null },
+    updates: 0,
+  });
+});
+
+it('is without power, and without a clock, from a power cut until the next boot', () => {
+  const cut = [booted(), { type: 'clock.synced', offsetUs: 5 }, { type: 'device.powered-off' }];
+  expect(given(...cut)).toMatchObject({ powered: false, clock: { set: false } });
+  expect(fold(story(...cut, booted()).reverse())).toMatchObject({ powered: true, boot: 2 });
+});
+
+it('counts an HTTP request as a success only if it got a status code below 400', () => {
+  const ended = (result, statusCode) => ({
+    type: 'http.ended',
+    channel: 1,
+    result,
+    statusCode,
+    latencyUs: 1,
+  });
+  expect(given(booted(), ended('OK', 399), ended('ABANDONED', 0), ended('OK', 400)).http).toMatchObject({
+    succeeded: 1,
+    failed: 2,
+    last: { result: 'OK', statusCode: 400 },
+  });
 });

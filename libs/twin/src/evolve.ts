@@ -5,6 +5,7 @@ import {
   type EventType,
   FETCH_OUTCOMES,
   type FetchOutcome,
+  isHttpSuccess,
   SEQ_DERIVED_MIN,
 } from '@fleet-twin/events';
 import { markChannel } from './channel-marks';
@@ -76,6 +77,9 @@ export function evolve(twin: Twin, event: DeviceEvent): Twin {
     case 'notification.overrun':
       twin.notificationsOverrun++;
       break;
+    case 'notification.dropped':
+      twin.notificationsDropped++;
+      break;
     case 'channel.opened':
       if (boot === twin.boot) markChannel(twin, [seq, fact.channel, atUs, fact.channelType]);
       break;
@@ -94,6 +98,17 @@ export function evolve(twin: Twin, event: DeviceEvent): Twin {
       twin.latencySumUs = Math.min(twin.latencySumUs + fact.latencyUs, Number.MAX_SAFE_INTEGER);
       twin.latencyMaxUs = Math.max(twin.latencyMaxUs, fact.latencyUs);
       break;
+    case 'http.requested':
+      twin.httpRequested++;
+      break;
+    case 'http.ended':
+      if (isHttpSuccess(fact)) twin.httpSucceeded++;
+      else twin.httpFailed++;
+      twin.lastHttp = later(twin.lastHttp, event, { result: fact.result, statusCode: fact.statusCode });
+      break;
+    case 'log.written':
+      twin.logMessages++;
+      break;
     case 'clock.synced':
       twin.clockOffsetUs = later(twin.clockOffsetUs, event, fact.offsetUs);
       break;
@@ -102,6 +117,15 @@ export function evolve(twin: Twin, event: DeviceEvent): Twin {
       break;
     case 'application.crashed':
       twin.crashes++;
+      break;
+    case 'kernel.crashed':
+      twin.kernelCrashes++;
+      break;
+    case 'update.installed':
+      twin.updates++;
+      break;
+    case 'device.powered-off':
+      twin.poweredOffBoot = Math.max(twin.poweredOffBoot, boot);
       break;
     case 'device.labelled':
     case 'channel.refused':

@@ -3,6 +3,7 @@ import {
   ByteWriter,
   CHANNEL_TYPES,
   CLOSURE_REASONS,
+  HTTP_OUTCOMES,
   InputError,
   type Labels,
   labelsFromText,
@@ -10,12 +11,13 @@ import {
   NETWORK_STATUSES,
 } from '@fleet-twin/events';
 import { forgetFinishedChannels } from './channel-marks';
-import type { ChannelMark, Closure, Latest, SeenRange, Twin } from './twin';
+import type { ChannelMark, Closure, HttpEnd, Latest, SeenRange, Twin } from './twin';
 
 // A stored twin is its version and then its fields, as varints, in the order of the two functions below.
 // A list starts with its length. A latest value starts with its boot plus one, and ends there if it is unset.
+// Version 1 ends after `crashes`.
 
-const VERSION = 1;
+const VERSION = 2;
 
 export class UnreadableTwin extends Error {
   override readonly name = 'UnreadableTwin';
@@ -48,6 +50,7 @@ function oneOf<Name>(names: readonly Name[]): Codec<Name> {
 const status = oneOf(NETWORK_STATUSES);
 const markType = oneOf([null, ...CHANNEL_TYPES]);
 const closureReason = oneOf(CLOSURE_REASONS);
+const httpResult = oneOf(HTTP_OUTCOMES);
 
 const range: Codec<SeenRange> = {
   write: (to, values) => values.forEach((value) => to.varint(value)),
@@ -69,6 +72,14 @@ const closure: Codec<Closure> = {
     to.varint(atUs);
   },
   read: (from) => ({ channel: from.varint(), reason: closureReason.read(from), atUs: from.varint() }),
+};
+
+const httpEnd: Codec<HttpEnd> = {
+  write: (to, { result, statusCode }) => {
+    httpResult.write(to, result);
+    to.varint(statusCode);
+  },
+  read: (from) => ({ result: httpResult.read(from), statusCode: from.varint() }),
 };
 
 function writeList<T>(to: ByteWriter, codec: Codec<T>, items: readonly T[]): void {
@@ -124,6 +135,15 @@ export function encodeTwin(twin: Twin): Uint8Array {
   to.varint(twin.notificationsOverrun);
   to.varint(twin.failedCalls);
   to.varint(twin.crashes);
+  writeLatest(to, httpEnd, twin.lastHttp);
+  to.varint(twin.poweredOffBoot + 1);
+  to.varint(twin.notificationsDropped);
+  to.varint(twin.httpRequested);
+  to.varint(twin.httpSucceeded);
+  to.varint(twin.httpFailed);
+  to.varint(twin.logMessages);
+  to.varint(twin.kernelCrashes);
+  to.varint(twin.updates);
   // A small Buffer comes from a shared pool, where a Uint8Array would need memory of its own.
   return Buffer.from(to.view());
 }
@@ -152,11 +172,31 @@ function readTwin(from: ByteReader): Twin {
     notificationsOverrun: from.varint(),
     failedCalls: from.varint(),
     crashes: from.varint(),
+    lastHttp: readLatest(from, httpEnd),
+    poweredOffBoot: from.varint() - 1,
+    notificationsDropped: from.varint(),
+    httpRequested: from.varint(),
+    httpSucceeded: from.varint(),
+    httpFailed: from.varint(),
+    logMessages: from.varint(),
+    kernelCrashes: from.varint(),
+    updates: from.varint(),
   };
 }
 
+/** The fields that version 2 added are unset as one zero byte each. */
+const ADDED_FIELDS = 9;
+
+function upgraded(bytes: Uint8Array): Uint8Array {
+  if (bytes[0] !== 1) return bytes;
+  const current = new Uint8Array(bytes.length + ADDED_FIELDS);
+  current.set(bytes);
+  current[0] = VERSION;
+  return current;
+}
+
 export function decodeTwin(bytes: Uint8Array): Twin {
-  const from = new ByteReader(bytes);
+  const from = new ByteReader(upgraded(bytes));
   try {
     const twin = from.varint() === VERSION ? readTwin(from) : undefined;
     if (twin && from.done) return twin;
@@ -164,6 +204,6 @@ export function decodeTwin(bytes: Uint8Array): Twin {
     if (!(error instanceof InputError)) throw error;
   }
   throw new UnreadableTwin(
-    `A stored twin is damaged, or not in format version ${VERSION}. Run fleet-twin rebuild on its fleet.`,
+    `A stored twin is damaged, or in a format later than version ${VERSION}. Run fleet-twin rebuild on its fleet.`,
   );
 }

@@ -2,6 +2,7 @@ import {
   type ChannelType,
   type ClosureReason,
   FETCH_OUTCOMES,
+  type HttpOutcome,
   type Labels,
   type NetworkStatus,
 } from '@fleet-twin/events';
@@ -28,6 +29,11 @@ export interface Closure {
   atUs: number;
 }
 
+export interface HttpEnd {
+  result: HttpOutcome;
+  statusCode: number;
+}
+
 export interface Twin {
   /** The highest boot seen. */
   boot: number;
@@ -43,10 +49,13 @@ export interface Twin {
   labels: Latest<Labels> | undefined;
   lastClosure: Latest<Closure> | undefined;
   lastLatencyUs: Latest<number> | undefined;
+  lastHttp: Latest<HttpEnd> | undefined;
   // These three hold only within the boot that set them.
   networkHandles: Latest<number> | undefined;
   centers: Latest<number> | undefined;
   clockOffsetUs: Latest<number> | undefined;
+  /** The highest boot that ended in a loss of power, or -1. */
+  poweredOffBoot: number;
 
   fetchesRequested: number;
   /** By outcome code. */
@@ -58,6 +67,13 @@ export interface Twin {
   notificationsOverrun: number;
   failedCalls: number;
   crashes: number;
+  notificationsDropped: number;
+  httpRequested: number;
+  httpSucceeded: number;
+  httpFailed: number;
+  logMessages: number;
+  kernelCrashes: number;
+  updates: number;
 }
 
 /** The twin before any event. */
@@ -85,5 +101,14 @@ export function emptyTwin(): Twin {
     notificationsOverrun: 0,
     failedCalls: 0,
     crashes: 0,
+    lastHttp: undefined,
+    poweredOffBoot: -1,
+    notificationsDropped: 0,
+    httpRequested: 0,
+    httpSucceeded: 0,
+    httpFailed: 0,
+    logMessages: 0,
+    kernelCrashes: 0,
+    updates: 0,
   };
 }

@@ -4,6 +4,7 @@ import {
   FETCH_OUTCOMES,
   type FetchOutcome,
   formatTime,
+  HTTP_OUTCOMES,
   MILLISECOND_US,
   NETWORK_STATUSES,
   REASON_NAMES,
@@ -30,6 +31,7 @@ export const TwinView = z.object({
   labels: z.record(z.string(), z.string()),
   firstSeen: time,
   lastSeen: time,
+  powered: z.boolean().describe('False from a loss of power until the next boot'),
   network: z.object({
     status: z.enum([...NETWORK_STATUSES, STATUS_UNKNOWN]),
     reasons: z.array(z.enum(REASON_NAMES)),
@@ -42,10 +44,19 @@ export const TwinView = z.object({
     outcomes: z.record(z.enum(FETCH_OUTCOMES), count),
     latencyMs: z.object({ last: z.number(), mean: z.number(), max: z.number() }).nullable(),
   }),
-  notifications: z.object({ posted: count, handled: count, overrun: count }),
+  http: z.object({
+    requests: count,
+    succeeded: count.describe('Answered with a status code below 400'),
+    failed: count,
+    last: z.object({ result: z.enum(HTTP_OUTCOMES), statusCode: count }).nullable(),
+  }),
+  notifications: z.object({ posted: count, handled: count, overrun: count, dropped: count }),
+  logMessages: count,
   clock: z.object({ set: z.boolean(), offsetUs: z.int().nullable() }),
   failedCalls: count,
-  crashes: count,
+  crashes: count.describe('Of the application'),
+  kernelCrashes: count,
+  updates: count,
   gaps: z
     .array(z.object({ boot: count, from: count, to: count }))
     .describe('The latest runs of seq that have not arrived, 1,000 at most'),
@@ -58,7 +69,8 @@ export function viewOf(device: string, twin: Twin): TwinView {
   const thisBoot = <T>(latest: Latest<T> | undefined) => (latest?.boot === twin.boot ? latest.value : null);
   const closure = twin.lastClosure?.value ?? null;
   const gaps = gapsIn(twin.seen);
-  const offsetUs = thisBoot(twin.clockOffsetUs);
+  const powered = twin.poweredOffBoot < twin.boot;
+  const offsetUs = powered ? thisBoot(twin.clockOffsetUs) : null;
   return {
     device,
     boot: twin.boot,
@@ -66,6 +78,7 @@ export function viewOf(device: string, twin: Twin): TwinView {
     labels: twin.labels?.value ?? {},
     firstSeen: formatTime(twin.firstSeenUs),
     lastSeen: formatTime(twin.lastSeenUs),
+    powered,
     network: { status: twin.status?.value ?? STATUS_UNKNOWN, reasons: reasonNames(twin.reasons?.value ?? 0) },
     handles: { network: thisBoot(twin.networkHandles) ?? 0, notification: thisBoot(twin.centers) ?? 0 },
     channels: openChannels(twin.channelMarks).map(([, channel, atUs, channelType]) => ({
@@ -79,14 +92,24 @@ export function viewOf(device: string, twin: Twin): TwinView {
       at: formatTime(closure.atUs),
     },
     config: configView(twin),
+    http: {
+      requests: twin.httpRequested,
+      succeeded: twin.httpSucceeded,
+      failed: twin.httpFailed,
+      last: twin.lastHttp?.value ?? null,
+    },
     notifications: {
       posted: twin.notificationsPosted,
       handled: twin.notificationsHandled,
       overrun: twin.notificationsOverrun,
+      dropped: twin.notificationsDropped,
     },
+    logMessages: twin.logMessages,
     clock: { set: offsetUs !== null, offsetUs },
     failedCalls: twin.failedCalls,
     crashes: twin.crashes,
+    kernelCrashes: twin.kernelCrashes,
+    updates: twin.updates,
     gaps: gaps.slice(-GAPS_LISTED_MAX),
     missing: gaps.reduce((sum, { from, to }) => sum + to - from + 1, 0),
   };

@@ -1,12 +1,13 @@
 import type { ClickHouse } from '../clickhouse';
 import { raw, sql } from '../sql';
 import { eventsAndRollups } from './001-events';
+import { httpAndRestarts } from './002-http-and-restarts';
 
 /**
  * Version N is the Nth list of statements. A released one never changes. Each statement must be safe to run
  * twice, because a crash can come between it and the record of its version.
  */
-export const MIGRATIONS: readonly (readonly string[])[] = [eventsAndRollups];
+export const MIGRATIONS: readonly (readonly string[])[] = [eventsAndRollups, httpAndRestarts];
 
 export async function migrate(clickhouse: ClickHouse, migrations = MIGRATIONS): Promise<void> {
   await clickhouse.command(sql`
