@@ -5,7 +5,7 @@ import { defineConfig } from 'eslint/config';
 import typescript from 'typescript-eslint';
 
 const TESTS = ['**/*.test.ts', '**/testing/**', 'tests/**'];
-const PURE_LIBS = 'libs/{microvisor,events,simulation,twin,importers,analysis}/**/*.ts';
+const PURE_LIBS = 'libs/{microvisor,events,firmware,simulation,bench,twin,importers,analysis}/**/*.ts';
 
 /** The only packages that a pure lib may load: none of them touches the world. */
 const PURE_PACKAGES = ['zod', 'yaml', 'iconv-lite', 'fastest-levenshtein'];

@@ -1,5 +1,6 @@
 import { buildSync } from 'esbuild';
 import { chmodSync } from 'node:fs';
+import { LIBRARIES } from './libraries';
 
 // The workspace's own code is bundled, so the package needs no path aliases. Dependencies stay external.
 const shared = {
@@ -21,6 +22,6 @@ chmodSync('dist/fleet-twin.js', 0o755);
 
 buildSync({
   ...shared,
-  entryPoints: ['services/simulator/src/simulation-thread.ts'],
-  outfile: 'dist/simulation-thread.js',
+  entryPoints: { 'simulation-thread': 'services/simulator/src/simulation-thread.ts', ...LIBRARIES },
+  outdir: 'dist',
 });

@@ -57,7 +57,7 @@ const byIdentity = (events) => events.toSorted((a, b) => a.device.localeCompare(
 /** The parts of a twin that the kernel's own tables can confirm, in the kernel's terms. */
 function asKernelState(twin) {
   const ended = Object.values(twin.config.outcomes).reduce((sum, count) => sum + count);
-  const { posted, handled, overrun } = twin.notifications;
+  const { posted, handled, overrun, dropped } = twin.notifications;
   return {
     boot: twin.boot,
     ...twin.network,
@@ -65,7 +65,8 @@ function asKernelState(twin) {
     centers: twin.handles.notification,
     openChannels: twin.channels.map(({ channel, channelType }) => ({ channel, channelType })),
     fetchesUnderWay: twin.config.requests - ended,
-    notificationsUnhandled: posted - handled - overrun,
+    httpUnderWay: twin.http.requests - twin.http.succeeded - twin.http.failed,
+    notificationsUnhandled: posted - handled - overrun - dropped,
     wallOffsetUs: twin.clock.offsetUs ?? undefined,
   };
 }

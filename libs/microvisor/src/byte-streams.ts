@@ -1,22 +1,9 @@
 import { channelFor, liveChannel } from './channels';
-import type { Channel, CircularBuffer, DeviceState } from './device-state';
-import { inRam, type Memory } from './memory';
+import { append, consume, space, takeOldest } from './circular-buffer';
+import type { Channel, DeviceState } from './device-state';
+import { isReadable } from './memory';
 import { post } from './notifications';
 import { Status } from './status';
-
-function space(buffer: CircularBuffer): number {
-  return buffer.size - buffer.used;
-}
-
-function append(memory: Memory, buffer: CircularBuffer, bytes: Uint8Array): void {
-  for (const byte of bytes)
-    memory.writeUint8(buffer.address + ((buffer.start + buffer.used++) % buffer.size), byte);
-}
-
-function consume(buffer: CircularBuffer, count: number): void {
-  buffer.start = (buffer.start + count) % buffer.size;
-  buffer.used -= count;
-}
 
 /** A dead channel can be read for as long as it holds data. */
 function readable(device: DeviceState, handle: number): Channel | number {
@@ -26,7 +13,7 @@ function readable(device: DeviceState, handle: number): Channel | number {
 }
 
 function writable(device: DeviceState, handle: number, data: number, length: number): Channel | number {
-  if (length > 0 && !inRam(data, length)) return Status.PARAMETERFAULT;
+  if (!isReadable(data, length)) return Status.PARAMETERFAULT;
   const channel = channelFor(device, handle, 'OPAQUEBYTES');
   return typeof channel !== 'number' && channel.closure !== 'NONE' ? Status.CHANNELCLOSED : channel;
 }
@@ -53,6 +40,7 @@ export function readChannelComplete(device: DeviceState, handle: number, consume
   const bytes = Math.min(consumed, channel.receive.used);
   consume(channel.receive, bytes);
   if (bytes > 0) device.record({ type: 'channel.read', channel: handle, bytes });
+  if (bytes > 0 && channel.send.used > 0) device.platform.bytesWaiting(handle);
   if (channel.receive.used > 0) post(device, channel, 'CHANNELDATAREADABLE');
   return Status.OKAY;
 }
@@ -89,8 +77,10 @@ export function writeChannelStream(
 }
 
 function take(device: DeviceState, channel: Channel, data: number, bytes: number): number {
+  if (bytes === 0) return 0;
   append(device.memory, channel.send, device.memory.read(data, bytes));
-  if (bytes > 0) device.record({ type: 'channel.written', channel: channel.handle, bytes });
+  device.record({ type: 'channel.written', channel: channel.handle, bytes });
+  device.platform.bytesWaiting(channel.handle);
   return bytes;
 }
 
@@ -101,23 +91,19 @@ function report(device: DeviceState, address: number, value: number, taken: numb
   return Status.OKAY;
 }
 
-export function takeSentBytes(device: DeviceState, handle: number, countMax: number): Uint8Array {
+/**
+ * The network takes what a stream has to send. The `echo` endpoint takes only what it can send back, so a
+ * full receive buffer holds the sender back. Returns the bytes that left.
+ */
+export function carryBytes(device: DeviceState, handle: number): Uint8Array {
   const channel = liveChannel(device, handle, 'OPAQUEBYTES');
   if (!channel) return new Uint8Array();
-  const { address, size, start, used } = channel.send;
-  const bytes = Uint8Array.from({ length: Math.min(countMax, used) }, (_, index) =>
-    device.memory.readUint8(address + ((start + index) % size)),
-  );
-  consume(channel.send, bytes.length);
-  if (bytes.length > 0) post(device, channel, 'CHANNELDATAWRITESPACE');
+  const echoes = channel.endpoint === 'echo';
+  const bytes = takeOldest(device.memory, channel.send, echoes ? space(channel.receive) : Infinity);
+  if (bytes.length === 0) return bytes;
+  post(device, channel, 'CHANNELDATAWRITESPACE');
+  if (!echoes) return bytes;
+  append(device.memory, channel.receive, bytes);
+  post(device, channel, 'CHANNELDATAREADABLE');
   return bytes;
-}
-
-export function deliverBytes(device: DeviceState, handle: number, bytes: Uint8Array): number {
-  const channel = liveChannel(device, handle, 'OPAQUEBYTES');
-  if (!channel) return 0;
-  const accepted = bytes.subarray(0, space(channel.receive));
-  append(device.memory, channel.receive, accepted);
-  if (accepted.length > 0) post(device, channel, 'CHANNELDATAREADABLE');
-  return accepted.length;
 }

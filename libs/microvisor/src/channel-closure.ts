@@ -1,9 +1,9 @@
 import { CLOSURE_REASONS, type ClosureReason, codesOf } from '@fleet-twin/events';
 import { channelFor } from './channels';
-import { endFetch } from './config-fetch';
 import { type Channel, type DeviceState } from './device-state';
 import { byHandle, without } from './lists';
 import { post } from './notifications';
+import { giveUpRequest } from './requests';
 import { Status } from './status';
 
 const Closure = codesOf(CLOSURE_REASONS);
@@ -28,7 +28,7 @@ export function getChannelClosureReason(device: DeviceState, handle: number, rea
 /** Kills an open channel from outside. Its handle stays valid, and what had arrived stays readable. */
 export function disconnectChannel(device: DeviceState, channel: Channel, reason: ClosureReason): void {
   if (channel.closure !== 'NONE') return;
-  endFetch(device, channel, 'DISCONNECTED');
+  giveUpRequest(device, channel, 'DISCONNECTED');
   channel.closure = reason;
   device.record({ type: 'channel.closed', channel: channel.handle, reason });
   post(device, channel, 'CHANNELNOTCONNECTED');
@@ -36,7 +36,7 @@ export function disconnectChannel(device: DeviceState, channel: Channel, reason:
 
 /** Gives up the handle, wipes the send buffer and lifts its write protection. */
 export function freeChannel(device: DeviceState, channel: Channel, reason: ClosureReason): void {
-  endFetch(device, channel, 'ABANDONED');
+  giveUpRequest(device, channel, 'ABANDONED');
   device.channels = without(device.channels, channel);
   device.memory.wipe(channel.send.address, channel.send.size);
   device.recentlyClosed[device.closes++ % device.recentlyClosed.length] = channel.handle;

@@ -18,7 +18,7 @@ it.each([
 
 it('refuses an open while offline, and reports it as NOTYETOPEN', () => {
   const rig = Rig.online();
-  rig.kernel.linkDown();
+  rig.kernel.linkChanged('down');
   expect(rig.open()).toBe(S.NETWORKNOTCONNECTED);
   expect(rig.ofType('channel.refused')).toEqual([{ type: 'channel.refused', reason: 'NOTYETOPEN' }]);
 });
@@ -54,7 +54,7 @@ it('allows eight opens in a sliding second, and remembers the last eight handles
 });
 
 it.each([
-  ['the link drops', (rig) => rig.kernel.linkDown()],
+  ['the link drops', (rig) => rig.kernel.linkChanged('down')],
   ['its network handle is released', (rig) => rig.kernel.mvReleaseNetwork(rig.put(OUT, rig.network))],
 ])('keeps the handle and the closure reason when %s', (_, cause) => {
   const rig = Rig.online();
@@ -82,6 +82,7 @@ it('crashes an application that writes to an open send buffer', () => {
   const rig = Rig.online();
   rig.handle(rig.open());
   expect(() => rig.put(SEND + 508, 1)).toThrow(ApplicationCrash);
+  rig.kernel.crashApplication();
   const state = rig.kernel.inspect();
   expect(state).toMatchObject({
     boot: 1,

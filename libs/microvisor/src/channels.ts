@@ -1,13 +1,13 @@
 import { CHANNEL_TYPES, type ChannelType, SECOND_US } from '@fleet-twin/events';
-import { type Channel, type CircularBuffer, type DeviceState } from './device-state';
+import { BUFFER_BLOCK_BYTES, checkBuffer, emptyBuffer } from './circular-buffer';
+import type { Channel, DeviceState, Endpoint } from './device-state';
 import { appended, byHandle } from './lists';
-import { inRam } from './memory';
+import { inRam, isReadable } from './memory';
 import { Status } from './status';
 import { MvOpenChannelParams as Params, STRUCT_VERSION } from './structs';
 
-export const BUFFER_BLOCK_BYTES = 512;
 const CHANNELS_MAX = 4;
-const BYTE_STREAM_ENDPOINTS = ['log', 'echo'];
+const BYTE_STREAM_ENDPOINTS = ['log', 'echo'] as const;
 
 export function openChannel(device: DeviceState, params: number, handleOut: number): number {
   const status = tryOpen(device, params, handleOut);
@@ -17,16 +17,17 @@ export function openChannel(device: DeviceState, params: number, handleOut: numb
 
 function tryOpen(device: DeviceState, params: number, handleOut: number): number {
   const { memory } = device;
+  if (device.inHandler) return Status.UNAVAILABLE;
   if (!inRam(params, Params.size) || !device.canWrite(handleOut, 4)) return Status.PARAMETERFAULT;
   const field = (offset: number) => memory.readUint32(params + offset);
   if (field(Params.version) !== STRUCT_VERSION) return Status.UNSUPPORTEDSTRUCTUREVERSION;
 
   const send = emptyBuffer(field(Params.sendBuffer), field(Params.sendBufferLength));
   const receive = emptyBuffer(field(Params.receiveBuffer), field(Params.receiveBufferLength));
-  const endpoint = field(Params.endpoint);
+  const endpointName = field(Params.endpoint);
   const endpointLength = field(Params.endpointLength);
   if (!inRam(send.address, send.size) || !inRam(receive.address, receive.size)) return Status.PARAMETERFAULT;
-  if (endpointLength > 0 && !inRam(endpoint, endpointLength)) return Status.PARAMETERFAULT;
+  if (!isReadable(endpointName, endpointLength)) return Status.PARAMETERFAULT;
 
   const center = byHandle(device.centers, field(Params.notificationHandle));
   const network = byHandle(device.networks, field(Params.networkHandle));
@@ -34,10 +35,11 @@ function tryOpen(device: DeviceState, params: number, handleOut: number): number
 
   const type = CHANNEL_TYPES[field(Params.channelType)];
   if (type === undefined || type === 'MQTT') return Status.UNKNOWNCHANNELTYPE;
+  const endpoint = endpointAt(device, endpointName, endpointLength);
+  if (endpoint === undefined || (endpoint && type !== 'OPAQUEBYTES')) return Status.UNKNOWNCHANNELENDPOINT;
   const refusal =
     checkBuffer(send, BUFFER_BLOCK_BYTES) ||
     checkBuffer(receive, type === 'OPAQUEBYTES' ? 1 : BUFFER_BLOCK_BYTES) ||
-    checkEndpoint(device, type, endpoint, endpointLength) ||
     admit(device);
   if (refusal) return refusal;
 
@@ -49,6 +51,7 @@ function tryOpen(device: DeviceState, params: number, handleOut: number): number
     center,
     tag: field(Params.notificationTag),
     type,
+    endpoint,
     network,
     send,
     receive,
@@ -62,19 +65,11 @@ function tryOpen(device: DeviceState, params: number, handleOut: number): number
   return Status.OKAY;
 }
 
-function emptyBuffer(address: number, size: number): CircularBuffer {
-  return { address, size, start: 0, used: 0 };
-}
-
-function checkBuffer({ address, size }: CircularBuffer, blockBytes: number): number {
-  if (size === 0 || size % blockBytes !== 0) return Status.INVALIDBUFFERSIZE;
-  return address % blockBytes === 0 ? Status.OKAY : Status.INVALIDBUFFERALIGNMENT;
-}
-
-function checkEndpoint({ memory }: DeviceState, type: ChannelType, address: number, length: number): number {
-  const isNamed = (name: string) => name.length === length && name === memory.readLatin1(address, length);
-  const known = length === 0 || (type === 'OPAQUEBYTES' && BYTE_STREAM_ENDPOINTS.some(isNamed));
-  return known ? Status.OKAY : Status.UNKNOWNCHANNELENDPOINT;
+function endpointAt({ memory }: DeviceState, address: number, length: number): Endpoint | undefined {
+  if (length === 0) return '';
+  return BYTE_STREAM_ENDPOINTS.find(
+    (name) => name.length === length && name === memory.readLatin1(address, length),
+  );
 }
 
 /** Whether the device can take one more channel now. A yes counts against the open rate. */

@@ -11,12 +11,13 @@ it('counts microseconds from boot, at any alignment', () => {
 it('has a wall time from the first check-in until the next boot, and it can step back', () => {
   const rig = new Rig();
   expect(rig.kernel.mvGetWallTime(OUT)).toBe(S.TIMENOTSET);
-  rig.kernel.linkUp();
+  rig.kernel.linkChanged('up');
   for (const offsetUs of [500, -9000]) {
     rig.kernel.checkIn(offsetUs);
     expect(rig.kernel.mvGetWallTime(OUT)).toBe(S.OKAY);
     expect(rig.long()).toBe(rig.nowUs + offsetUs);
   }
-  rig.kernel.boot();
+  rig.kernel.shutDown('kernel.crashed');
+  rig.kernel.boot({ after: 'crash', hasApplication: true });
   expect(rig.kernel.mvGetWallTime(OUT)).toBe(S.TIMENOTSET);
 });

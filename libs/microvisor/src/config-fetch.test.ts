@@ -68,7 +68,7 @@ it('gives RESPONSETOOLARGE for a reply that the receive buffer cannot hold', () 
 
 it.each([
   ['ABANDONED', (rig, channel) => rig.close(channel)],
-  ['DISCONNECTED', (rig) => rig.kernel.linkDown()],
+  ['DISCONNECTED', (rig) => rig.kernel.linkChanged('down')],
 ])('ends a fetch once as %s, and drops its late reply', (outcome, cause) => {
   const { rig, kernel, channel, send } = fetching();
   send({});

@@ -1,5 +1,6 @@
-import { codesOf, type FetchOutcome } from '@fleet-twin/events';
-import { channelFor, liveChannel } from './channels';
+import { codesOf } from '@fleet-twin/events';
+import { liveChannel } from './channels';
+import { FRAMING_BYTES } from './circular-buffer';
 import {
   CONFIG_FETCH_RESULTS,
   CONFIG_KEY_RESULTS,
@@ -10,9 +11,10 @@ import {
   type ConfigKey,
   isConfigKey,
 } from './config-keys';
-import type { Channel, DeviceState } from './device-state';
-import { inRam } from './memory';
+import type { DeviceState } from './device-state';
+import { inRam, isReadable } from './memory';
 import { post } from './notifications';
+import { replyOn, spend, stopWaiting, unspentChannel } from './requests';
 import { Status } from './status';
 import {
   MvConfigKeyFetchParams as Request,
@@ -21,25 +23,18 @@ import {
   MvConfigResponseReadItemParams as Item,
 } from './structs';
 
-/** What a message, and each key or value in it, takes of a buffer beside its text. Microvisor's is unpublished. */
-const FRAMING_BYTES = 8;
+type Reply = readonly ConfigItem[] | 'RESPONSETOOLARGE';
 
 const FetchResult = codesOf(CONFIG_FETCH_RESULTS);
 const KeyResult = codesOf(CONFIG_KEY_RESULTS);
 
 export function sendConfigFetchRequest(device: DeviceState, handle: number, request: number): number {
   if (!inRam(request, Request.size)) return Status.PARAMETERFAULT;
-  const channel = channelFor(device, handle, 'CONFIGFETCH');
+  const channel = unspentChannel(device, handle, 'CONFIGFETCH');
   if (typeof channel === 'number') return channel;
-  if (channel.closure !== 'NONE') return Status.CHANNELCLOSED;
-  if (channel.requestSpent) return Status.REQUESTALREADYSENT;
-
   const keys = readKeys(device, request, channel.send.size);
-  // Every outcome from here on spends the channel's one request, except a request that does not fit.
-  channel.requestSpent = keys !== Status.INVALIDBUFFERSIZE;
+  spend(device, channel, keys);
   if (typeof keys === 'number') return keys;
-
-  channel.requestedAtUs = device.platform.nowUs;
   device.record({ type: 'config.requested', channel: handle, keys: keys.length });
   device.platform.sendConfigRequest(handle, keys);
   return Status.OKAY;
@@ -49,12 +44,12 @@ function readKeys({ memory }: DeviceState, request: number, bytesMax: number): C
   const count = memory.readUint32(request + Request.count);
   const first = memory.readUint32(request + Request.keys);
   const end = first + count * Key.size;
-  if (count > 0 && !inRam(first, end - first)) return Status.LATEFAULT;
+  if (!isReadable(first, end - first)) return Status.LATEFAULT;
 
   let bytes = FRAMING_BYTES;
   for (let at = first; at < end; at += Key.size) {
     const length = memory.readUint32(at + Key.keyLength);
-    if (length > 0 && !inRam(memory.readUint32(at + Key.key), length)) return Status.LATEFAULT;
+    if (!isReadable(memory.readUint32(at + Key.key), length)) return Status.LATEFAULT;
     bytes += FRAMING_BYTES + length;
   }
   if (bytes > bytesMax) return Status.INVALIDBUFFERSIZE;
@@ -80,27 +75,14 @@ export function deliverConfigReply(device: DeviceState, handle: number, items: r
   const bytes = items.reduce((sum, item) => sum + FRAMING_BYTES + item.value.length, FRAMING_BYTES);
   const fits = bytes <= channel.receive.size;
   channel.reply = fits ? items : 'RESPONSETOOLARGE';
-  endFetch(
-    device,
-    channel,
-    fits ? (items.find((item) => item.result !== 'OK')?.result ?? 'OK') : 'RESPONSETOOLARGE',
-  );
+  const outcome = fits ? (items.find((item) => item.result !== 'OK')?.result ?? 'OK') : 'RESPONSETOOLARGE';
+  device.record({
+    type: 'config.fetch-ended',
+    channel: handle,
+    outcome,
+    latencyUs: stopWaiting(device, channel),
+  });
   post(device, channel, 'CHANNELDATAREADABLE');
-}
-
-/** Reports the end of the channel's fetch, if it has one under way. */
-export function endFetch(device: DeviceState, channel: Channel, outcome: FetchOutcome): void {
-  if (channel.requestedAtUs === undefined) return;
-  const latencyUs = device.platform.nowUs - channel.requestedAtUs;
-  channel.requestedAtUs = undefined;
-  device.record({ type: 'config.fetch-ended', channel: channel.handle, outcome, latencyUs });
-}
-
-/** A reply that arrived stays readable after its channel has died. */
-function replyOn(device: DeviceState, handle: number): NonNullable<Channel['reply']> | number {
-  const channel = channelFor(device, handle, 'CONFIGFETCH');
-  if (typeof channel === 'number') return channel;
-  return channel.reply ?? (channel.closure === 'NONE' ? Status.RESPONSENOTPRESENT : Status.CHANNELCLOSED);
 }
 
 export function readConfigFetchResponseData(
@@ -109,7 +91,7 @@ export function readConfigFetchResponseData(
   responseOut: number,
 ): number {
   if (!device.canWrite(responseOut, Response.size)) return Status.PARAMETERFAULT;
-  const reply = replyOn(device, handle);
+  const reply = replyOn<Reply>(device, handle, 'CONFIGFETCH');
   if (typeof reply === 'number') return reply;
   const failed = reply === 'RESPONSETOOLARGE';
   device.memory.writeUint32(responseOut + Response.result, failed ? FetchResult[reply] : FetchResult.OK);
@@ -127,7 +109,7 @@ export function readConfigResponseItem(device: DeviceState, handle: number, para
   if (!device.canWrite(resultOut, 4) || !device.canWrite(lengthOut, 4)) return Status.PARAMETERFAULT;
   if (capacity > 0 && !device.canWrite(dataOut, capacity)) return Status.PARAMETERFAULT;
 
-  const reply = replyOn(device, handle);
+  const reply = replyOn<Reply>(device, handle, 'CONFIGFETCH');
   if (typeof reply === 'number') return reply;
   if (reply === 'RESPONSETOOLARGE') return Status.REQUESTUNSUCCESSFUL;
   const item = reply[memory.readUint32(params + Item.index)];

@@ -33,6 +33,11 @@ export function isConfigKey(key: string): boolean {
 const NOT_FOUND: ConfigItem = { result: 'KEYNOTFOUND', value: new Uint8Array() };
 export const SERVER_ERROR: ConfigItem = { result: 'SERVERERROR', value: new Uint8Array() };
 
+/** What a device gets for a key that has this value, or none. */
+export function configItem(value: string | undefined): ConfigItem {
+  return value === undefined ? NOT_FOUND : { result: 'OK', value: new TextEncoder().encode(value) };
+}
+
 /** Answers a device's keys. A key is found only in the scope and store that it names. */
 export class ConfigLookup {
   private readonly byKey = new Map<string, { entry: ConfigEntry; item: ConfigItem }[]>();
@@ -40,10 +45,7 @@ export class ConfigLookup {
   constructor(entries: readonly ConfigEntry[]) {
     for (const entry of entries) {
       const candidates = this.byKey.get(entry.key) ?? [];
-      const candidate = {
-        entry,
-        item: { result: 'OK', value: new TextEncoder().encode(entry.value) } as const,
-      };
+      const candidate = { entry, item: configItem(entry.value) };
       if (entry.device === undefined) candidates.push(candidate);
       else candidates.unshift(candidate);
       this.byKey.set(entry.key, candidates);

@@ -6,7 +6,9 @@ import type {
   NetworkStatus,
   NotificationType,
 } from '@fleet-twin/events';
+import type { CircularBuffer } from './circular-buffer';
 import type { ConfigItem } from './config-keys';
+import type { HttpFailure, HttpReply } from './http-messages';
 import { byHandle, NONE } from './lists';
 import { inRam, type Memory, overlap } from './memory';
 import type { Platform } from './platform';
@@ -22,8 +24,9 @@ export interface Center {
   readonly slots: number;
   writeSlot: number;
   open: boolean;
-  /** Records written since the IRQ's handler last ran, oldest first. */
+  /** Records whose event type the application has not zeroed yet, oldest first. */
   unhandled: readonly {
+    readonly address: number;
     readonly notification: NotificationType;
     readonly tag: number;
     readonly atUs: number;
@@ -37,25 +40,27 @@ export interface Source {
   readonly tag: number;
 }
 
-export interface CircularBuffer {
-  readonly address: number;
-  readonly size: number;
-  /** The offset of the oldest byte held. */
-  start: number;
-  used: number;
-}
+export type Endpoint = '' | 'log' | 'echo';
 
 export interface Channel extends Source {
   readonly type: ChannelType;
+  readonly endpoint: Endpoint;
   readonly network: Source;
   readonly send: CircularBuffer;
   readonly receive: CircularBuffer;
   /** NONE while the channel is open. A dead channel keeps its handle until the application closes it. */
   closure: ClosureReason;
   requestSpent: boolean;
-  /** Set while a config request awaits its reply. */
+  /** Set while its request awaits its reply. */
   requestedAtUs: number | undefined;
-  reply: readonly ConfigItem[] | 'RESPONSETOOLARGE' | undefined;
+  /** What came back, or the name of the result if the request failed as a whole. */
+  reply: readonly ConfigItem[] | HttpReply | HttpFailure | undefined;
+}
+
+export interface ServerLog {
+  readonly buffer: CircularBuffer;
+  /** Of the messages in the buffer, oldest first. */
+  readonly lengths: number[];
 }
 
 /** All that one kernel knows. The files beside this one hold the rules, a family of calls each. */
@@ -63,8 +68,10 @@ export class DeviceState {
   boot = 0;
   seq = 0;
   bootedAtUs = 0;
-  /** Wall clock minus fleet time, once the server has set it. */
-  wallOffsetUs: number | undefined = undefined;
+  /** How much faster than the fleet's time both clocks run, in parts per billion. */
+  driftPpb = 0;
+  /** Set by the server: the wall clock minus the fleet's time, and when that was. */
+  sync: { readonly offsetUs: number; readonly atUs: number } | undefined = undefined;
 
   status: NetworkStatus = 'DELIBERATELYOFFLINE';
   reasons = 0;
@@ -74,6 +81,9 @@ export class DeviceState {
   networks: readonly Source[] = NONE;
   channels: readonly Channel[] = NONE;
   lastChannelHandle = 0;
+  inHandler = false;
+  log: ServerLog | undefined = undefined;
+  loggingDisabled = false;
 
   // Two rings, each written at its count modulo its length.
   readonly recentOpensUs = new Array<number>(OPENS_PER_SECOND_MAX).fill(-Infinity);

@@ -1,19 +1,36 @@
-import type { ChannelType, ClosureReason, Labels, NetworkStatus } from '@fleet-twin/events';
-import { deliverBytes, takeSentBytes } from './byte-streams';
+import {
+  type ChannelType,
+  type ClosureReason,
+  type Labels,
+  type NetworkStatus,
+  Reason,
+  type ReasonName,
+} from '@fleet-twin/events';
+import { carryBytes } from './byte-streams';
 import { disconnectChannel } from './channel-closure';
+import { trueDuration } from './clock';
 import { deliverConfigReply } from './config-fetch';
 import type { ConfigItem } from './config-keys';
 import { DeviceState } from './device-state';
-import { byHandle } from './lists';
-import { checkIn, updateLink } from './link';
-import { inRam, Memory } from './memory';
-import { takeInterrupt } from './notifications';
+import { deliverHttpReply } from './http';
+import type { HttpFailure, HttpReply } from './http-messages';
+import { checkIn, type Link, updateLink } from './link';
+import { inRam, isReadable, Memory } from './memory';
+import { noteHandled, takeInterrupt } from './notifications';
 import { PagePool } from './pages';
 import type { Platform } from './platform';
-import { boot, crashApplication } from './restarts';
+import {
+  type Boot,
+  boot,
+  clearApplication,
+  crashApplication,
+  replaceApplication,
+  shutDown,
+} from './restarts';
+import { takeLogMessage } from './server-log';
 import { SystemCalls } from './system-calls';
 
-/** Thrown at application code once the kernel has torn it down. Whoever runs the application restarts it. */
+/** Thrown at application code that has touched memory it may not. Whoever runs the application crashes it. */
 export class ApplicationCrash extends Error {
   override readonly name = 'ApplicationCrash';
 }
@@ -27,14 +44,32 @@ export interface KernelState {
   readonly centers: number;
   readonly openChannels: readonly { readonly channel: number; readonly channelType: ChannelType }[];
   readonly fetchesUnderWay: number;
+  readonly httpUnderWay: number;
   readonly notificationsUnhandled: number;
+  /** The wall clock minus the fleet's time, when it was last set. */
   readonly wallOffsetUs: number | undefined;
 }
 
+/** The reasons whose causes lie outside the kernel: in a timer, or with the server. */
+type OutsideReason = Extract<
+  ReasonName,
+  'MINIMUMCHECKINEXPIRED' | 'FETCHINGUPDATE' | 'DEBUGGERATTACHED' | 'ENHANCECALM'
+>;
+
 /** One device's Microvisor: the system calls, and the side that the modem and the cloud talk to. */
 export class Kernel extends SystemCalls {
-  constructor(id: string, platform: Platform, pool = new PagePool()) {
+  /** `driftPpb` is how much too fast its clocks run, in parts per billion. */
+  constructor(id: string, platform: Platform, pool = new PagePool(), driftPpb = 0) {
     super(new DeviceState(id, new Memory(pool), platform));
+    this.device.driftPpb = driftPpb;
+  }
+
+  get status(): NetworkStatus {
+    return this.device.status;
+  }
+
+  get pendingIrqs(): readonly number[] {
+    return this.device.pendingIrqs;
   }
 
   /** RAM without any checks, for a runtime that lays out its own structs. */
@@ -42,63 +77,100 @@ export class Kernel extends SystemCalls {
     return this.device.memory;
   }
 
-  /** A load by application code. Outside RAM it crashes the application. */
+  /** A load by application code. Outside RAM it throws an ApplicationCrash. */
   read(address: number, length: number): Uint8Array {
-    if (!inRam(address, length)) this.fault('read', address);
+    if (!isReadable(address, length))
+      throw new ApplicationCrash(`The application read ${outsideRam(address)}.`);
     return this.ram.read(address, length);
   }
 
-  /** A store by application code. Outside RAM, or into a channel's send buffer, it crashes the application. */
+  /** A store by application code. Outside RAM, or into a channel's send buffer, it throws an ApplicationCrash. */
   write(address: number, bytes: ArrayLike<number>): void {
-    if (!this.device.canWrite(address, bytes.length)) this.fault('wrote to', address);
+    if (bytes.length > 0 && !this.device.canWrite(address, bytes.length)) {
+      const place = inRam(address, bytes.length)
+        ? `to a channel's send buffer, at ${hex(address)}`
+        : outsideRam(address);
+      throw new ApplicationCrash(`The application wrote ${place}.`);
+    }
     this.ram.write(address, bytes);
+    noteHandled(this.device, address, bytes.length);
   }
 
-  boot(labels?: Labels): void {
-    boot(this.device, labels);
+  /** The fleet's time that passes while this device's clock counts a duration. */
+  trueDuration(countedUs: number): number {
+    return trueDuration(this.device, countedUs);
   }
 
-  /** The modem has reached the server. It has no effect unless the kernel is CONNECTING. */
-  linkUp(): void {
-    if (this.device.status === 'CONNECTING') updateLink(this.device, this.device.reasons, true);
+  boot(how: Boot): void {
+    boot(this.device, how);
   }
 
-  linkDown(): void {
-    updateLink(this.device, this.device.reasons, false);
+  shutDown(cause: Parameters<typeof shutDown>[1]): void {
+    shutDown(this.device, cause);
   }
 
-  /** The exchange that follows a connection: the server sets the clock, and takes any error reports. */
+  crashApplication(): void {
+    crashApplication(this.device);
+  }
+
+  clearApplication(): void {
+    clearApplication(this.device);
+  }
+
+  replaceApplication(hasApplication: boolean, labels: Labels): void {
+    replaceApplication(this.device, hasApplication, labels);
+  }
+
+  /** It has no effect on a kernel that does not want a connection. */
+  linkChanged(link: Link): void {
+    updateLink(this.device, this.device.reasons, link);
+  }
+
+  setReason(reason: OutsideReason, holds: boolean): void {
+    const others = this.device.reasons & ~Reason[reason];
+    updateLink(this.device, holds ? others | Reason[reason] : others);
+  }
+
+  /** An exchange with the server, which sets the clock and takes any error reports. */
   checkIn(wallOffsetUs: number): void {
     checkIn(this.device, wallOffsetUs);
   }
 
-  /** The handler of a pending IRQ runs. */
-  takeInterrupt(irq: number): void {
-    takeInterrupt(this.device, irq);
+  setLoggingDisabled(disabled: boolean): void {
+    this.device.loggingDisabled = disabled;
+  }
+
+  takeInterrupt(irq: number, handler?: () => void): boolean {
+    return takeInterrupt(this.device, irq, handler);
   }
 
   deliverConfigReply(channel: number, items: readonly ConfigItem[]): void {
     deliverConfigReply(this.device, channel, items);
   }
 
-  /** Takes bytes out of a byte stream's send buffer, onto the network. */
-  takeSentBytes(channel: number, countMax: number): Uint8Array {
-    return takeSentBytes(this.device, channel, countMax);
+  deliverHttpReply(channel: number, reply: HttpReply | HttpFailure): void {
+    deliverHttpReply(this.device, channel, reply);
   }
 
-  /** Offers bytes to a byte stream's receive buffer. Returns how many fitted; the sender holds the rest. */
-  deliverBytes(channel: number, bytes: Uint8Array): number {
-    return deliverBytes(this.device, channel, bytes);
+  carryBytes(channel: number): Uint8Array {
+    return carryBytes(this.device, channel);
   }
 
-  /** The far end kills one channel. */
-  disconnectChannel(handle: number, reason: Exclude<ClosureReason, 'NONE'>): void {
-    const channel = byHandle(this.device.channels, handle);
-    if (channel) disconnectChannel(this.device, channel, reason);
+  /** The oldest message of the server log, if there is one and the device is connected. */
+  takeLogMessage(): Uint8Array | undefined {
+    return takeLogMessage(this.device);
+  }
+
+  /** The far end kills one channel, or every one. */
+  disconnectChannels(reason: Exclude<ClosureReason, 'NONE'>, handle?: number): void {
+    for (const channel of this.device.channels) {
+      if (channel.handle === (handle ?? channel.handle)) disconnectChannel(this.device, channel, reason);
+    }
   }
 
   inspect(): KernelState {
-    const { boot, status, reasons, networks, centers, channels, wallOffsetUs } = this.device;
+    const { boot, status, reasons, networks, centers, channels, sync } = this.device;
+    const waiting = channels.filter(({ requestedAtUs }) => requestedAtUs !== undefined);
     return {
       boot,
       status,
@@ -108,14 +180,18 @@ export class Kernel extends SystemCalls {
       openChannels: channels
         .filter(({ closure }) => closure === 'NONE')
         .map(({ handle, type }) => ({ channel: handle, channelType: type })),
-      fetchesUnderWay: channels.filter(({ requestedAtUs }) => requestedAtUs !== undefined).length,
+      fetchesUnderWay: waiting.filter(({ type }) => type === 'CONFIGFETCH').length,
+      httpUnderWay: waiting.filter(({ type }) => type === 'HTTP').length,
       notificationsUnhandled: centers.reduce((sum, { unhandled }) => sum + unhandled.length, 0),
-      wallOffsetUs,
+      wallOffsetUs: sync?.offsetUs,
     };
   }
+}
 
-  private fault(access: string, address: number): never {
-    crashApplication(this.device);
-    throw new ApplicationCrash(`The application ${access} protected memory at 0x${address.toString(16)}.`);
-  }
+function hex(address: number): string {
+  return `0x${address.toString(16)}`;
+}
+
+function outsideRam(address: number): string {
+  return `past its RAM, from ${hex(address)}`;
 }

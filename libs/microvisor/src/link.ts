@@ -11,20 +11,22 @@ const ENDED_BY_CHECK_IN =
   Reason.KERNELERROR |
   Reason.MINIMUMCHECKINEXPIRED;
 
-/** ENHANCECALM bars new attempts. Every other reason asks for a connection. */
-function statusFor(reasons: number, hasLink: boolean): NetworkStatus {
-  if ((reasons & ~Reason.ENHANCECALM) === 0) return 'DELIBERATELYOFFLINE';
-  if (hasLink) return 'CONNECTED';
-  return reasons & Reason.ENHANCECALM ? 'DELIBERATELYOFFLINE' : 'CONNECTING';
+/** What the modem has: nothing, a link that does not reach the server, or a connection. */
+export type Link = 'down' | 'serverless' | 'up';
+
+function linkOf({ status }: DeviceState): Link {
+  return status === 'CONNECTED' ? 'up' : status === 'DISCONNECTEDWITHLINKUP' ? 'serverless' : 'down';
+}
+
+/** ENHANCECALM keeps the device off. Every other reason asks for a connection. */
+function statusFor(reasons: number, link: Link): NetworkStatus {
+  if (reasons === 0 || reasons & Reason.ENHANCECALM) return 'DELIBERATELYOFFLINE';
+  return link === 'up' ? 'CONNECTED' : link === 'serverless' ? 'DISCONNECTEDWITHLINKUP' : 'CONNECTING';
 }
 
 /** The one place where status and reasons change, so that each change is reported and has its effects. */
-export function updateLink(
-  device: DeviceState,
-  reasons: number,
-  hasLink = device.status === 'CONNECTED',
-): void {
-  const status = statusFor(reasons, hasLink);
+export function updateLink(device: DeviceState, reasons: number, link = linkOf(device)): void {
+  const status = statusFor(reasons, link);
   const reasonsChanged = reasons !== device.reasons;
   device.reasons = reasons;
   if (status === device.status) {
@@ -34,13 +36,15 @@ export function updateLink(
   device.status = status;
   device.record({ type: 'network.status-changed', status, reasons });
   for (const network of device.networks) post(device, network, 'NETWORKSTATUSCHANGED');
-  for (const channel of device.channels) disconnectChannel(device, channel, 'NETWORKDISCONNECTED');
+  // If the modem still has its link, it was the server that ended the connection.
+  const closure = link === 'down' ? 'NETWORKDISCONNECTED' : 'CONNECTIONTERMINATED';
+  for (const channel of device.channels) disconnectChannel(device, channel, closure);
   device.platform.networkStatusChanged(status);
 }
 
 export function checkIn(device: DeviceState, offsetUs: number): void {
   if (device.status !== 'CONNECTED') return;
-  device.wallOffsetUs = offsetUs;
+  device.sync = { offsetUs, atUs: device.platform.nowUs };
   device.record({ type: 'clock.synced', offsetUs });
   updateLink(device, device.reasons & ~ENDED_BY_CHECK_IN);
 }

@@ -5,8 +5,15 @@ export const RAM_BYTES = 512 * 1024;
 
 const IN_PAGE = PAGE_BYTES - 1;
 
+const decoder = new TextDecoder('utf-8', { ignoreBOM: true });
+
 export function inRam(address: number, length: number): boolean {
   return address >= RAM_START && address + length <= RAM_START + RAM_BYTES;
+}
+
+/** The pointer of data that is empty is never followed, so it may be anything. */
+export function isReadable(address: number, length: number): boolean {
+  return length === 0 || inRam(address, length);
 }
 
 export function overlap(start: number, length: number, otherStart: number, otherLength: number): boolean {
@@ -70,11 +77,15 @@ export class Memory {
     for (let index = 0; index < bytes.length; index++) this.writeUint8(address + index, bytes[index]!);
   }
 
-  /** Bytes as characters, one each. */
+  /** Bytes as characters, one each. `readText` reads UTF-8. */
   readLatin1(address: number, length: number): string {
     let text = '';
     for (let index = 0; index < length; index++) text += String.fromCharCode(this.readUint8(address + index));
     return text;
+  }
+
+  readText(address: number, length: number): string {
+    return decoder.decode(this.read(address, length));
   }
 
   /** Zeroes a range of whole pages, and returns them to the pool. */
@@ -83,7 +94,8 @@ export class Memory {
     const end = Math.min(first + (length >> PAGE_BITS), this.pages.length);
     for (let index = first; index < end; index++) {
       const page = this.pages[index];
-      if (page !== undefined) this.pool.give(page);
+      if (page === undefined) continue;
+      this.pool.give(page);
       this.pages[index] = undefined;
     }
   }

@@ -13,7 +13,7 @@ it('connects by itself at boot, until the application takes over', () => {
   expect(reasonsAndHandles(rig)).toEqual([0x1 | 0x8 | 0x40, 1]);
   expect(rig.handle(rig.kernel.mvGetNetworkStatus(network, OUT))).toBe(2);
 
-  rig.kernel.linkUp();
+  rig.kernel.linkChanged('up');
   rig.kernel.checkIn(0);
   expect(rig.handle(rig.kernel.mvGetNetworkStatus(network, OUT))).toBe(1);
   expect(reasonsAndHandles(rig)).toEqual([0x1, 1]);

@@ -40,6 +40,7 @@ export function releaseNetwork(device: DeviceState, handleAt: number): number {
   const network = byHandle(device.networks, device.memory.readUint32(handleAt));
   if (!network) return Status.INVALIDHANDLE;
   dropNetworkHandle(device, network);
+  if (device.networks.length === 0) updateLink(device, device.reasons & ~Reason.USINGNETWORK);
   device.memory.writeUint32(handleAt, 0);
   return Status.OKAY;
 }
@@ -51,7 +52,6 @@ export function dropNetworkHandle(device: DeviceState, network: Source): void {
   for (const channel of device.channels) {
     if (channel.network === network) disconnectChannel(device, channel, 'NETWORKDISCONNECTED');
   }
-  if (device.networks.length === 0) updateLink(device, device.reasons & ~Reason.USINGNETWORK);
 }
 
 export function getNetworkReasons(device: DeviceState, reasonsOut: number, handlesOut: number): number {

@@ -1,4 +1,5 @@
 import { codesOf, NOTIFICATION_TYPES, type NotificationType } from '@fleet-twin/events';
+import { microseconds } from './clock';
 import { type Center, type DeviceState, type Source } from './device-state';
 import { appended, byHandle, NONE, without } from './lists';
 import { inRam, overlap } from './memory';
@@ -57,6 +58,8 @@ export function closeNotifications(device: DeviceState, handleAt: number): numbe
 export function closeCenter(device: DeviceState, center: Center): void {
   center.open = false;
   device.centers = without(device.centers, center);
+  for (const { notification, tag } of center.unhandled)
+    device.record({ type: 'notification.dropped', notification, tag });
   device.record({ type: 'center.closed', handle: center.handle, handles: device.centers.length });
 }
 
@@ -64,17 +67,18 @@ export function closeCenter(device: DeviceState, center: Center): void {
 export function post(device: DeviceState, { center, tag }: Source, notification: NotificationType): void {
   if (!center.open) return;
   const { memory, platform } = device;
-  if (center.unhandled.length === center.slots) {
-    const lost = center.unhandled[0]!;
+  const address = center.address + center.writeSlot * MvNotification.size;
+  // Slots are written in turn, so only the oldest record can be in the way.
+  const lost = center.unhandled[0];
+  if (lost?.address === address) {
     center.unhandled = without(center.unhandled, lost);
     device.record({ type: 'notification.overrun', notification: lost.notification, tag: lost.tag });
   }
-  const record = center.address + center.writeSlot * MvNotification.size;
-  memory.writeUint64(record + MvNotification.microseconds, platform.nowUs - device.bootedAtUs);
-  memory.writeUint32(record + MvNotification.eventType, EventType[notification]);
-  memory.writeUint32(record + MvNotification.tag, tag);
+  memory.writeUint64(address + MvNotification.microseconds, microseconds(device));
+  memory.writeUint32(address + MvNotification.eventType, EventType[notification]);
+  memory.writeUint32(address + MvNotification.tag, tag);
   center.writeSlot = (center.writeSlot + 1) % center.slots;
-  center.unhandled = appended(center.unhandled, { notification, tag, atUs: platform.nowUs });
+  center.unhandled = appended(center.unhandled, { address, notification, tag, atUs: platform.nowUs });
   device.record({ type: 'notification.posted', notification, tag });
 
   if (device.pendingIrqs.includes(center.irq)) return;
@@ -82,18 +86,33 @@ export function post(device: DeviceState, { center, tag }: Source, notification:
   platform.interruptPended(center.irq);
 }
 
-/** Clears the pending bit. One run of the handler takes every record that is waiting in the ring. */
-export function takeInterrupt(device: DeviceState, irq: number): void {
+/** Clears the IRQ's pending bit and runs its handler. Returns false if it was not pending. */
+export function takeInterrupt(device: DeviceState, irq: number, handler?: () => void): boolean {
+  if (!device.pendingIrqs.includes(irq)) return false;
   device.pendingIrqs = without(device.pendingIrqs, irq);
-  const center = device.centers.find((candidate) => candidate.irq === irq);
-  if (!center) return;
-  for (const { notification, tag, atUs } of center.unhandled) {
-    device.record({
-      type: 'notification.handled',
-      notification,
-      tag,
-      latencyUs: device.platform.nowUs - atUs,
-    });
+  device.inHandler = true;
+  try {
+    handler?.();
+  } finally {
+    device.inHandler = false;
   }
-  center.unhandled = NONE;
+  return true;
+}
+
+/** Follows a store by the application, which marks a record as handled by zeroing its event type. */
+export function noteHandled(device: DeviceState, address: number, length: number): void {
+  for (const center of device.centers) {
+    for (const record of center.unhandled) {
+      const typeAt = record.address + MvNotification.eventType;
+      if (!overlap(address, length, typeAt, 4) || device.memory.readUint32(typeAt) !== 0) continue;
+      center.unhandled = without(center.unhandled, record);
+      const { notification, tag, atUs } = record;
+      device.record({
+        type: 'notification.handled',
+        notification,
+        tag,
+        latencyUs: device.platform.nowUs - atUs,
+      });
+    }
+  }
 }

@@ -44,3 +44,25 @@ export const MvConfigResponseReadItemParams = {
   length: 16,
   size: 20,
 } as const;
+
+/** The length comes first, unlike in every other string. */
+export const MvHttpHeader = { length: 0, data: 4, size: 8 } as const;
+
+/** `method`, `url` and `body` are each a pointer, and then a length. */
+export const MvHttpRequest = {
+  method: 0,
+  url: 8,
+  headerCount: 16,
+  headers: 20,
+  body: 24,
+  timeoutMs: 32,
+  size: 36,
+} as const;
+
+export const MvHttpResponseData = {
+  result: 0,
+  statusCode: 4,
+  headerCount: 8,
+  bodyLength: 12,
+  size: 16,
+} as const;

@@ -4,9 +4,12 @@ import { closeChannel, getChannelClosureReason } from './channel-closure';
 import { openChannel } from './channels';
 import { getMicroseconds, getWallTime } from './clock';
 import { readConfigFetchResponseData, readConfigResponseItem, sendConfigFetchRequest } from './config-fetch';
+import { getDeviceId } from './device-id';
 import type { DeviceState } from './device-state';
+import { readHttpResponseBody, readHttpResponseData, readHttpResponseHeader, sendHttpRequest } from './http';
 import { getNetworkReasons, getNetworkStatus, releaseNetwork, requestNetwork } from './network';
 import { closeNotifications, setupNotifications } from './notifications';
+import { serverLog, serverLoggingInit } from './server-log';
 import { Status } from './status';
 
 /**
@@ -108,6 +111,42 @@ export class SystemCalls {
   mvGetWallTime(timeOut: number): number {
     const status = getWallTime(this.device, timeOut >>> 0);
     return this.returned('mvGetWallTime', status);
+  }
+
+  mvSendHttpRequest(handle: number, request: number): number {
+    const status = sendHttpRequest(this.device, handle >>> 0, request >>> 0);
+    return this.returned('mvSendHttpRequest', status);
+  }
+
+  mvReadHttpResponseData(handle: number, responseOut: number): number {
+    const status = readHttpResponseData(this.device, handle >>> 0, responseOut >>> 0);
+    return this.returned('mvReadHttpResponseData', status);
+  }
+
+  mvReadHttpResponseHeader(handle: number, index: number, buffer: number, size: number): number {
+    const status = readHttpResponseHeader(this.device, handle >>> 0, index >>> 0, [buffer >>> 0, size >>> 0]);
+    return this.returned('mvReadHttpResponseHeader', status);
+  }
+
+  mvReadHttpResponseBody(handle: number, offset: number, buffer: number, size: number): number {
+    const status = readHttpResponseBody(this.device, handle >>> 0, offset >>> 0, [buffer >>> 0, size >>> 0]);
+    return this.returned('mvReadHttpResponseBody', status);
+  }
+
+  mvServerLoggingInit(buffer: number, size: number): number {
+    const status = serverLoggingInit(this.device, buffer >>> 0, size >>> 0);
+    return this.returned('mvServerLoggingInit', status);
+  }
+
+  /** `length` is 16 bits wide. */
+  mvServerLog(message: number, length: number): number {
+    const status = serverLog(this.device, message >>> 0, length & 0xffff);
+    return this.returned('mvServerLog', status);
+  }
+
+  mvGetDeviceId(idOut: number, length: number): number {
+    const status = getDeviceId(this.device, idOut >>> 0, length >>> 0);
+    return this.returned('mvGetDeviceId', status);
   }
 
   private returned(call: SystemCall, status: number): number {

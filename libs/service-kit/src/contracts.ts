@@ -83,6 +83,11 @@ export interface RunEnd {
 }
 
 export abstract class SimulatorService {
-  /** Resolves once the run's events are in the log. If it is cancelled, it reports the part that ran. */
+  /** Returns the scenario's warnings, or throws an InputError that lists its mistakes. */
+  abstract check(source: ScenarioSource): Promise<string[]>;
+  /**
+   * Resolves once the run's events are in the log. If it is cancelled, it reports the part that ran.
+   * Firmware that has to be stopped gives an InputError.
+   */
   abstract run(fleetId: number, source: ScenarioSource, work: Work): Promise<RunEnd>;
 }

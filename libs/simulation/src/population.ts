@@ -1,7 +1,8 @@
 import type { Labels } from '@fleet-twin/events';
-import { DeviceActor, type World } from './device-actor';
+import { DeviceActor } from './device/device-actor';
 import { fixedDraw } from './random';
 import type { Group } from './scenario/schema';
+import type { World } from './world';
 
 /**
  * Schedules the boots of a group's devices, NAME-0 and up, which then join `actors`. A device's id, labels and
@@ -22,15 +23,19 @@ export function populate(group: Group, world: World, actors: DeviceActor[]): voi
       );
       const combination = JSON.stringify(chosen);
       if (!shared.has(combination)) {
-        shared.set(combination, {
-          firmware: group.firmware.name,
-          ...Object.fromEntries(chosen),
-          group: group.name,
-        });
+        // Firmware can see them, and must not change them.
+        shared.set(
+          combination,
+          Object.freeze({
+            firmware: group.firmware.name,
+            ...Object.fromEntries(chosen),
+            group: group.name,
+          }),
+        );
       }
-      const actor = new DeviceActor(id, shared.get(combination)!, group, world);
+      const actor = new DeviceActor(id, shared.get(combination)!, group.firmware, group, world);
       actors.push(actor);
-      actor.powerOn();
+      actor.boot('power-on');
     },
   };
   for (let index = 0; index < group.devices; index++)

@@ -50,8 +50,20 @@ export class Scheduler {
     return ticket;
   }
 
+  /** For what is rare enough not to need a receiver of its own. */
+  after(delayUs: number, action: () => void): void {
+    this.schedule(this.nowUs + delayUs, { receive: action }, 0);
+  }
+
   cancel(ticket: Ticket): void {
     if (ticket !== NO_TICKET) this.receivers[ticket] = undefined;
+  }
+
+  /** Delivers all that is due within a duration, and leaves the clock at its end. */
+  advance(durationUs: number): void {
+    const untilUs = this.nowUs + durationUs;
+    while (this.nextUs <= untilUs) this.step();
+    this.nowUs = Math.max(this.nowUs, untilUs);
   }
 
   /** Takes the next message, and delivers it unless it was cancelled. There must be one. */

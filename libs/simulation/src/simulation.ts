@@ -1,14 +1,18 @@
-import { type DeviceEvent, EventDigest, FETCH_OUTCOMES, formatTime } from '@fleet-twin/events';
-import { PagePool } from '@fleet-twin/microvisor';
+import { type DeviceEvent, EventDigest, formatTime } from '@fleet-twin/events';
+import { ConfigLookup, PagePool } from '@fleet-twin/microvisor';
 import { z } from 'zod';
-import { ConfigServiceModel } from './config-service-model';
-import type { DeviceActor, World } from './device-actor';
-import { FaultReport, NetworkOutage } from './faults';
+import { ConfigService } from './cloud/config-service';
+import { HttpEndpoint } from './cloud/http-endpoint';
+import { QueueReport } from './cloud/worker-queue';
+import type { DeviceActor } from './device/device-actor';
+import { FaultReport, ScheduledFault } from './faults/scheduled-fault';
+import { Finding, Findings } from './findings/findings';
 import { Outbox } from './outbox';
 import { populate } from './population';
 import type { Scenario } from './scenario/schema';
 import { Scheduler } from './scheduler';
-import { QueueReport } from './worker-queue';
+import { emptyTallies, Tallies, tally } from './tallies';
+import type { World } from './world';
 
 export const RunReport = z.object({
   devices: z.int(),
@@ -17,47 +21,57 @@ export const RunReport = z.object({
   seed: z.int(),
   start: z.iso.datetime(),
   end: z.iso.datetime(),
-  cloud: z.object({ config: QueueReport }),
-  fetches: z.record(z.enum(FETCH_OUTCOMES), z.int()).describe('Config fetches by how they ended'),
+  cloud: z.object({ config: QueueReport, http: QueueReport }),
+  ...Tallies.shape,
   faults: z.array(FaultReport),
+  findings: z.array(Finding).describe("The firmware's mistakes, worst first"),
 });
 export type RunReport = z.infer<typeof RunReport>;
+
+/** Firmware can wake for ever without reporting anything, and the caller must still get its turn. */
+const STEPS_PER_EVENT_MAX = 10;
 
 /** One run of a scenario in virtual time. The caller sets the pace, and gets each device's events in order. */
 export class Simulation {
   /** The devices that have booted. */
   readonly actors: DeviceActor[] = [];
   private readonly world: World;
-  private readonly outages: NetworkOutage[];
+  private readonly outbox: Outbox;
+  private readonly faults: ScheduledFault[];
   private readonly digest = new EventDigest();
-  private readonly fetches = Object.fromEntries(
-    FETCH_OUTCOMES.map((outcome) => [outcome, 0]),
-  ) as RunReport['fetches'];
+  private readonly tallies = emptyTallies();
 
   constructor(
     private readonly scenario: Scenario,
     onEvent: (event: DeviceEvent) => void,
   ) {
-    const scheduler = new Scheduler(scenario.start, scenario.start + scenario.duration);
+    this.outbox = new Outbox((event) => {
+      this.digest.add(event);
+      tally(this.tallies, event.fact);
+      onEvent(event);
+    });
     this.world = {
       seed: scenario.seed,
-      scheduler,
+      scheduler: new Scheduler(scenario.start, scenario.start + scenario.duration),
       pages: new PagePool(),
-      configService: new ConfigServiceModel(scheduler, scenario),
-      outbox: new Outbox((event) => {
-        this.digest.add(event);
-        if (event.fact.type === 'config.fetch-ended') this.fetches[event.fact.outcome]++;
-        onEvent(event);
-      }),
+      config: new ConfigService(scenario.cloud.config, new ConfigLookup(scenario.configs)),
+      http: new HttpEndpoint(scenario.cloud.http),
+      findings: new Findings(secretsOf(scenario)),
+      outbox: this.outbox,
     };
     for (const group of scenario.groups) populate(group, this.world, this.actors);
-    this.outages = scenario.faults.map(
-      (fault, index) => new NetworkOutage(fault, `fault ${index}`, this.actors, this.world),
+    this.faults = scenario.faults.map(
+      (fault, index) => new ScheduledFault(fault, `fault ${index}`, this.actors, this.world),
     );
   }
 
   get finished(): boolean {
     return this.world.scheduler.nextUs === Infinity;
+  }
+
+  /** The time of the step that is running, or that ran last. */
+  get clockUs(): number {
+    return this.world.scheduler.nowUs;
   }
 
   /** How far the run has come. */
@@ -66,32 +80,45 @@ export class Simulation {
     return this.finished ? scheduler.endUs : scheduler.nowUs;
   }
 
-  /** Runs until at least this many more events have been reported, or to the end. */
+  /** Runs until about this many more events have been reported, or as much work has been done, or to the end. */
   runEvents(count: number): void {
-    const { outbox, scheduler } = this.world;
-    for (const target = outbox.count + count; outbox.count < target && !this.finished;) scheduler.step();
+    const { outbox } = this;
+    const target = outbox.count + count;
+    for (
+      let steps = count * STEPS_PER_EVENT_MAX;
+      steps > 0 && outbox.count < target && !this.finished;
+      steps--
+    )
+      this.world.scheduler.step();
     outbox.flush();
   }
 
   /** Runs everything due up to and including a time. */
   runUntil(timeUs: number): void {
-    const { outbox, scheduler } = this.world;
+    const { scheduler } = this.world;
     while (!this.finished && scheduler.nextUs <= timeUs) scheduler.step();
-    outbox.flush();
+    this.outbox.flush();
   }
 
   report(): RunReport {
     const { seed, start } = this.scenario;
+    const { actors, nowUs, world } = this;
     return {
-      devices: this.actors.length,
+      devices: actors.length,
       events: this.digest.count,
       digest: this.digest.hex,
       seed,
       start: formatTime(start),
-      end: formatTime(this.nowUs),
-      cloud: { config: this.world.configService.queue.report(start, this.nowUs) },
-      fetches: { ...this.fetches },
-      faults: this.outages.map((outage) => outage.report()),
+      end: formatTime(nowUs),
+      cloud: { config: world.config.queue.report(start, nowUs), http: world.http.queue.report(start, nowUs) },
+      ...Tallies.parse(this.tallies),
+      faults: this.faults.map((fault) => fault.report()),
+      findings: world.findings.list(actors.flatMap(({ audit }) => [...audit.standing(nowUs)])),
     };
   }
+}
+
+function secretsOf({ configs, faults }: Scenario): string[] {
+  const changes = faults.filter((fault) => fault.kind === 'config-change');
+  return [...configs, ...changes].flatMap(({ store, value }) => (store === 'SECRET' && value) || []);
 }

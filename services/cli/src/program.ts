@@ -49,6 +49,12 @@ export function createProgram(run: Run): Command {
         .env('FLEET_TWIN_HOST')
         .default('127.0.0.1'),
     )
+    .addOption(
+      new Option(
+        '--firmware-dir <dir>',
+        'let scenarios sent over HTTP run the modules under this directory',
+      ).env('FLEET_TWIN_FIRMWARE_DIR'),
+    )
     .option('--example <name>', 'first simulate an example, and show what happened')
     .action((options: ServeOptions) => withContext((context) => serve(context, options)));
 

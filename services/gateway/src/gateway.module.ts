@@ -2,6 +2,9 @@ import { Module } from '@nestjs/common';
 import { AboutController } from './about.controller';
 import { Catalog } from './fleets/catalog';
 import { FleetsController } from './fleets/fleets.controller';
+import { RemoteRuns } from './fleets/remote-runs';
+import { RemoteRunsController } from './fleets/remote-runs.controller';
+import { Runs } from './fleets/runs';
 import { SimulationController } from './fleets/simulation.controller';
 import { Turns } from './fleets/turns';
 import { EventsController } from './ingest/events.controller';
@@ -17,11 +20,12 @@ import { FleetQueriesController } from './queries/fleet.controller';
     AboutController,
     FleetsController,
     SimulationController,
+    RemoteRunsController,
     EventsController,
     FleetQueriesController,
     DeviceQueriesController,
     JobsController,
   ],
-  providers: [Catalog, Turns, Ingestion, Jobs],
+  providers: [Catalog, Turns, Runs, RemoteRuns, Ingestion, Jobs],
 })
 export class GatewayModule {}

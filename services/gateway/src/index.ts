@@ -1,6 +1,8 @@
 export { INSTANCE } from './about.controller';
 export { Catalog } from './fleets/catalog';
 export type { FleetList } from './fleets/fleets.controller';
+export type { OpenedRun } from './fleets/remote-runs.controller';
+export type { RunOutcome } from './fleets/runs';
 export type { SimulationReport } from './fleets/simulation.controller';
 export { GatewayModule } from './gateway.module';
 export { createGatewayApp } from './http/create-app';

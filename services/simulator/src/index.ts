@@ -1,17 +1,18 @@
 import { SimulatorService } from '@fleet-twin/service-kit';
 import { type DynamicModule, Module } from '@nestjs/common';
-import { Simulator, THREAD_FILE } from './simulator';
+import { SETTINGS, Simulator, type SimulatorSettings } from './simulator';
+
+export { RunThread } from './run-thread';
 
 /** Needs an EventLog. */
 @Module({})
 export class SimulatorModule {
-  /** `threadFile` is the bundle of `simulation-thread.ts`. */
-  static register(threadFile: string): DynamicModule {
+  static register(settings: SimulatorSettings): DynamicModule {
     return {
       module: SimulatorModule,
       global: true,
       providers: [
-        { provide: THREAD_FILE, useValue: threadFile },
+        { provide: SETTINGS, useValue: settings },
         { provide: SimulatorService, useClass: Simulator },
       ],
       exports: [SimulatorService],

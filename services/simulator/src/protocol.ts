@@ -2,10 +2,24 @@ import type { PartitionBatch } from '@fleet-twin/events';
 import type { Progress, RunEnd } from '@fleet-twin/service-kit';
 import type { ScenarioSource } from '@fleet-twin/simulation';
 
-// Between the simulator service and the thread that runs one simulation.
+// Between whoever runs a simulation and the thread that it runs on.
 
-export interface RunOrder {
+/** Where a scenario's firmware modules are looked for. */
+export interface ModuleRoot {
+  readonly directory: string;
+  /** For a scenario that came over the network: only files under the directory, and no packages by name. */
+  readonly confined: boolean;
+}
+
+export interface ThreadData {
   readonly source: ScenarioSource;
+  readonly modules: ModuleRoot | undefined;
+  /** The memory of a `Pulse`. */
+  readonly pulse: SharedArrayBuffer;
+}
+
+/** What the batches are made for. */
+export interface Destination {
   readonly fleetId: number;
   readonly partitions: number;
 }
@@ -17,5 +31,11 @@ export interface Slice {
   readonly end: RunEnd | undefined;
 }
 
-/** The thread runs one slice for each `more`, so the log sets its pace. After `stop` it sends its last. */
+/**
+ * The thread is first sent a Destination. Then it runs one slice for each `more`, so the log sets its pace.
+ * After `stop` it sends its last.
+ */
 export type Command = 'more' | 'stop';
+
+/** The first is the warnings of a scenario that can be run. A refusal is the last. */
+export type Reply = { readonly warnings: string[] } | Slice | { readonly refusal: string };

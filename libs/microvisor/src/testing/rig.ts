@@ -47,7 +47,7 @@ export class Rig {
   network = 0;
 
   constructor() {
-    this.kernel.boot();
+    this.kernel.boot({ after: 'power-on', hasApplication: true });
   }
 
   /** With a center of eight records, a network handle with tag 7, and a link. */
@@ -55,9 +55,10 @@ export class Rig {
     const rig = new Rig();
     rig.center = rig.handle(rig.setup());
     rig.network = rig.handle(rig.request());
-    rig.kernel.linkUp();
+    rig.kernel.linkChanged('up');
     rig.kernel.checkIn(0);
     rig.kernel.takeInterrupt(41);
+    rig.put(RING + 8, 0);
     rig.facts = [];
     return rig;
   }
@@ -66,6 +67,7 @@ export class Rig {
   record = ({ fact }) => this.facts.push(fact);
   networkStatusChanged = () => undefined;
   sendConfigRequest = (channel, keys) => this.requests.push({ channel, keys });
+  bytesWaiting = () => undefined;
   interruptPended = (irq) => this.interrupts.push(irq);
 
   put(address, ...words) {

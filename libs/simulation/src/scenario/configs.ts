@@ -8,7 +8,7 @@ import {
   isConfigKey,
 } from '@fleet-twin/microvisor';
 import { z } from 'zod';
-import { choice, scalar, section } from './values';
+import { choice, MAY_BE_SECRET, scalar, section } from './values';
 
 const key = scalar({ type: 'string', maxLength: CONFIG_KEY_LENGTH_MAX }, (text) => {
   if (isConfigKey(text)) return text;
@@ -17,29 +17,43 @@ const key = scalar({ type: 'string', maxLength: CONFIG_KEY_LENGTH_MAX }, (text) 
   );
 });
 
-const address = {
-  key,
-  scope: choice(CONFIG_SCOPES).prefault('ACCOUNT'),
-  store: choice(CONFIG_STORES).prefault('CONFIG'),
-};
+type Place = Omit<ConfigKey, 'key'>;
+const ACCOUNT_CONFIG: Place = { scope: 'ACCOUNT', store: 'CONFIG' };
 
-/** A key alone means a config of the account. */
-export const KeyToFetch = z.union([
-  section(address),
-  key.transform((name): ConfigKey => ({ key: name, scope: 'ACCOUNT', store: 'CONFIG' })),
-]);
+export function keyFields({ scope, store } = ACCOUNT_CONFIG) {
+  return { key, scope: choice(CONFIG_SCOPES).prefault(scope), store: choice(CONFIG_STORES).prefault(store) };
+}
 
-export const ConfigEntry = section({
-  ...address,
-  // The value may be a secret, so no message quotes it.
-  value: scalar({ type: ['string', 'number', 'boolean'], maxLength: CONFIG_VALUE_LENGTH_MAX }, (text) => {
+/** A key, with or without its scope and store. */
+export function keyToFetch({
+  scope = ACCOUNT_CONFIG.scope,
+  store = ACCOUNT_CONFIG.store,
+}: Partial<Place> = {}) {
+  return z.union([
+    section(keyFields({ scope, store })),
+    key.transform((name): ConfigKey => ({ key: name, scope, store })),
+  ]);
+}
+
+/** It may be a secret, so no message quotes it. */
+export const ConfigValue = scalar(
+  { type: ['string', 'number', 'boolean'], maxLength: CONFIG_VALUE_LENGTH_MAX },
+  (text) => {
     if ([...text].length <= CONFIG_VALUE_LENGTH_MAX) return text;
     throw new InputError(`is longer than the limit of ${CONFIG_VALUE_LENGTH_MAX} characters.`);
-  }),
-  device: scalar({ type: 'string' }, readDeviceId)
-    .optional()
-    .describe('With DEVICE scope: the one device that has it'),
-}).refine(({ scope, device }) => device === undefined || scope === 'DEVICE', {
+  },
+);
+
+export const ConfigEntry = section(
+  {
+    ...keyFields(),
+    value: ConfigValue,
+    device: scalar({ type: 'string' }, readDeviceId)
+      .optional()
+      .describe('With DEVICE scope: the one device that has it'),
+  },
+  () => MAY_BE_SECRET,
+).refine(({ scope, device }) => device === undefined || scope === 'DEVICE', {
   path: ['device'],
   error: 'needs "scope: DEVICE" beside it.',
 });

@@ -1,5 +1,6 @@
 import { formatDuration, isTime, quote, SECOND_US, suggest } from '@fleet-twin/events';
 import type { Problem } from './problems';
+import type { Fault } from './faults';
 import { DEVICES_MAX, type Group, type Scenario } from './schema';
 
 const EVENTS_ESTIMATE_MAX = 2_000_000_000;
@@ -17,7 +18,7 @@ export function doubtsAbout({ faults, duration }: Scenario): Problem[] {
   );
 }
 
-function* checkSize({ groups, start, duration }: Scenario): Generator<Problem> {
+function* checkSize({ groups, faults, start, duration }: Scenario): Generator<Problem> {
   const count = (value: number) => Math.round(value).toLocaleString('en-US');
   const devices = groups.reduce((sum, group) => sum + group.devices, 0);
   if (devices > DEVICES_MAX) {
@@ -26,7 +27,12 @@ function* checkSize({ groups, start, duration }: Scenario): Generator<Problem> {
       message: `${count(devices)} devices are more than the limit of ${count(DEVICES_MAX)}.`,
     };
   }
-  const perSecond = groups.reduce((sum, group) => sum + group.devices * group.firmware.eventsPerSecond, 0);
+  const updated = faults.map((fault) => ('firmware' in fault && fault.firmware?.eventsPerSecond) || 0);
+  const perSecond = groups.reduce(
+    (sum, { devices, firmware, clock }) =>
+      sum + devices * (Math.max(firmware.eventsPerSecond, ...updated) + SECOND_US / clock.syncEvery),
+    0,
+  );
   const events = (perSecond * duration) / SECOND_US;
   if (events > EVENTS_ESTIMATE_MAX) {
     const excess = `the run would make about ${count(events)} events, and the limit is ${count(EVENTS_ESTIMATE_MAX)}.`;
@@ -46,7 +52,16 @@ function* checkGroupNames({ groups }: Scenario): Generator<Problem> {
   }
 }
 
-function labelValues({ name, firmware, labels }: Group, key: string): string[] {
+/** The values that a label can have in a group, at boot or after an update. */
+function labelValues(group: Group, faults: readonly Fault[], key: string): string[] {
+  const updated = faults.flatMap((fault) => {
+    if (fault.kind !== 'update-rollout') return [];
+    return (key === 'version' ? fault.version : key === 'firmware' ? fault.firmware?.name : undefined) ?? [];
+  });
+  return [...firstValues(group, key), ...updated];
+}
+
+function firstValues({ name, firmware, labels }: Group, key: string): string[] {
   if (Object.hasOwn(labels, key)) return labels[key]!.map(({ value }) => value);
   return key === 'group' ? [name] : key === 'firmware' ? [firmware.name] : [];
 }
@@ -61,9 +76,9 @@ function* checkFaultTargets({ groups, faults }: Scenario): Generator<Problem> {
     if (fault.group !== undefined) targets.push({ field: ['group'], key: 'group', value: fault.group });
     let matching = groups;
     for (const { field, key, value } of targets.reverse()) {
-      const values = [...new Set(matching.flatMap((group) => labelValues(group, key)))];
+      const values = [...new Set(matching.flatMap((group) => labelValues(group, faults, key)))];
       const among = matching.length < groups.length ? ' that the rest of this fault selects' : '';
-      matching = matching.filter((group) => labelValues(group, key).includes(value));
+      matching = matching.filter((group) => labelValues(group, faults, key).includes(value));
       if (matching.length > 0) continue;
       const hint = suggest(value, values, "Add it to a group's labels.");
       yield {

@@ -2,12 +2,12 @@ import { InputError, LABEL_VALUE_LENGTH_MAX, LABELS_MAX, readLabelKey, readName 
 import { z } from 'zod';
 import { checked, list, scalar, share } from './values';
 
-/** Every device also gets `group` and `firmware`. */
-const GIVEN_LABELS_MAX = LABELS_MAX - 2;
+/** Every device also gets `group` and `firmware`, and an update may add `version`. */
+const GIVEN_LABELS_MAX = LABELS_MAX - 3;
 const SHARE_ROUNDING = 0.005;
 
 const readValue = (text: string) => readName(text, LABEL_VALUE_LENGTH_MAX);
-const Value = scalar({ type: ['string', 'number', 'boolean'] }, readValue);
+export const LabelValue = scalar({ type: ['string', 'number', 'boolean'] }, readValue);
 
 function byKey<Item extends z.ZodType>(item: Item) {
   return z
@@ -38,8 +38,10 @@ const Spread = z.union([
       }));
     }),
   ),
-  list(Value, 1, 1000).transform((values) => values.map((value) => ({ value, share: 1 / values.length }))),
-  Value.transform((value) => [{ value, share: 1 }]),
+  list(LabelValue, 1, 1000).transform((values) =>
+    values.map((value) => ({ value, share: 1 / values.length })),
+  ),
+  LabelValue.transform((value) => [{ value, share: 1 }]),
 ]);
 
 export const GroupLabels = byKey(Spread).refine((labels) => !Object.hasOwn(labels, 'group'), {
@@ -47,4 +49,8 @@ export const GroupLabels = byKey(Spread).refine((labels) => !Object.hasOwn(label
   error: "is always the group's name. Use another key.",
 });
 
-export const LabelFilter = byKey(Value);
+export const GroupName = scalar({ type: ['string', 'number'], maxLength: 200 }, (text) =>
+  readName(text, 200),
+);
+
+export const LabelFilter = byKey(LabelValue);

@@ -1,14 +1,13 @@
 import { InputError } from '@fleet-twin/events';
 import type { z } from 'zod';
 import type { Path, ScenarioDocument } from './document';
+import { MAY_BE_SECRET } from './values';
 
 export interface Problem {
   readonly path: Path;
   readonly message: string;
 }
 
-const UNKNOWN_CONFIG_KEY =
-  'has a key other than key, value, scope, store and device. Put a value with a comma in quotes.';
 const PROBLEMS_SHOWN_MAX = 20;
 
 /** Zod's issues as problems, each with the path of the one value at fault. */
@@ -16,8 +15,7 @@ export function problemsFrom(issues: readonly z.core.$ZodIssue[], parent: Path =
   return issues.flatMap((issue) => {
     const path = [...parent, ...issue.path];
     if (issue.code === 'unrecognized_keys') {
-      // In `{ value: a,b }` YAML takes b for a key, and it may be a piece of a secret.
-      if (path[0] === 'configs') return [{ path, message: UNKNOWN_CONFIG_KEY }];
+      if (issue.message.includes(MAY_BE_SECRET)) return [{ path, message: issue.message }];
       const messages = issue.message.split('\n');
       return issue.keys.map((key, index) => ({ path: [...path, key], message: messages[index]! }));
     }
@@ -30,8 +28,20 @@ export function problemsFrom(issues: readonly z.core.$ZodIssue[], parent: Path =
 
 /** `storm.yaml:14: faults[0].for: "10" has no unit. Write 10s, 10m or 10h.` */
 export function describeProblem(document: ScenarioDocument, { path, message }: Problem): string {
-  const field = path.map((step) => (typeof step === 'number' ? `[${step}]` : `.${String(step)}`)).join('');
-  return `${document.file}:${document.lineOf(path)}: ${field.replace(/^\./, '') || 'the scenario'}: ${message}`;
+  return `${document.file}:${document.lineOf(path)}: ${fieldAt(path) || 'the scenario'}: ${message}`;
+}
+
+function fieldAt(path: Path): string {
+  const steps = path.map((step) => (typeof step === 'number' ? `[${step}]` : `.${String(step)}`));
+  return steps.join('').replace(/^\./, '');
+}
+
+/** Parses a piece of a scenario that comes from code, and so has no lines. */
+export function parseGiven<T>(name: string, schema: z.ZodType<T>, given: unknown): T {
+  const parsed = schema.safeParse(given);
+  if (parsed.success) return parsed.data;
+  const problems = problemsFrom(parsed.error.issues, [name]);
+  throw new InputError(problems.map(({ path, message }) => `${fieldAt(path)}: ${message}`).join('\n'));
 }
 
 export function scenarioError(document: ScenarioDocument, problems: readonly Problem[]): InputError {

@@ -73,7 +73,7 @@ it.each([
   ['10000', '-5', 'storm.yaml:6: groups[0].devices: "-5" is not a whole number from 1 to 2000000.'],
   ['40%', '40', 'storm.yaml:17: faults[0].share: "40" is not a share.'],
   ['every: 5m', 'every: 0s', 'storm.yaml:10: groups[0].with.every: "0s" is too short.'],
-  ['every: 5m', 'every: 1ms', 'storm.yaml:3: duration: the run would make about 432,000,000,000 events'],
+  ['every: 5m', 'every: 1ms', 'storm.yaml:3: duration: the run would make about 432,000,020,000 events'],
   [
     'share: 40%',
     'group: metres',

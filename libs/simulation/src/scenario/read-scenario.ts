@@ -1,8 +1,9 @@
-import { within } from '@fleet-twin/events';
+import { InputError, within } from '@fleet-twin/events';
 import { crossCheck, doubtsAbout } from './cross-checks';
 import { ScenarioDocument } from './document';
+import type { FirmwareLoader } from './programs';
 import { describeProblem, problemsFrom, scenarioError } from './problems';
-import { DEVICES_MAX, type Group, RUN_MIN_US, Scenario, SEED_MAX } from './schema';
+import { DEVICES_MAX, type Group, RUN_MIN_US, type Scenario, scenarioSchema, SEED_MAX } from './schema';
 import { DURATION_MAX_US, readCount, readDurationWithin } from './values';
 
 /** A scenario as the user gave it. Unlike a parsed one, it can cross a thread or the network. */
@@ -17,14 +18,31 @@ export interface ScenarioSource {
 }
 
 /** Reads YAML or JSON. Throws one InputError that lists every mistake with its line, field and fix. */
-export function readScenario(source: ScenarioSource): { scenario: Scenario; warnings: string[] } {
+export function readScenario(
+  source: ScenarioSource,
+  load?: FirmwareLoader,
+): { scenario: Scenario; warnings: string[] } {
   const document = new ScenarioDocument(source.text, source.file);
-  const parsed = Scenario.safeParse(document.data || {});
+  const parsed = scenarioSchema(load).safeParse(document.data || {});
   if (!parsed.success) throw scenarioError(document, problemsFrom(parsed.error.issues));
   const scenario = withOverrides(parsed.data, source);
   const problems = crossCheck(scenario);
   if (problems.length > 0) throw scenarioError(document, problems);
   return { scenario, warnings: doubtsAbout(scenario).map((doubt) => describeProblem(document, doubt)) };
+}
+
+/**
+ * Checks a scenario and returns its warnings, unless it names firmware that is not built in. That takes
+ * running the user's code, which is for the thread of the run to do.
+ */
+export function checkWithoutModules(source: ScenarioSource): string[] | undefined {
+  let namesModule = false;
+  try {
+    return readScenario(source, () => void (namesModule = true)).warnings;
+  } catch (error) {
+    if (namesModule && error instanceof InputError) return undefined;
+    throw error;
+  }
 }
 
 function withOverrides(given: Scenario, { devices, duration, seed }: ScenarioSource): Scenario {

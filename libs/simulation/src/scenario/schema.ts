@@ -1,67 +1,75 @@
-import { readName, SECOND_US } from '@fleet-twin/events';
+import { InputError, quote, SECOND_US } from '@fleet-twin/events';
 import { z } from 'zod';
-import { configPoller, ConfigPollerOptions } from '../firmware/config-poller';
+import { Cloud } from './cloud';
 import { ConfigEntry } from './configs';
-import { Delay, Network } from './delays';
-import { GroupLabels, LabelFilter } from './labels';
-import { choice, duration, integer, list, scalar, section, share, time } from './values';
+import { Network } from './delays';
+import { faultSchema } from './faults';
+import { GroupLabels, GroupName } from './labels';
+import { type FirmwareLoader, FirmwareName, FirmwareOptions, misplacedOption, programFrom } from './programs';
+import { duration, integer, list, scalar, section, time } from './values';
 
 // In a parsed scenario, times and durations are microseconds and shares run from 0 to 1.
 
 export const DEVICES_MAX = 2_000_000;
 export const SEED_MAX = Number.MAX_SAFE_INTEGER;
 export const RUN_MIN_US = SECOND_US;
+const DRIFT_PPM_MAX = 100_000;
 
-const GroupName = scalar({ type: ['string', 'number'], maxLength: 200 }, (text) => readName(text, 200));
+const DriftPpb = scalar(
+  { anyOf: [{ type: 'string', pattern: '^\\d+(\\.\\d+)? ?ppm$' }, { const: 0 }] },
+  (text) => {
+    const ppm = Number(/^(\d+(?:\.\d+)?) ?ppm$/i.exec(text.trim())?.[1] ?? (text === '0' ? 0 : NaN));
+    if (ppm <= DRIFT_PPM_MAX) return Math.round(ppm * 1000);
+    throw new InputError(`${quote(text)} is not a drift. Write it like 20ppm, up to ${DRIFT_PPM_MAX}ppm.`);
+  },
+);
 
-const Group = section(
+const Clock = section({
+  drift: DriftPpb.prefault('20ppm').describe("Each device's clocks run fast or slow by up to this much"),
+  syncEvery: duration(SECOND_US).prefault('1h').describe('How often a connected device has its clock set'),
+}).transform(({ drift, syncEvery }) => ({ driftPpb: drift, syncEvery }));
+
+const GroupFields = section(
   {
     name: GroupName.describe('Its devices are NAME-0, NAME-1 and so on'),
     devices: integer(1, DEVICES_MAX),
     network: Network.prefault('lte-m'),
-    firmware: choice(['config-poller']),
-    with: ConfigPollerOptions.prefault({}).describe("The firmware's options"),
+    firmware: FirmwareName,
+    with: FirmwareOptions,
+    clock: Clock.prefault({}),
+    minimumCheckIn: duration(SECOND_US)
+      .prefault('1d')
+      .describe('Microvisor connects by itself after this long offline'),
     labels: GroupLabels.prefault({}).describe(
       'For each key: a value, a list to spread evenly, or a share per value',
     ),
   },
-  (key) =>
-    Object.hasOwn(ConfigPollerOptions.out.shape, key)
-      ? 'It is an option of the firmware: put it under "with".'
-      : undefined,
-).transform(({ with: options, ...group }) => ({ ...group, firmware: configPoller(options) }));
+  misplacedOption,
+);
 
-const Service = section({
-  workers: integer(1, 1_000_000).prefault(64),
-  service: Delay.prefault({ exponential: '20ms' }).describe('The time that a worker spends on one request'),
-  queue: integer(0, 10_000_000).optional().describe('How many requests may wait. Unbounded if not given'),
-});
+/** What the built-in firmware asks for unless it is told otherwise. */
+const DEFAULT_CONFIGS = [
+  { key: 'settings', value: '{"reportEverySeconds":300}' },
+  { key: 'api-key', store: 'SECRET', value: 'k7Qx2vZp9w' },
+];
 
-const Fault = section({
-  kind: choice(['network-outage']),
-  at: duration().describe('Time from the start of the run'),
-  for: duration(1),
-  share: share().prefault('100%').describe('Of the devices that group and labels select'),
-  group: GroupName.optional(),
-  labels: LabelFilter.prefault({}),
-});
-
-export const Scenario = section({
-  $schema: scalar({ type: 'string' }, String).optional(),
-  seed: integer(0, SEED_MAX).prefault(1),
-  start: time().prefault('2031-03-04T00:00:00Z'),
-  duration: duration(RUN_MIN_US).prefault('1h'),
-  groups: list(Group, 1, 1000),
-  cloud: section({ config: Service.prefault({}) }).prefault({}),
-  configs: list(ConfigEntry, 0, 10_000).prefault([{ key: 'settings', value: '{"reportEverySeconds":300}' }]),
-  faults: list(Fault, 0, 1000).prefault([]),
-});
-
-export type Scenario = z.output<typeof Scenario>;
-export type Group = z.output<typeof Group>;
-export type Fault = z.output<typeof Fault>;
-
-/** For editors, and any other JSON Schema validator. */
-export function scenarioJsonSchema(): object {
-  return { title: 'A fleet-twin scenario', ...z.toJSONSchema(Scenario, { io: 'input', target: 'draft-7' }) };
+/** Without `load`, a scenario can name only built-in firmware. */
+export function scenarioSchema(load?: FirmwareLoader) {
+  const Group = GroupFields.transform(({ firmware, with: options, ...group }, context) => ({
+    ...group,
+    firmware: programFrom(firmware, options, load, context),
+  }));
+  return section({
+    $schema: scalar({ type: 'string' }, String).optional(),
+    seed: integer(0, SEED_MAX).prefault(1),
+    start: time().prefault('2031-03-04T00:00:00Z'),
+    duration: duration(RUN_MIN_US).prefault('1h'),
+    groups: list(Group, 1, 1000),
+    cloud: Cloud.prefault({}),
+    configs: list(ConfigEntry, 0, 10_000).prefault(DEFAULT_CONFIGS),
+    faults: list(faultSchema(load), 0, 1000).prefault([]),
+  });
 }
+
+export type Scenario = z.output<ReturnType<typeof scenarioSchema>>;
+export type Group = Scenario['groups'][number];

@@ -7,6 +7,7 @@ import {
   quote,
   readChoice,
   readInteger,
+  readText,
   suggest,
 } from '@fleet-twin/events';
 import { z } from 'zod';
@@ -22,22 +23,42 @@ export function scalar<T>(jsonSchema: Record<string, unknown>, read: (text: stri
     .transform((given, context) =>
       checked(context, () => {
         if (given === undefined || given === null) throw new InputError('is missing. Add it, with a value.');
-        if (typeof given === 'string' || typeof given === 'number') return read(String(given));
+        if (typeof given === 'string' || typeof given === 'number' || typeof given === 'boolean')
+          return read(String(given));
         throw new InputError(`takes a single value, not a ${Array.isArray(given) ? 'list' : 'mapping'}.`);
       }),
     );
 }
 
 /** Runs a check inside a transform, and reports its InputError as a problem with the value. */
-export function checked<T>(context: z.RefinementCtx, check: () => T): T {
+export function checked<T>(context: z.RefinementCtx, check: () => T, path: string[] = []): T {
   try {
     return check();
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
-    context.addIssue({ code: 'custom', message: error.message });
+    context.addIssue({ code: 'custom', message: error.message, path });
     return z.NEVER;
   }
 }
+
+/** Parses a value inside a transform, with a schema that another value has chosen. */
+export function parsedBy<T>(
+  schema: z.ZodType<T>,
+  given: unknown,
+  context: z.RefinementCtx,
+  path: string[] = [],
+): T {
+  const result = schema.safeParse(given);
+  for (const issue of result.error?.issues ?? [])
+    context.addIssue({ ...issue, path: [...path, ...issue.path] });
+  return result.data!;
+}
+
+/**
+ * The hint of a mapping that may hold a secret. In `{ value: a,b }` YAML takes b for a key, so an unknown
+ * key there is never quoted.
+ */
+export const MAY_BE_SECRET = 'Put a value with a comma in quotes.';
 
 /** A mapping with known keys, where one without a value takes its default. The message for unknown ones has a line for each. */
 export function section<Shape extends z.ZodRawShape>(
@@ -52,10 +73,15 @@ export function section<Shape extends z.ZodRawShape>(
         )
       : given;
   const mapping = z.strictObject(shape, {
-    error: (issue) =>
-      issue.code === 'unrecognized_keys'
-        ? issue.keys.map((key) => `is not a known key. ${hintFor?.(key) ?? suggest(key, keys)}`).join('\n')
-        : `must be a mapping, written { key: value }, with keys from: ${keys.join(', ')}.`,
+    error: (issue) => {
+      if (issue.code !== 'unrecognized_keys')
+        return `must be a mapping, written { key: value }, with keys from: ${keys.join(', ')}.`;
+      const hints = issue.keys.map(
+        (key) => hintFor?.(key) ?? suggest(key, keys, 'Nothing can be given here.'),
+      );
+      if (hints.includes(MAY_BE_SECRET)) return `has a key other than ${keys.join(', ')}. ${MAY_BE_SECRET}`;
+      return hints.map((hint) => `is not a known key. ${hint}`).join('\n');
+    },
   });
   return z.preprocess(withoutEmpty, mapping);
 }
@@ -84,6 +110,26 @@ export function integer(minimum: number, maximum: number) {
   return scalar({ type: 'integer', minimum, maximum }, (text) => readCount(text, minimum, maximum));
 }
 
+export function decimal(minimum: number, maximum: number) {
+  return scalar({ type: 'number', minimum, maximum }, (text) => {
+    const value = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(text.trim()) ? Number(text) : NaN;
+    if (value >= minimum && value <= maximum) return value;
+    throw new InputError(`${quote(text)} is not a number from ${minimum} to ${maximum}.`);
+  });
+}
+
+export function flag() {
+  return scalar({ type: 'boolean' }, (text) =>
+    ['true', 'yes'].includes(readChoice(text, ['true', 'false', 'yes', 'no'])),
+  );
+}
+
+export function anyText(lengthMax: number) {
+  return scalar({ type: ['string', 'number', 'boolean'], maxLength: lengthMax }, (text) =>
+    readText(text, lengthMax),
+  );
+}
+
 export function readDurationWithin(text: string, minUs: number, maxUs: number): number {
   const durationUs = parseDuration(text);
   if (durationUs < minUs)
@@ -95,12 +141,22 @@ export function readDurationWithin(text: string, minUs: number, maxUs: number): 
 
 export const DURATION_MAX_US = parseDuration('366d');
 
+const DURATION_PATTERN = '(\\d+(\\.\\d+)? ?(us|ms|s|m|h|d) ?)+$';
+
 /** In microseconds. */
 export function duration(minUs = 0, maxUs = DURATION_MAX_US) {
-  const pattern = '^(\\d+(\\.\\d+)? ?(us|ms|s|m|h|d) ?)+$';
+  const pattern = `^${DURATION_PATTERN}`;
   return scalar({ anyOf: [{ type: 'string', pattern }, { const: 0 }] }, (text) =>
     readDurationWithin(text, minUs, maxUs),
   );
+}
+
+/** A duration that may have a sign. */
+export function offset(maxUs: number) {
+  return scalar({ type: 'string', pattern: `^[+-]?${DURATION_PATTERN}` }, (text) => {
+    const sizeUs = readDurationWithin(text.replace(/^[+-]/, ''), 1, maxUs);
+    return text.startsWith('-') ? -sizeUs : sizeUs;
+  });
 }
 
 export function time() {

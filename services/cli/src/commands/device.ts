@@ -34,7 +34,7 @@ export async function deviceState(
 }
 
 function describeTwin(twin: TwinView): string[] {
-  const { network, handles, lastClosure: closure, config, notifications, clock, gaps } = twin;
+  const { network, handles, lastClosure: closure, config, http, notifications, clock, gaps } = twin;
   const latency = config.latencyMs;
   const runs = gaps
     .slice(-GAPS_SHOWN_MAX)
@@ -44,7 +44,7 @@ function describeTwin(twin: TwinView): string[] {
     ['Labels', listed(labelPairs(twin.labels))],
     ['Seen', `${twin.firstSeen} to ${twin.lastSeen}`],
     ['Boot', twin.boots > 0 ? `${twin.boot} (${counted(twin.boots, 'boot')} seen)` : 'not reported'],
-    ['Network', network.status],
+    ['Network', twin.powered ? network.status : `${network.status}, without power`],
     ['Reasons', listed(network.reasons)],
     ['Handles', `${handles.network} network, ${handles.notification} notification`],
     [
@@ -60,6 +60,14 @@ function describeTwin(twin: TwinView): string[] {
         : 'none',
     ],
     [
+      'HTTP',
+      `${count(http.requests)} requested` +
+        (http.last
+          ? `, ${count(http.succeeded)} succeeded, ${count(http.failed)} failed, last ${http.last.statusCode || http.last.result}`
+          : ''),
+    ],
+    ['Log', counted(twin.logMessages, 'message')],
+    [
       'Notifications',
       Object.entries(notifications)
         .map(([name, total]) => `${count(total)} ${name}`)
@@ -69,7 +77,15 @@ function describeTwin(twin: TwinView): string[] {
       'Clock',
       clock.offsetUs === null ? 'not set' : `set, offset ${count(clock.offsetUs / MILLISECOND_US, 3)} ms`,
     ],
-    ['Errors', `${counted(twin.failedCalls, 'failed call')}, ${counted(twin.crashes, 'crash', 'crashes')}`],
+    [
+      'Errors',
+      listed([
+        counted(twin.failedCalls, 'failed call'),
+        counted(twin.crashes, 'application crash', 'application crashes'),
+        counted(twin.kernelCrashes, 'kernel crash', 'kernel crashes'),
+      ]),
+    ],
+    ['Updates', `${count(twin.updates)} installed`],
     [
       'Gaps',
       gaps.length > 0

@@ -3,21 +3,24 @@ import type { FleetList } from '@fleet-twin/gateway-service';
 import type { Trend } from '@fleet-twin/history';
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
-import { readFile } from 'node:fs/promises';
+import { readFile, stat } from 'node:fs/promises';
 import { isIPv6 } from 'node:net';
+import { resolve } from 'node:path';
 import { Api } from '../connection/api';
 import { holdOrFindServer, loadEmbedded, startInstalled } from '../connection/connect';
 import type { Context } from '../context';
 import { errorCode } from '../failure';
 import { note, print } from '../terminal/output';
 import { examplePath } from './examples';
-import { describeRun, runScenario } from './simulate';
+import { describeRun } from './run-report';
+import { runScenario } from './simulate';
 import { describeTrend } from './trends';
 
 export interface ServeOptions {
   readonly host: string;
   readonly port: string;
   readonly example?: string;
+  readonly firmwareDir?: string;
 }
 
 const LISTEN_PROBLEMS: Record<string, string> = {
@@ -37,6 +40,7 @@ export async function serve(context: Context, { host, example, ...options }: Ser
   const wantedPort = within('--port', () => readInteger(options.port, 0, 65535));
   const scenario =
     example === undefined ? undefined : { name: example, bytes: await readFile(examplePath(example)) };
+  const firmwareDirectory = options.firmwareDir ? await existingDirectory(options.firmwareDir) : undefined;
   const key = randomBytes(32).toString('hex');
   const access = new (await loadEmbedded()).AccessPolicy({ host, token, localKey: key });
 
@@ -45,7 +49,7 @@ export async function serve(context: Context, { host, example, ...options }: Ser
     throw new Error(
       `The server at ${other.url} already holds ${directory.path}. Use it, or give another --data-dir.`,
     );
-  const embedded = await startInstalled(directory, { access, token });
+  const embedded = await startInstalled(directory, { access, token, firmwareDirectory });
   try {
     const port = await embedded.listen(host, wantedPort).catch((error: unknown) => {
       const problem = LISTEN_PROBLEMS[errorCode(error)];
@@ -71,6 +75,12 @@ export async function serve(context: Context, { host, example, ...options }: Ser
     await embedded.close();
     directory.release();
   }
+}
+
+async function existingDirectory(path: string): Promise<string> {
+  const found = await stat(path).catch(() => undefined);
+  if (found?.isDirectory()) return resolve(path);
+  throw new InputError(`--firmware-dir: ${path} is not a directory.`);
 }
 
 /** Simulates an example into a fleet of its name, unless that has been done, and tells what happened. */

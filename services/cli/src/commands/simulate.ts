@@ -1,17 +1,18 @@
-import { InputError, parseTime } from '@fleet-twin/events';
+import { InputError } from '@fleet-twin/events';
 import type { SimulationReport } from '@fleet-twin/gateway-service';
 import { readTextFile } from '@fleet-twin/importers';
-import { readScenario, SCENARIO_BYTES_MAX } from '@fleet-twin/simulation';
+import { checkWithoutModules, SCENARIO_BYTES_MAX } from '@fleet-twin/simulation';
 import { createReadStream, existsSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { type Api, urlOf } from '../connection/api';
 import { checkFleetName, type Context } from '../context';
 import { Exit, fileError } from '../failure';
 import { warn } from '../terminal/output';
 import { progressLine } from '../terminal/progress';
-import { table } from '../terminal/table';
-import { count, counted, listed, milliseconds, percent, tallied } from '../terminal/wording';
 import { exampleNames, examplePath } from './examples';
+import { simulateHere } from './own-firmware';
+import { describeRun } from './run-report';
 
 export interface SimulateOptions {
   readonly fleet: string;
@@ -23,14 +24,19 @@ export interface SimulateOptions {
 
 export async function simulate(context: Context, file: string, options: SimulateOptions): Promise<void> {
   checkFleetName(options.fleet);
-  const bytes = await readScenarioFile(file);
+  const path = scenarioPath(file);
+  const bytes = await readScenarioFile(file, path);
   // A wrong scenario is refused here, before the data directory is so much as made.
   const { text, warnings } = readTextFile(bytes, file);
-  warnings.push(...readScenario({ ...options, text, file }).warnings);
-  warn(...warnings);
+  const { devices, duration, seed } = options;
+  const source = { text, file, devices, duration, seed };
+  const doubts = checkWithoutModules(source);
+  warn(...warnings, ...(doubts ?? []));
 
-  const report = await runScenario(await context.api(), file, bytes, options, context.signal);
-  context.answer(report, describeRun);
+  const report = doubts
+    ? await runScenario(await context.api(), file, bytes, options, context.signal)
+    : await simulateHere(context, source, dirname(resolve(path)), options);
+  context.answer(doubts ? report : { ...report, warnings: [...warnings, ...report.warnings] }, describeRun);
   if (report.outcome !== 'complete')
     context.exitCode = context.signal.aborted ? Exit.interrupted : Exit.failure;
 }
@@ -48,9 +54,12 @@ export function runScenario(
 }
 
 /** A file or, if there is none by that name, the packaged example: `outage` or `examples/outage.yaml`. */
-async function readScenarioFile(file: string): Promise<Uint8Array> {
+function scenarioPath(file: string): string {
   const example = exampleNames().find((name) => [name, `examples/${name}.yaml`].includes(file));
-  const path = example !== undefined && !existsSync(file) ? examplePath(example) : file;
+  return example !== undefined && !existsSync(file) ? examplePath(example) : file;
+}
+
+async function readScenarioFile(file: string, path: string): Promise<Uint8Array> {
   const bytes = await buffer(createReadStream(path, { end: SCENARIO_BYTES_MAX })).catch((error: unknown) => {
     const near = exampleNames().find((name) => file === `${name}.yaml`);
     throw near && !existsSync(file)
@@ -59,42 +68,4 @@ async function readScenarioFile(file: string): Promise<Uint8Array> {
   });
   if (bytes.length > SCENARIO_BYTES_MAX) throw new InputError(`${file}: is larger than the limit of 1 MiB.`);
   return bytes;
-}
-
-const OUTCOMES = {
-  complete: [],
-  stopped: ['', 'The run was stopped early. The fleet holds its events up to then.'],
-  discarded: [
-    '',
-    'The run was stopped early and discarded. The fleet that it would have replaced is unchanged.',
-  ],
-};
-
-export function describeRun(report: SimulationReport): string[] {
-  const { requests, rejected, waitedShare, meanWaitMs, maxWaitMs, utilisation } = report.cloud.config;
-  const faults = report.faults.filter(({ start }) => parseTime(start) < parseTime(report.end));
-  return [
-    ...table([
-      ['Fleet', report.fleet],
-      [
-        'Simulated',
-        `${counted(report.devices, 'device')} from ${report.start} to ${report.end}, seed ${report.seed}`,
-      ],
-      ['Events', `${counted(report.events, 'event')}, digest ${report.digest}`],
-      ...faults.map(({ kind, devices, start, end }) => [
-        'Fault',
-        `${kind} hit ${counted(devices, 'device')} from ${start} to ${end}`,
-      ]),
-      ['Fetches', listed(tallied(report.fetches))],
-      [
-        'Config load',
-        `${counted(requests, 'request')}, ${count(rejected)} rejected, workers ${percent(utilisation)} busy`,
-      ],
-      [
-        'Config waits',
-        `${percent(waitedShare)} waited, mean ${milliseconds(meanWaitMs)}, longest ${milliseconds(maxWaitMs)}`,
-      ],
-    ]),
-    ...OUTCOMES[report.outcome],
-  ];
 }

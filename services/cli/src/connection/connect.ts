@@ -44,7 +44,7 @@ export function loadEmbedded(): Promise<typeof import('./embedded')> {
 
 export async function startInstalled(
   directory: DataDirectory,
-  settings: Pick<EmbeddedSettings, 'access' | 'token'>,
+  settings: Pick<EmbeddedSettings, 'access' | 'token' | 'firmwareDirectory'>,
 ): Promise<Embedded> {
   const { startEmbedded } = await loadEmbedded();
   return startEmbedded(directory, {

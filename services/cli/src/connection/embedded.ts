@@ -31,6 +31,7 @@ export interface EmbeddedSettings {
   readonly version: string;
   readonly warn: (message: string) => void;
   readonly simulationThreadFile: string;
+  readonly firmwareDirectory?: string | undefined;
 }
 
 @Module({})
@@ -55,7 +56,10 @@ export async function startEmbedded(directory: DataDirectory, settings: Embedded
       global: true,
       imports: [
         GatewayModule,
-        SimulatorModule.register(settings.simulationThreadFile),
+        SimulatorModule.register({
+          threadFile: settings.simulationThreadFile,
+          firmwareDirectory: settings.firmwareDirectory,
+        }),
         TwinModule,
         AnalyticsModule,
       ],

@@ -92,6 +92,8 @@ export const label: Parameter<[key: string, value: string][]> = {
     }),
 };
 
+export const replace = flag('Replace the fleet if it exists');
+
 export const groupBy = optional('The key of a label to split the answer by', readLabelKey);
 
 /** A handler's argument: the query string, checked and converted. */

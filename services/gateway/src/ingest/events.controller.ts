@@ -1,13 +1,6 @@
-import {
-  BATCH_MEDIA_TYPE,
-  BatchReader,
-  checkEvent,
-  type DeviceEvent,
-  InputError,
-  within,
-} from '@fleet-twin/events';
+import { BATCH_MEDIA_TYPE, type DeviceEvent, InputError } from '@fleet-twin/events';
 import { EventReader, Rejection } from '@fleet-twin/importers';
-import { type ErrorDetail, ServiceError } from '@fleet-twin/service-kit';
+import type { ErrorDetail } from '@fleet-twin/service-kit';
 import { Body, Controller, Inject, Post, Res } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import { setImmediate } from 'node:timers/promises';
@@ -16,6 +9,7 @@ import { eventSchema } from '../http/event-schema';
 import { openApiSchema, Operation } from '../http/operation';
 import { FleetName } from '../http/parameters';
 import { Ingestion } from './ingestion';
+import { checkCount, readPackedBody } from './packed-body';
 
 const IngestReport = z.object({
   fleetId: z.int().optional().describe('Changes if the fleet is deleted or replaced'),
@@ -28,7 +22,6 @@ const IngestReport = z.object({
 });
 export type IngestReport = z.infer<typeof IngestReport>;
 
-const RECORDS_MAX = 500_000;
 /** Other requests get a turn after each piece of a body of this size. */
 const PIECE_BYTES = 64 * 1024;
 
@@ -76,20 +69,8 @@ export class EventsController {
   }
 }
 
-function checkCount(records: number): void {
-  if (records <= RECORDS_MAX) return;
-  throw new ServiceError(
-    'too-large',
-    `The body has more records than the limit of ${RECORDS_MAX}. Send it in parts.`,
-  );
-}
-
 function readPacked(body: Uint8Array): Received {
-  const batch = new BatchReader(body);
-  checkCount(batch.count);
-  const events: DeviceEvent[] = [];
-  batch.forEach((event) => events.push(within(`event ${events.length + 1}`, () => checkEvent(event))));
-  return { events, rejected: 0, rejections: [], warnings: [] };
+  return { events: readPackedBody(body), rejected: 0, rejections: [], warnings: [] };
 }
 
 async function readJson(body: Uint8Array): Promise<Received> {

@@ -27,13 +27,17 @@ export function cancelIfClientLeaves({ cancelling }: Job, { raw: response }: Fas
 
 /** The job's result or, for a client that sent `Prefer: respond-async`, the job itself. */
 export async function jobReply(job: Job, reply: FastifyReply): Promise<unknown> {
-  const { view, ended } = job;
+  const { view } = job;
   if (reply.request.headers.prefer?.includes('respond-async')) {
     reply.status(202).header('location', `/api/jobs/${view.job}`);
     return view;
   }
   // No one else knows of the job, so it must not outlive its client.
   cancelIfClientLeaves(job, reply);
+  return resultOf(job);
+}
+
+export async function resultOf({ view, ended }: Job): Promise<unknown> {
   await ended;
   if (view.error) throw new ServiceError(view.error.code, view.error.message);
   if (view.result === undefined)

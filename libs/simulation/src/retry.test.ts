@@ -1,5 +1,5 @@
-import { Random } from '../random';
-import { retryPauses } from './retry';
+import { retryPauses } from '@fleet-twin/firmware';
+import { Random } from './random';
 
 function pauses(policy, seed = 1) {
   const sequence = retryPauses({ policy, base: 100, cap: 1000 }, new Random(seed, 'retry'));

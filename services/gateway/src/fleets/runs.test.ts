@@ -1,9 +1,6 @@
 import { Jobs } from '../jobs/jobs';
-import { SimulationController } from './simulation.controller';
+import { Runs } from './runs';
 import { Turns } from './turns';
-
-const SCENARIO = Buffer.from('groups: [{ name: a, devices: 1, firmware: config-poller }]');
-const reply = { request: { headers: {} }, raw: { once: () => undefined } };
 
 // The moment between a run's last event and the end of storing it is too short for a real Ctrl-C to hit reliably.
 it.each([
@@ -20,11 +17,10 @@ it.each([
       drop: async ({ id }) => dropped.push(id),
     };
     const log = { settled: async () => void (cancels && jobs.stop()) };
-    const simulator = { run: async () => ({ report: {}, finished: true }) };
-    const controller = new SimulationController(catalog, new Turns(), jobs, log, simulator);
-    expect(await controller.simulate('f', { replace: true, file: 's' }, SCENARIO, reply)).toMatchObject({
-      outcome,
-    });
+    const produce = async () => ({ report: {}, finished: true });
+    const job = new Runs(catalog, new Turns(), jobs, log).start('f', true, produce);
+    await job.ended;
+    expect(job.view.result).toEqual({ fleet: 'f', outcome });
     expect(dropped).toEqual([loser]);
   },
 );

@@ -1,0 +1,135 @@
+import {
+  ByteWriter,
+  eventToJson,
+  InputError,
+  parseTime,
+  quote,
+  readChoice,
+  SYSTEM_CALLS,
+  TIME_MAX_US,
+  within,
+} from '@fleet-twin/events';
+import { ApplicationCrash, PagePool } from '@fleet-twin/microvisor';
+import {
+  asFirmware,
+  CLEAR,
+  Findings,
+  programWith,
+  readFault,
+  ScheduledFault,
+  Scheduler,
+  type World,
+} from '@fleet-twin/simulation';
+import type { Bench, BenchEvent, BenchOptions, MicrovisorCalls } from './bench';
+import { BenchActor } from './bench-actor';
+import { configService, httpEndpoint, readConfigs } from './bench-cloud';
+
+const START_US = parseTime('2031-03-04T00:00:00Z');
+const NO_COVERAGE = { ...CLEAR, noCoverage: true };
+const KILLS = [
+  'CHANNELCLOSEDBYSERVER',
+  'CHANNELRESETBYSERVER',
+  'CONNECTIONTERMINATED',
+  'UNEXPECTEDLYTERMINATED',
+] as const;
+
+/** One freshly booted device on a virtual clock. It is not connected yet, and its wall clock is not set. */
+export function createBench({ configs = [], http, seed = 1 }: BenchOptions = {}): Bench {
+  readConfigs(configs);
+  const events: BenchEvent[] = [];
+  const logs: string[] = [];
+  const crashes: unknown[] = [];
+  const streams = new Map<number, ByteWriter>();
+  const scheduler = new Scheduler(START_US, TIME_MAX_US);
+  const world: World = {
+    seed,
+    scheduler,
+    pages: new PagePool(),
+    config: configService(() => bench.configs),
+    http: httpEndpoint(http),
+    findings: new Findings([]),
+    outbox: { add: (event) => events.push(eventToJson(event)) },
+    witness: {
+      logged: (message) => logs.push(new TextDecoder().decode(message)),
+      threw: (thrown) => crashes.push(thrown),
+      streamed(channel, bytes) {
+        if (!streams.has(channel)) streams.set(channel, new ByteWriter());
+        streams.get(channel)!.raw(bytes);
+      },
+    },
+  };
+  const actor = new BenchActor(world);
+  const { kernel } = actor;
+  const faults: ScheduledFault[] = [];
+
+  /** Application code that touches memory or the kernel. */
+  function asApplication<T>(code: () => T): T {
+    if (actor.conditions.noPower) throw new Error('The device has no power, so its application cannot run.');
+    try {
+      return code();
+    } catch (error) {
+      if (error instanceof ApplicationCrash) actor.applicationThrew(error);
+      throw error;
+    }
+  }
+
+  const calls = SYSTEM_CALLS.map((name) => {
+    const call = (kernel satisfies MicrovisorCalls)[name].bind(kernel) as (...args: number[]) => number;
+    return [name, (...args: number[]) => asApplication(() => call(...args))] as const;
+  });
+
+  const bench: Bench = {
+    ...(Object.fromEntries(calls) as unknown as MicrovisorCalls),
+    memory: {
+      read: (address, length) => asApplication(() => kernel.read(address >>> 0, length >>> 0)),
+      write: (address, bytes) => asApplication(() => kernel.write(address >>> 0, asBytes(bytes))),
+    },
+    configs: [...configs],
+    advance: (microseconds) => scheduler.advance(durationOf(microseconds, scheduler)),
+    run(firmware, options = {}) {
+      const program = programWith(
+        within('run', () => asFirmware(firmware)),
+        options,
+      );
+      asApplication(() => actor.run(program));
+    },
+    get pendingIrqs() {
+      return [...kernel.pendingIrqs];
+    },
+    clearPendingIrq: (irq) => void kernel.takeInterrupt(irq),
+    onInterrupt: (irq, handler) => actor.setHandler(irq, handler),
+    dropNetwork: () => actor.impose(NO_COVERAGE),
+    restoreNetwork: () => actor.lift(NO_COVERAGE),
+    killChannel: (handle, reason = 'CHANNELRESETBYSERVER') =>
+      kernel.disconnectChannels(readChoice(reason, KILLS), handle >>> 0),
+    inject(fault) {
+      faults.push(
+        new ScheduledFault(readFault({ at: 0, ...fault }), `fault ${faults.length}`, [actor], world),
+      );
+      scheduler.advance(0);
+    },
+    events,
+    logs,
+    crashes,
+    sentBytes: (channel) => Uint8Array.from(streams.get(channel >>> 0)?.view() ?? []),
+    findings: () => world.findings.list(actor.audit.standing(scheduler.nowUs)),
+  };
+  actor.boot('power-on');
+  return bench;
+}
+
+function asBytes(bytes: ArrayLike<number>): ArrayLike<number> {
+  if (ArrayBuffer.isView(bytes)) return new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+  if (Array.isArray(bytes)) return bytes as number[];
+  throw new TypeError(
+    'memory.write takes a Uint8Array or an array of bytes. For text, use new TextEncoder().encode().',
+  );
+}
+
+function durationOf(given: number | bigint, { nowUs, endUs }: Scheduler): number {
+  const durationUs = Math.round(typeof given === 'bigint' ? Number(given) : given);
+  if (durationUs >= 0 && nowUs + durationUs < endUs) return durationUs;
+  throw new InputError(
+    `advance: ${quote(durationUs)} is not a number of microseconds from 0 up that ends before the year 2200.`,
+  );
+}

@@ -1,0 +1,122 @@
+import {
+  appended,
+  BUFFER_BLOCK_BYTES,
+  type Kernel,
+  MvNotification,
+  NONE,
+  RAM_BYTES,
+  RAM_START,
+  without,
+} from '@fleet-twin/microvisor';
+
+export interface Ring {
+  handle: number;
+  readonly irq: number;
+  readonly address: number;
+  readonly slots: number;
+  readSlot: number;
+  /** From its interrupt until it is found empty. */
+  signalled: boolean;
+}
+
+/** The buffers of one channel, or the log's. */
+export interface Region {
+  handle: number;
+  readonly address: number;
+  readonly size: number;
+}
+
+/** Room for the largest result that a call writes. */
+const OUT_BYTES = 16;
+/** Room for the largest struct, which always has to fit. */
+const PARAMS_BYTES = 64;
+const RAM_END = RAM_START + RAM_BYTES;
+
+export function inBlocks(bytes: number): number {
+  return Math.ceil(bytes / BUFFER_BLOCK_BYTES) * BUFFER_BLOCK_BYTES;
+}
+
+/**
+ * Where typed firmware keeps things in its device's RAM. Rings are placed from the bottom, with the scratch
+ * space of a call right above them, so that most devices touch only two pages. Buffers are placed from the top.
+ */
+export class Layout {
+  rings: readonly Ring[] = NONE;
+  /** Highest first. */
+  regions: readonly Region[] = NONE;
+  /** Where a call writes its result. */
+  out = RAM_START;
+
+  constructor(readonly kernel: Kernel) {}
+
+  /** Where a call's struct goes. */
+  get params(): number {
+    return this.out + OUT_BYTES;
+  }
+
+  set(offset: number, value: number): void {
+    this.kernel.ram.writeUint32(this.params + offset, value);
+  }
+
+  result(offset = 0): number {
+    return this.kernel.ram.readUint32(this.out + offset);
+  }
+
+  /** For a call that takes a handle by address. */
+  handleAt(handle: number): number {
+    this.kernel.ram.writeUint32(this.out, handle);
+    return this.out;
+  }
+
+  /** The scratch space from an address up to the lowest buffer. */
+  roomAt(address: number): number {
+    return (this.regions.at(-1)?.address ?? RAM_END) - address;
+  }
+
+  checkRoom(address: number, bytes: number): void {
+    checkFits(bytes, this.roomAt(address));
+  }
+
+  /** Copies bytes into scratch space, and returns the address after them. */
+  put(address: number, bytes: Uint8Array): number {
+    this.checkRoom(address, bytes.length);
+    this.kernel.ram.write(address, bytes);
+    return address + bytes.length;
+  }
+
+  addRing(irq: number, slots: number): Ring {
+    const ring = { handle: 0, irq, address: this.out, slots, readSlot: 0, signalled: false };
+    this.checkRoom(this.params + PARAMS_BYTES, slots * MvNotification.size);
+    this.out = this.put(ring.address, new Uint8Array(slots * MvNotification.size));
+    this.rings = appended(this.rings, ring);
+    return ring;
+  }
+
+  removeRing(ring: Ring): void {
+    this.rings = without(this.rings, ring);
+    const top = this.rings.at(-1);
+    this.out = top ? top.address + top.slots * MvNotification.size : RAM_START;
+  }
+
+  /** The highest gap that is large enough. `size` is a number of whole blocks. */
+  allocate(size: number): Region {
+    const { regions } = this;
+    let end = RAM_END;
+    let index = 0;
+    for (; index < regions.length && regions[index]!.address + regions[index]!.size > end - size; index++)
+      end = regions[index]!.address;
+    checkFits(size, end - (this.params + PARAMS_BYTES));
+    const region = { handle: 0, address: end - size, size };
+    this.regions = regions.length === 0 ? [region] : regions.toSpliced(index, 0, region);
+    return region;
+  }
+
+  free(region: Region | undefined): void {
+    if (region) this.regions = without(this.regions, region);
+  }
+}
+
+function checkFits(bytes: number, room: number): void {
+  if (bytes > room)
+    throw new RangeError(`Out of memory: ${bytes} more bytes do not fit the device's 512 KiB.`);
+}

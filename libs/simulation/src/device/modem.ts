@@ -1,0 +1,115 @@
+import type { NetworkStatus } from '@fleet-twin/events';
+import type { Distribution } from '../distributions';
+import { NO_TICKET, type Receiver } from '../scheduler';
+import type { Conditions } from './conditions';
+import type { DeviceActor } from './device-actor';
+
+/** The end of a connection attempt or, on a connected device, of a check-in. */
+const STEP = 0;
+const CHECK_IN_EXPIRES = 1;
+
+/** Gets the connection that the kernel asks for, if conditions allow, and checks in over it. */
+export class Modem implements Receiver {
+  private step = NO_TICKET;
+  private stepDueUs = 0;
+  private expiry = NO_TICKET;
+  private checkInTransitUs = 0;
+
+  constructor(private readonly actor: DeviceActor) {}
+
+  /** Half a round trip. */
+  transitUs(): number {
+    return Math.round(this.delay(this.actor.hardware.network.roundTrip) / 2);
+  }
+
+  statusChanged(status: NetworkStatus): void {
+    const { world, hardware, conditions } = this.actor;
+    this.cancelStep();
+    if (status === 'CONNECTED') {
+      this.cancelExpiry();
+      this.checkInAfter(0);
+      return;
+    }
+    if (this.expiry === NO_TICKET)
+      this.expiry = world.scheduler.schedule(
+        world.scheduler.nowUs + hardware.minimumCheckIn,
+        this,
+        CHECK_IN_EXPIRES,
+      );
+    if (status === 'CONNECTING' && !conditions.noCoverage) this.attach(0);
+  }
+
+  conditionsChanged(before: Conditions): void {
+    const { kernel, conditions, hardware, random } = this.actor;
+    if (conditions.noCoverage) {
+      this.cancelStep();
+      kernel.linkChanged('down');
+    } else if (before.noCoverage) {
+      if (kernel.status === 'CONNECTING') this.attach(hardware.network.rescan(random));
+    } else if (conditions.noServer) {
+      if (kernel.status === 'CONNECTED') kernel.linkChanged('serverless');
+    } else if (before.noServer && kernel.status === 'DISCONNECTEDWITHLINKUP') {
+      this.scheduleStep(hardware.network.rescan(random) + this.delay(hardware.network.handshake));
+    }
+    if (conditions.clockErrorUs !== before.clockErrorUs) this.checkInAfter(0);
+  }
+
+  /** Starts a check-in after a delay, unless the device is offline or one will end sooner. */
+  checkInAfter(delayUs: number): void {
+    if (this.actor.kernel.status !== 'CONNECTED') return;
+    const transitUs = this.transitUs();
+    if (this.step !== NO_TICKET && this.stepDueUs <= this.actor.nowUs + delayUs + 2 * transitUs) return;
+    this.checkInTransitUs = transitUs;
+    this.scheduleStep(delayUs + 2 * transitUs);
+  }
+
+  switchOff(): void {
+    this.cancelStep();
+    this.cancelExpiry();
+  }
+
+  receive(signal: number): void {
+    const { kernel, conditions, hardware } = this.actor;
+    if (signal === CHECK_IN_EXPIRES) {
+      this.expiry = NO_TICKET;
+      kernel.setReason('MINIMUMCHECKINEXPIRED', true);
+      return;
+    }
+    this.step = NO_TICKET;
+    if (kernel.status === 'CONNECTED') {
+      // The server's time is one transit old when it reaches the device.
+      kernel.checkIn(conditions.clockErrorUs - this.checkInTransitUs);
+      this.checkInAfter(hardware.clock.syncEvery);
+    } else if (conditions.noServer) {
+      kernel.linkChanged('serverless');
+    } else {
+      if (!conditions.calm) kernel.linkChanged('up');
+      this.actor.obeyServer();
+    }
+  }
+
+  private delay(distribution: Distribution): number {
+    return Math.round(distribution(this.actor.random) * this.actor.conditions.slowdown);
+  }
+
+  private attach(afterUs: number): void {
+    const { attach, handshake } = this.actor.hardware.network;
+    this.scheduleStep(afterUs + this.delay(attach) + this.delay(handshake));
+  }
+
+  private scheduleStep(delayUs: number): void {
+    this.cancelStep();
+    this.stepDueUs = this.actor.nowUs + delayUs;
+    this.step = this.actor.world.scheduler.schedule(this.stepDueUs, this, STEP);
+  }
+
+  private cancelStep(): void {
+    this.actor.world.scheduler.cancel(this.step);
+    this.step = NO_TICKET;
+  }
+
+  private cancelExpiry(): void {
+    this.actor.world.scheduler.cancel(this.expiry);
+    this.expiry = NO_TICKET;
+  }
+}

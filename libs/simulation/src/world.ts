@@ -1,0 +1,23 @@
+import type { DeviceEvent } from '@fleet-twin/events';
+import type { PagePool } from '@fleet-twin/microvisor';
+import type { ConfigService } from './cloud/config-service';
+import type { HttpEndpoint } from './cloud/http-endpoint';
+import type { Findings } from './findings/findings';
+import type { Scheduler } from './scheduler';
+
+/** What all the devices of a run share. */
+export interface World {
+  readonly seed: number;
+  readonly scheduler: Scheduler;
+  readonly pages: PagePool;
+  readonly config: ConfigService;
+  readonly http: HttpEndpoint;
+  readonly findings: Findings;
+  readonly outbox: { add(event: DeviceEvent): void };
+  /** A fleet keeps none of this, since firmware may put a secret in it. The bench does. */
+  readonly witness?: {
+    logged(message: Uint8Array): void;
+    streamed(channel: number, bytes: Uint8Array): void;
+    threw(thrown: unknown): void;
+  };
+}

@@ -1,0 +1,64 @@
+import { BATCH_MEDIA_TYPE, InputError, type PartitionBatch } from '@fleet-twin/events';
+import type { JobView, OpenedRun, RunOutcome, SimulationReport } from '@fleet-twin/gateway-service';
+import type { Progress } from '@fleet-twin/service-kit';
+import type { ScenarioSource } from '@fleet-twin/simulation';
+import { type Api, urlOf } from '../connection/api';
+import type { Context } from '../context';
+import { SIMULATION_THREAD_FILE } from '../installation';
+import { warn } from '../terminal/output';
+import { progressLine } from '../terminal/progress';
+
+/** The gateway knows the fleet, and deals the events out to its own partitions. */
+const DESTINATION = { fleetId: 0, partitions: 1 };
+
+/** Runs a scenario that names the user's own firmware in this process, and sends its events. No server runs that code. */
+export async function simulateHere(
+  context: Context,
+  source: ScenarioSource,
+  directory: string,
+  { fleet, replace }: { readonly fleet: string; readonly replace?: boolean },
+): Promise<SimulationReport> {
+  const { RunThread } = await import('@fleet-twin/simulator-service');
+  const thread = new RunThread(SIMULATION_THREAD_FILE, source, { directory, confined: false });
+  try {
+    const warnings = await thread.checked();
+    warn(...warnings);
+    const api = await context.api();
+    const { run } = await api.send<OpenedRun>({
+      method: 'POST',
+      url: urlOf(['fleets', fleet, 'runs'], { replace }),
+    });
+    const end = (as: string) =>
+      api.send<RunOutcome>({ method: 'POST', url: urlOf(['runs', run, 'end'], { as }) });
+    // If this fails, so does the next batch.
+    stayAttached(api, run).catch(() => undefined);
+
+    const showProgress = progressLine('Simulating');
+    let share = 0;
+    const onProgress = (progress: Progress) => {
+      share = progress.share;
+      showProgress(progress);
+    };
+    const { report, finished } = await thread
+      .run(DESTINATION, (batches) => send(api, run, batches, share), { signal: context.signal, onProgress })
+      .catch(async (error: unknown) => {
+        await end(error instanceof InputError ? 'failed' : 'stopped').catch(() => undefined);
+        throw error;
+      });
+    return { ...(await end(finished ? 'finished' : 'stopped')), ...report, warnings };
+  } finally {
+    await thread.close();
+  }
+}
+
+/** So that the server stops the run at once if this process dies. */
+async function stayAttached(api: Api, job: string): Promise<void> {
+  while ((await api.get<JobView>(['jobs', job], { wait: '30s', attached: true })).state === 'running');
+}
+
+/** A slice without events is sent too, to show that the run is alive. */
+async function send(api: Api, run: string, batches: readonly PartitionBatch[], share: number): Promise<void> {
+  const url = urlOf(['runs', run, 'events'], { share });
+  for (const body of batches.length > 0 ? batches.map(({ value }) => value) : [new Uint8Array()])
+    await api.send({ method: 'POST', url, headers: { 'content-type': BATCH_MEDIA_TYPE }, body });
+}

@@ -1,0 +1,69 @@
+import { BATCH_MEDIA_TYPE, InputError, quote } from '@fleet-twin/events';
+import { Body, Controller, Inject, Param, Post } from '@nestjs/common';
+import { z } from 'zod';
+import { Operation } from '../http/operation';
+import { choice, FleetName, optional, replace, Values, type ValuesOf, withDefault } from '../http/parameters';
+import { readPackedBody } from '../ingest/packed-body';
+import { RemoteRuns, RUN_ENDS } from './remote-runs';
+import { RunOutcome } from './runs';
+
+const OpenedRun = z.object({ run: z.string().describe('Also the id of its job') });
+export type OpenedRun = z.infer<typeof OpenedRun>;
+
+const Appended = z.object({ events: z.int() });
+
+function readShare(text: string): number {
+  if (Number(text) >= 0 && Number(text) <= 1) return Number(text);
+  throw new InputError(`${quote(text)} is not a number from 0 to 1.`);
+}
+
+const START = { replace };
+const APPEND = {
+  share: withDefault(optional('How far the run has come, from 0 to 1', readShare, { type: 'number' }), 0),
+};
+const END = { as: withDefault(choice('A run that failed leaves no fleet', RUN_ENDS), 'finished') };
+
+@Controller('api')
+export class RemoteRunsController {
+  constructor(@Inject(RemoteRuns) private readonly runs: RemoteRuns) {}
+
+  @Post('fleets/:fleet/runs')
+  @Operation({
+    summary: 'Make a fleet for a simulation that the client runs itself',
+    path: ['fleet'],
+    query: START,
+    answer: OpenedRun,
+  })
+  async start(@FleetName() name: string, @Values(START) query: ValuesOf<typeof START>): Promise<OpenedRun> {
+    return { run: await this.runs.start(name, query.replace) };
+  }
+
+  @Post('runs/:run/events')
+  @Operation({
+    summary: 'Add events to a run. One that gets no request for a minute is stopped',
+    path: ['run'],
+    query: APPEND,
+    body: { content: { [BATCH_MEDIA_TYPE]: { schema: { type: 'string', format: 'binary' } } } },
+    answer: Appended,
+  })
+  async append(
+    @Param('run') id: string,
+    @Values(APPEND) { share }: ValuesOf<typeof APPEND>,
+    @Body() body: Uint8Array | undefined,
+  ): Promise<z.infer<typeof Appended>> {
+    const events = body?.length ? readPackedBody(body) : [];
+    await this.runs.append(id, events, share);
+    return { events: events.length };
+  }
+
+  @Post('runs/:run/end')
+  @Operation({
+    summary: 'End a run, and wait until its fleet can be queried',
+    path: ['run'],
+    query: END,
+    answer: RunOutcome,
+  })
+  end(@Param('run') id: string, @Values(END) query: ValuesOf<typeof END>): Promise<unknown> {
+    return this.runs.end(id, query.as);
+  }
+}

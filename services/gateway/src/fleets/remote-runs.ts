@@ -1,0 +1,95 @@
+import { EventLog } from '@fleet-twin/event-log';
+import { BatchPartitioner, type DeviceEvent, InputError, MILLISECOND_US, quote } from '@fleet-twin/events';
+import { ServiceError, type Work } from '@fleet-twin/service-kit';
+import { Inject, Injectable } from '@nestjs/common';
+import { EventEmitter, once } from 'node:events';
+import { resultOf } from '../jobs/job-reply';
+import type { Job } from '../jobs/jobs';
+import { Runs } from './runs';
+
+export const RUN_ENDS = ['finished', 'stopped', 'failed'] as const;
+export type RunEnding = (typeof RUN_ENDS)[number];
+
+/** A client that is silent for this long has gone, and its run is stopped. */
+const SILENCE_MS = 60_000;
+
+interface OpenRun {
+  readonly name: string;
+  readonly job: Job;
+  readonly fleetId: number;
+  readonly work: Work;
+  readonly silence: NodeJS.Timeout;
+  readonly end: (ending: RunEnding) => void;
+  readonly appends: Set<Promise<unknown>>;
+  events: number;
+}
+
+/** Simulations that a client runs itself, because their firmware is its own code, and whose events it sends. */
+@Injectable()
+export class RemoteRuns {
+  private readonly open = new Map<string, OpenRun>();
+
+  constructor(
+    @Inject(Runs) private readonly runs: Runs,
+    @Inject(EventLog) private readonly log: EventLog,
+  ) {}
+
+  /** Resolves with the id of the run, which is also that of its job, once the fleet can take events. */
+  async start(name: string, replace: boolean): Promise<string> {
+    const signals = new EventEmitter();
+    const job: Job = this.runs.start(name, replace, async (fleetId, work) => {
+      const ended = once(signals, 'end') as Promise<[RunEnding]>;
+      const end = (ending: RunEnding) => signals.emit('end', ending);
+      const silence = setTimeout(
+        () => (run.appends.size > 0 ? silence.refresh() : end('stopped')),
+        SILENCE_MS,
+      );
+      const run: OpenRun = { name, job, fleetId, work, silence, end, appends: new Set(), events: 0 };
+      this.open.set(job.view.job, run);
+      signals.emit('open');
+      if (work.signal.aborted) end('stopped');
+      work.signal.addEventListener('abort', () => end('stopped'));
+
+      const [ending] = await ended;
+      clearTimeout(silence);
+      this.open.delete(job.view.job);
+      await Promise.allSettled(run.appends);
+      if (ending === 'failed') throw new InputError('The client gave up on its run.');
+      return { report: {}, finished: ending === 'finished' };
+    });
+    await Promise.race([once(signals, 'open'), resultOf(job)]);
+    return job.view.job;
+  }
+
+  /** Resolves once the events are on the log, so that a slow store slows the client. */
+  async append(id: string, events: readonly DeviceEvent[], share: number): Promise<void> {
+    const run = this.get(id);
+    const partitioner = new BatchPartitioner(this.log.partitions);
+    for (const event of events) partitioner.add(event);
+    const appended = this.log.append(
+      partitioner.drain({ fleetId: run.fleetId, sentAtUs: Date.now() * MILLISECOND_US }),
+    );
+    run.appends.add(appended);
+    await appended.finally(() => run.appends.delete(appended));
+    run.work.onProgress({ share, events: (run.events += events.length) });
+    if (this.open.has(id)) run.silence.refresh();
+  }
+
+  /** Resolves with the RunOutcome, once the fleet can be queried. */
+  async end(id: string, ending: RunEnding): Promise<unknown> {
+    const { name, job, end } = this.get(id);
+    end(ending);
+    if (ending !== 'failed') return resultOf(job);
+    await job.ended;
+    return { fleet: name, outcome: 'discarded' };
+  }
+
+  private get(id: string): OpenRun {
+    const run = this.open.get(id);
+    if (run) return run;
+    throw new ServiceError(
+      'unavailable',
+      `The run ${quote(id)} is not open. It has ended, or the server has stopped it.`,
+    );
+  }
+}

@@ -1,0 +1,66 @@
+import { EventLog } from '@fleet-twin/event-log';
+import { InputError, quote } from '@fleet-twin/events';
+import { ServiceError, type Work } from '@fleet-twin/service-kit';
+import { Inject, Injectable } from '@nestjs/common';
+import { z } from 'zod';
+import { type Job, Jobs } from '../jobs/jobs';
+import { Catalog, inState } from './catalog';
+import { Turns } from './turns';
+
+export const RunOutcome = z.object({
+  fleet: z.string(),
+  outcome: z
+    .enum(['complete', 'stopped', 'discarded'])
+    .describe(
+      'A run that is cancelled keeps its events, unless it was to replace a fleet: then the old fleet stays',
+    ),
+});
+export type RunOutcome = z.infer<typeof RunOutcome>;
+
+/** Puts a run's events on the log. An InputError means that the run is worthless, and its fleet is not kept. */
+export type Producer = (fleetId: number, work: Work) => Promise<{ report: object; finished: boolean }>;
+
+/** The life of a fleet that a simulation writes, wherever the simulation runs. */
+@Injectable()
+export class Runs {
+  constructor(
+    @Inject(Catalog) private readonly catalog: Catalog,
+    @Inject(Turns) private readonly turns: Turns,
+    @Inject(Jobs) private readonly jobs: Jobs,
+    @Inject(EventLog) private readonly log: EventLog,
+  ) {}
+
+  /** The job's result is the RunOutcome together with the producer's report. */
+  start(name: string, replace: boolean, produce: Producer): Job {
+    return this.jobs.start((work, id) =>
+      this.turns.takeForSimulation(name, id, () => this.run(name, replace, produce, work)),
+    );
+  }
+
+  /** A fleet that is being replaced stays whole until its successor is. */
+  private async run(name: string, replace: boolean, produce: Producer, work: Work): Promise<RunOutcome> {
+    const old = await this.catalog.find(name);
+    if (old && !replace) {
+      throw new ServiceError(
+        'conflict',
+        `The fleet ${quote(name)} already exists. Choose another name, or give --replace (replace=true over HTTP).`,
+      );
+    }
+    const fleet = await this.catalog.create(name, 'simulation', old ? 'staged' : 'simulating');
+    let outcome: RunOutcome['outcome'] = old ? 'discarded' : 'stopped';
+    try {
+      const { report, finished } = await produce(fleet.id, work);
+      await this.log.settled();
+      // A cancel that comes while the last events are being stored still saves the old fleet.
+      if (finished && !(old && work.signal.aborted)) outcome = 'complete';
+      return { fleet: name, outcome, ...report };
+    } catch (error) {
+      if (error instanceof InputError) outcome = 'discarded';
+      throw error;
+    } finally {
+      if (outcome === 'discarded') await this.catalog.drop(fleet);
+      else if (old) await this.catalog.drop(old, inState(fleet, 'ready'));
+      else await this.catalog.save(inState(fleet, outcome === 'complete' ? 'ready' : 'stopped'));
+    }
+  }
+}
