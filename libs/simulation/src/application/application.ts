@@ -19,8 +19,9 @@ const INTERRUPT = 1;
 export class Application implements Receiver, Meter {
   private readonly layout: Layout;
   private task: Task<unknown> | undefined;
-  /** What the firmware is waiting for. */
-  private wait: Wait | undefined;
+  // What the firmware is waiting for. Keeping the Wait itself would make every one of them outlive the nursery.
+  private waitsFor: Wait['kind'] | undefined;
+  private center: number | undefined;
   private timer = NO_TICKET;
   /** Calls and waits, and when their count began. */
   private steps = 0;
@@ -38,7 +39,7 @@ export class Application implements Receiver, Meter {
   stop(): void {
     this.actor.world.scheduler.cancel(this.timer);
     this.timer = NO_TICKET;
-    this.wait = undefined;
+    this.waitsFor = undefined;
   }
 
   interruptPended(irq: number): void {
@@ -49,7 +50,7 @@ export class Application implements Receiver, Meter {
     if (signal === TIMER) {
       this.timer = NO_TICKET;
       this.resume(undefined);
-    } else if (this.wait) {
+    } else if (this.waitsFor) {
       this.handleInterrupt(signal - INTERRUPT);
     }
   }
@@ -62,11 +63,11 @@ export class Application implements Receiver, Meter {
   private handleInterrupt(irq: number): void {
     this.actor.kernel.takeInterrupt(irq);
     for (const ring of this.layout.rings) if (ring.irq === irq) ring.signalled = true;
-    const notification = this.notificationFor(this.wait!);
+    const notification = this.notificationFor(this.waitsFor!, this.center);
     if (notification) this.resume(notification);
   }
 
-  private notificationFor({ kind, center }: Wait): Notification | undefined {
+  private notificationFor(kind: Wait['kind'], center: number | undefined): Notification | undefined {
     if (kind === 'idle') while (takeNotification(this.layout, undefined));
     return kind === 'notification' ? takeNotification(this.layout, center) : undefined;
   }
@@ -83,14 +84,15 @@ export class Application implements Receiver, Meter {
     try {
       let notification = first;
       do wait = this.step(notification);
-      while (wait && (notification = this.notificationFor(wait)));
+      while (wait && (notification = this.notificationFor(wait.kind, wait.center)));
     } catch (thrown) {
       if (this.steps <= STEPS_PER_SECOND_MAX) return actor.applicationThrew(thrown);
     }
     // This is outside the reach of the firmware's own `catch`.
     if (this.steps > STEPS_PER_SECOND_MAX) throw this.runaway();
     if (!wait) return;
-    this.wait = wait;
+    this.waitsFor = wait.kind;
+    this.center = wait.center;
     const waitUs = actor.kernel.trueDuration(Math.max(0, Math.round(wait.durationUs)));
     this.timer = actor.world.scheduler.schedule(actor.nowUs + waitUs, this, TIMER);
   }
