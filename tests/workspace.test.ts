@@ -39,5 +39,7 @@ describe('the published scenario schema', () => {
     { groups: [{ ...group, devices: undefined }] },
     { groups: [group], duration: 10 },
     { groups: [group], extra: 1 },
+    { groups: [{ ...group, with: { url: 'a' } }] },
+    { groups: [group], faults: [{ kind: 'power-cut', at: '1m' }] },
   ])('refuses %j', (scenario) => expect(isValid(scenario)).toBe(false));
 });

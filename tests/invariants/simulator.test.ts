@@ -1,7 +1,9 @@
-import { eventToJson, formatTime, reasonNames } from '@fleet-twin/events';
+import { eventToJson, formatTime } from '@fleet-twin/events';
 import { readScenario, Simulation } from '@fleet-twin/simulation';
 import { emptyTwin, evolve, viewOf } from '@fleet-twin/twin';
 import fc from 'fast-check';
+import { anyFault } from '../support/faults';
+import { asKernelState, realState } from '../support/kernel-state';
 import { Workspace } from '../support/product';
 
 const seconds = (min, max) => fc.integer({ min, max }).map((count) => `${count}s`);
@@ -26,6 +28,13 @@ const anyScenario = fc
           }),
         }),
       }),
+      fc.record({
+        name: fc.constant('other'),
+        devices: fc.constant(2),
+        firmware: fc.constantFrom('http-telemetry', 'sleepy-sensor', 'stream-logger'),
+        with: fc.record({ every: seconds(5, 30) }),
+        minimumCheckIn: seconds(5, 60),
+      }),
     ),
     cloud: fc.record({
       config: fc.record({
@@ -34,15 +43,7 @@ const anyScenario = fc
         queue: fc.nat(4),
       }),
     }),
-    faults: fc.array(
-      fc.record({
-        kind: fc.constant('network-outage'),
-        at: seconds(0, 200),
-        for: seconds(1, 60),
-        share: fc.constantFrom('50%', '100%'),
-      }),
-      { maxLength: 3 },
-    ),
+    faults: fc.array(anyFault, { maxLength: 8, size: 'max' }),
   })
   .map((scenario) => JSON.stringify(scenario));
 
@@ -52,29 +53,8 @@ function simulate(text, seed = undefined) {
   return { scenario, events, simulation: new Simulation(scenario, (event) => events.push(event)) };
 }
 
-const byIdentity = (events) => events.toSorted((a, b) => a.device.localeCompare(b.device) || a.seq - b.seq);
-
-/** The parts of a twin that the kernel's own tables can confirm, in the kernel's terms. */
-function asKernelState(twin) {
-  const ended = Object.values(twin.config.outcomes).reduce((sum, count) => sum + count);
-  const { posted, handled, overrun, dropped } = twin.notifications;
-  return {
-    boot: twin.boot,
-    ...twin.network,
-    networkHandles: twin.handles.network,
-    centers: twin.handles.notification,
-    openChannels: twin.channels.map(({ channel, channelType }) => ({ channel, channelType })),
-    fetchesUnderWay: twin.config.requests - ended,
-    httpUnderWay: twin.http.requests - twin.http.succeeded - twin.http.failed,
-    notificationsUnhandled: posted - handled - overrun - dropped,
-    wallOffsetUs: twin.clock.offsetUs ?? undefined,
-  };
-}
-
-function realState({ kernel }) {
-  const state = kernel.inspect();
-  return { ...state, reasons: reasonNames(state.reasons) };
-}
+const byIdentity = (events) =>
+  events.toSorted((a, b) => a.device.localeCompare(b.device) || a.boot - b.boot || a.seq - b.seq);
 
 let server;
 let fleets = 0;
@@ -134,7 +114,17 @@ describe("a twin equals its kernel's real state", () => {
     });
     fc.assert(property, { seed: 5, numRuns: 25 });
     expect([...seen]).toEqual(
-      expect.arrayContaining(['OK', 'SERVERERROR', 'ABANDONED', 'DISCONNECTED', 'channel.refused']),
+      expect.arrayContaining([
+        'OK',
+        'SERVERERROR',
+        'ABANDONED',
+        'DISCONNECTED',
+        'channel.refused',
+        'http.ended',
+        'device.powered-off',
+        'kernel.crashed',
+        'update.installed',
+      ]),
     );
   });
 

@@ -51,6 +51,7 @@ export interface BenchRequest {
 export interface BenchResponse {
   /** 200 by default. */
   readonly statusCode?: number;
+  /** Content-Length is added if it is not among them. */
   readonly headers?: Readonly<Record<string, string>>;
   readonly body?: string | Uint8Array;
 }

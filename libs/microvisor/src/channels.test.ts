@@ -23,6 +23,12 @@ it('refuses an open while offline, and reports it as NOTYETOPEN', () => {
   expect(rig.ofType('channel.refused')).toEqual([{ type: 'channel.refused', reason: 'NOTYETOPEN' }]);
 });
 
+it("refuses a receive buffer that lies in another channel's send buffer", () => {
+  const rig = Rig.online();
+  rig.handle(rig.open());
+  expect(rig.open({ send: SEND + 512, receive: SEND })).toBe(S.PARAMETERFAULT);
+});
+
 it('allows four channels at once', () => {
   const rig = Rig.online();
   expect([0, 1, 2, 3, 4].map((n) => rig.open({ send: SEND + 512 * n }))).toEqual([

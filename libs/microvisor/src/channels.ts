@@ -26,7 +26,8 @@ function tryOpen(device: DeviceState, params: number, handleOut: number): number
   const receive = emptyBuffer(field(Params.receiveBuffer), field(Params.receiveBufferLength));
   const endpointName = field(Params.endpoint);
   const endpointLength = field(Params.endpointLength);
-  if (!inRam(send.address, send.size) || !inRam(receive.address, receive.size)) return Status.PARAMETERFAULT;
+  if (!inRam(send.address, send.size) || !device.canWrite(receive.address, receive.size))
+    return Status.PARAMETERFAULT;
   if (!isReadable(endpointName, endpointLength)) return Status.PARAMETERFAULT;
 
   const center = byHandle(device.centers, field(Params.notificationHandle));

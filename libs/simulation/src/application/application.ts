@@ -10,6 +10,9 @@ import { type Meter, TypedDevice } from './typed-device';
 export const INTERRUPT_LATENCY_US = 20;
 /** Calls take no virtual time, so a loop that never waits would hold the whole fleet's clock still. */
 const STEPS_PER_SECOND_MAX = 50_000;
+/** A shorter wait counts as many steps. The devices spin in turn, so a loop of them has to be caught sooner. */
+const REAL_WAIT_US_MIN = 100;
+const SPIN_STEPS = 50;
 
 const TIMER = 0;
 /** Plus the IRQ's number. */
@@ -94,6 +97,7 @@ export class Application implements Receiver, Meter {
     this.waitsFor = wait.kind;
     this.center = wait.center;
     const waitUs = actor.kernel.trueDuration(Math.max(0, Math.round(wait.durationUs)));
+    if (waitUs < REAL_WAIT_US_MIN) this.steps += SPIN_STEPS;
     this.timer = actor.world.scheduler.schedule(actor.nowUs + waitUs, this, TIMER);
   }
 
@@ -120,8 +124,8 @@ export class Application implements Receiver, Meter {
     const { program, id } = this.actor;
     return new InputError(
       `The firmware ${program.source} was stopped: on the device ${quote(id)} it loops without waiting ` +
-        `(over ${STEPS_PER_SECOND_MAX.toLocaleString('en-US')} calls and waits in a second). Time passes only ` +
-        'at a yield, so put "yield sleep(…)" or "yield notification()" in the loop.',
+        '(over 50,000 calls, or about 1,000 waits shorter than 100 µs, in one second). Time passes only at a ' +
+        'yield, so put "yield sleep(…)" or "yield notification()" in the loop.',
     );
   }
 }

@@ -8,6 +8,11 @@ import { parseGiven } from './problems';
 import { type FirmwareLoader, FirmwareName, FirmwareOptions, programFrom } from './programs';
 import { choice, decimal, duration, MAY_BE_SECRET, offset, parsedBy, section, share } from './values';
 
+const HINTS = new Map([
+  ['for', 'This fault has no length. To spread it out, give "over".'],
+  ['value', MAY_BE_SECRET],
+]);
+
 function fault<const Kind extends string, Shape extends z.ZodRawShape>(
   kind: Kind,
   shape: Shape,
@@ -23,7 +28,7 @@ function fault<const Kind extends string, Shape extends z.ZodRawShape>(
       group: GroupName.optional(),
       labels: LabelFilter.prefault({}),
     },
-    (key) => hint ?? (key === 'for' ? 'This fault has no length. To spread it out, give "over".' : undefined),
+    (key) => hint ?? HINTS.get(key),
   );
   return { kind, schema };
 }

@@ -91,6 +91,46 @@ it.each([
     'storm.yaml:7: groups[0].every: is not a known key. It is an option of the firmware',
   ],
   ['base: 1s', 'base: 10m', 'storm.yaml:13: groups[0].with.retry.base: is longer than cap'],
+  [
+    'network-outage',
+    'powercut',
+    'storm.yaml:17: faults[0].kind: "powercut" is not known. Did you mean "power-cut"?',
+  ],
+  ['kind: network-outage, ', '', 'storm.yaml:17: faults[0].kind: is missing.'],
+  [
+    'network-outage',
+    'kernel-crash',
+    'storm.yaml:17: faults[0].for: is not a known key. This fault has no length.',
+  ],
+  ['network-outage', 'clock-step', 'storm.yaml:17: faults[0].by: is missing.'],
+  [
+    'network-outage',
+    'slow-network, slowdown: 0.5',
+    'faults[0].slowdown: "0.5" is not a number from 1 to 10000.',
+  ],
+  [
+    '{ kind: network-outage, at: 30m, for: 10m, share: 40% }',
+    'power-cut',
+    'storm.yaml:17: faults[0]: must be a mapping',
+  ],
+  [
+    'network-outage, at: 30m, for: 10m',
+    'update-rollout, at: 1m, with: { a: b }',
+    'faults[0].with: needs "firmware"',
+  ],
+  [
+    'config-poller',
+    'config-poler',
+    'storm.yaml:8: groups[0].firmware: "config-poler" is not known. Did you mean "config-poller"?',
+  ],
+  ['config-poller', 'none', 'storm.yaml:10: groups[0].with.every: is not a known key.'],
+  ['network: lte-m', 'clock: { drift: 20 }', 'storm.yaml:7: groups[0].clock.drift: "20" is not a drift.'],
+  [
+    'config: {',
+    'http: { errors: { 500: 60%, 503: 60% },',
+    'storm.yaml:15: cloud.http.errors: the shares add up to more',
+  ],
+  ['config: {', 'http: { errors: { oops: 1% },', 'storm.yaml:15: cloud.http.errors: "oops" is not an error.'],
   ['seed: 7', 'bogus:', 'storm.yaml:1: bogus: is not a known key.'],
   ['seed: 7', 'seed: 7\nseed: 8', 'storm.yaml:2: seed: is given twice.'],
   ['seed: 7', 'seed: &a [*a]', 'storm.yaml:1: an alias names no finished anchor.'],
@@ -119,6 +159,14 @@ it('never quotes the part of a value that follows a comma', () => {
     /^storm.yaml:18: configs\[0\]: (?!.*hunter2)/s,
   );
 });
+
+it.each(['config-change', 'config-chnage', 'power-cut'])(
+  'never quotes a piece of the value of a %s',
+  (kind) => {
+    const text = `${STORM}  - { kind: ${kind}, at: 1m, for: 1m, key: k, value: a,hunter2 }`;
+    expect(() => read(text)).toThrow(/^storm.yaml:18: faults\[1\](?!.*hunter2)/s);
+  },
+);
 
 it('refuses a fault whose conditions no one device meets together', () => {
   const group = { devices: 1, firmware: 'config-poller' };

@@ -14,9 +14,9 @@ export function run({ group = {}, modules = {}, ...rest }, onEvent = undefined) 
   const events = [];
   const simulation = new Simulation(scenario, onEvent ?? ((event) => events.push(event)));
   simulation.runUntil(Infinity);
-  const ofType = (type) =>
+  const ofType = (...types) =>
     events
-      .filter(({ fact }) => fact.type === type)
+      .filter(({ fact }) => types.includes(fact.type))
       .map(({ device, atUs, labels, fact }) => ({
         device,
         seconds: (atUs - scenario.start) / 1e6,
@@ -28,4 +28,26 @@ export function run({ group = {}, modules = {}, ...rest }, onEvent = undefined) 
 
 export function percentile(values, share) {
   return values.toSorted((a, b) => a - b)[Math.floor(values.length * share)];
+}
+
+/** One device, on a network that connects in 2 s and has a round trip of 1 s, and a cloud that takes no time. */
+export function runOne({ group = {}, ...rest }) {
+  const network = { attach: '1.5s', handshake: '500ms', roundTrip: '1s' };
+  const cloud = { config: { service: 0 }, http: { service: 0 } };
+  const result = run({ duration: '10m', cloud, ...rest, group: { devices: 1, network, ...group } });
+  const changes = result.ofType('network.status-changed', 'network.reasons-changed');
+  return {
+    ...result,
+    statuses: result.ofType('network.status-changed').map(({ status, seconds }) => `${status}@${seconds}`),
+    /** The seconds at which a reason is set, cleared, set again and so on. */
+    spans: (bit) =>
+      changes
+        .filter(({ reasons }, index) => (reasons & bit) !== ((changes[index - 1]?.reasons ?? 0) & bit))
+        .map(({ seconds }) => seconds),
+  };
+}
+
+/** The part of a scenario that runs a generator as its group's firmware. */
+export function app(firmware, group = {}) {
+  return { group: { firmware: './app.ts', ...group }, modules: { './app.ts': { run: firmware } } };
 }

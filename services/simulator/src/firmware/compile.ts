@@ -1,11 +1,14 @@
 import { InputError } from '@fleet-twin/events';
-import type { BuildFailure, Message } from 'esbuild';
+import { readTextFile } from '@fleet-twin/importers';
+import type { BuildFailure, BuildOptions, Message } from 'esbuild';
+import { readFileSync, statSync } from 'node:fs';
 import { createRequire, SourceMap, type SourceMapPayload, type SourceOrigin } from 'node:module';
-import { dirname, isAbsolute, join } from 'node:path';
+import { basename, dirname, isAbsolute, join, relative } from 'node:path';
 import { pathToFileURL } from 'node:url';
 
 export const API_MODULE = 'fleet-twin/firmware';
 const ERRORS_SHOWN_MAX = 5;
+const MODULE_BYTES_MAX = 16 * 1024 * 1024;
 
 /** A firmware module and all that it imports, as one CommonJS script. */
 export interface Compiled {
@@ -25,7 +28,7 @@ export function compile(entry: string, directory: string): Compiled {
   const home = isAbsolute(entry) ? entry : join(directory, 'firmware.js');
   try {
     const { outputFiles } = buildSync({
-      entryPoints: [entry],
+      ...inputFor(entry, directory),
       absWorkingDir: directory,
       outfile: 'firmware.js',
       write: false,
@@ -49,6 +52,19 @@ export function compile(entry: string, directory: string): Compiled {
     const { errors } = error as Partial<BuildFailure>;
     throw errors ? new InputError(errors.slice(0, ERRORS_SHOWN_MAX).map(describe).join('; ')) : error;
   }
+}
+
+/** The compiler reads only UTF-8, so a module that was saved otherwise is handed to it as text. */
+function inputFor(entry: string, directory: string): BuildOptions {
+  if (!isAbsolute(entry)) return { entryPoints: [entry] };
+  const sourcefile = relative(directory, entry);
+  if (statSync(entry).size > MODULE_BYTES_MAX)
+    throw new InputError(`${sourcefile}: is larger than the limit of 16 MiB.`);
+  const bytes = readFileSync(entry);
+  const { text } = readTextFile(bytes, sourcefile);
+  if (text === new TextDecoder().decode(bytes)) return { entryPoints: [entry] };
+  const loader = /ts$/i.test(entry) ? 'ts' : 'js';
+  return { stdin: { contents: text, sourcefile: basename(entry), resolveDir: dirname(entry), loader } };
 }
 
 function describe({ location, text }: Message): string {
