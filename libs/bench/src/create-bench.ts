@@ -73,13 +73,14 @@ export function createBench({ configs = [], http, seed = 1 }: BenchOptions = {})
     }
   }
 
-  const calls = SYSTEM_CALLS.map((name) => {
-    const call = (kernel satisfies MicrovisorCalls)[name].bind(kernel) as (...args: number[]) => number;
-    return [name, (...args: number[]) => asApplication(() => call(...args))] as const;
-  });
+  const calls = {} as MicrovisorCalls;
+  for (const name of SYSTEM_CALLS) {
+    const call = kernel[name].bind(kernel) as (...args: number[]) => number;
+    calls[name] = (...args: number[]) => asApplication(() => call(...args));
+  }
 
   const bench: Bench = {
-    ...(Object.fromEntries(calls) as unknown as MicrovisorCalls),
+    ...calls,
     memory: {
       read: (address, length) => asApplication(() => kernel.read(address >>> 0, length >>> 0)),
       write: (address, bytes) => asApplication(() => kernel.write(address >>> 0, asBytes(bytes))),
