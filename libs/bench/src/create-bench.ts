@@ -75,7 +75,7 @@ export function createBench({ configs = [], http, seed = 1 }: BenchOptions = {})
 
   const calls = {} as MicrovisorCalls;
   for (const name of SYSTEM_CALLS) {
-    const call = kernel[name].bind(kernel) as (...args: number[]) => number;
+    const call: (...args: number[]) => number = kernel[name].bind(kernel);
     calls[name] = (...args: number[]) => asApplication(() => call(...args));
   }
 
