@@ -103,11 +103,13 @@ it("runs a module in the command's process, on the run's chance and time, with i
 
 it('lists a throw with its line, and goes on', async () => {
   const code = `${IMPORTS}interface Unused {\n  a: 1;\n}\nexport default function* (device) {\n  yield sleep(100e6);\n  device.networkStatus(1);\n}`;
+  expect((await simulate('./app.ts', code, '--strict')).exit).toBe(1);
   expect(await simulate('./app.ts', code)).toMatchObject({
     exit: 0,
     crashes: { application: 6 },
     findings: [
       { kind: 'application-crash', devices: 3, error: expect.stringMatching(/^app.ts:7: .*INVALIDHANDLE/) },
+      { kind: 'invalid-call' },
     ],
   });
 });
@@ -126,8 +128,18 @@ it.each([
   ],
   [
     'loops without calls',
-    'export default function* () { for (;;); }',
-    /\.\/app.ts was stopped: it ran for 5 seconds/,
+    'export default function* () { console.log(1); console.log(2); for (;;); }',
+    /^1\n2\nThe firmware \.\/app.ts was stopped: it ran for 5 seconds/,
+  ],
+  [
+    'fails in a promise',
+    'const send = async (text) => {\n  throw new Error(text);\n};\nexport default function* () { send("hunter2"); }',
+    /^The firmware at app.ts:2 was stopped: a promise(?!.*hunter2)/s,
+  ],
+  [
+    'uses its device after an await',
+    'const later = async (device) => {\n  await 0;\n  device.sid();\n};\nexport default function* (device) { later(device); }',
+    /at app.ts:3 was stopped/,
   ],
   ['exits', 'export default function* () { process.exit(0); }', /\.\/app.ts ended the run/],
 ])('refuses a module that %s, and leaves no fleet', async (_, code, message) => {

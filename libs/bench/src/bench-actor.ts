@@ -33,6 +33,7 @@ export class BenchActor extends DeviceActor {
 
   run(program: Program): void {
     this.stopApplication();
+    this.audit.applicationEnds();
     this.kernel.clearApplication();
     this.program = program;
     this.startApplication();
@@ -41,7 +42,7 @@ export class BenchActor extends DeviceActor {
   /** The caller goes on at once, so its restart takes no time. */
   override crashApplication(): void {
     super.crashApplication();
-    if (this.program === THE_CALLER) this.startApplication();
+    if (this.program === THE_CALLER && !this.conditions.noPower) this.startApplication();
   }
 
   setHandler(irq: number, handler: (() => void) | undefined): void {

@@ -1,9 +1,32 @@
-import { MILLISECOND_US, readChoice, readText, required, within } from '@fleet-twin/events';
-import { CONFIG_SCOPES, CONFIG_STORES, type ConfigEntry, ConfigLookup } from '@fleet-twin/microvisor';
+import {
+  InputError,
+  isRecord,
+  MILLISECOND_US,
+  quote,
+  readChoice,
+  readInteger,
+  readText,
+  required,
+  suggest,
+  within,
+} from '@fleet-twin/events';
+import {
+  CONFIG_SCOPES,
+  CONFIG_STORES,
+  type ConfigEntry,
+  ConfigLookup,
+  type HttpReply,
+} from '@fleet-twin/microvisor';
 import { ConfigService, constant, HttpEndpoint, httpReply } from '@fleet-twin/simulation';
-import type { BenchConfig, BenchOptions } from './bench';
+import type { BenchConfig, BenchOptions, BenchResponse } from './bench';
 
 const CAPACITY = { workers: 64, service: constant(20 * MILLISECOND_US) };
+
+/** The bench is also used from JavaScript, where a misspelt key would else be ignored. */
+export function refuseOthers(place: string, others: object, known: readonly string[]): void {
+  const [key] = Object.keys(others);
+  if (key !== undefined) throw new InputError(`${place}: ${quote(key)} is not known. ${suggest(key, known)}`);
+}
 
 /** Unlike a scenario's, a value may be of any length. */
 export function readConfigs(configs: readonly BenchConfig[]): ConfigEntry[] {
@@ -17,9 +40,10 @@ export function readConfigs(configs: readonly BenchConfig[]): ConfigEntry[] {
   );
 }
 
+/** Of two entries for one key, the later holds. */
 export function configService(configs: () => readonly BenchConfig[]): ConfigService {
   return new ConfigService(CAPACITY, {
-    find: (device, key) => new ConfigLookup(readConfigs(configs())).find(device, key),
+    find: (device, key) => new ConfigLookup(readConfigs(configs()).reverse()).find(device, key),
   });
 }
 
@@ -35,9 +59,23 @@ export function httpEndpoint(
     errors: [],
     respond({ method, url, headers, body }) {
       const response = respond({ method, url, headers, body, text: new TextDecoder().decode(body) });
-      return response === 'REQUESTFAILED'
-        ? response
-        : httpReply(response.statusCode ?? 200, response.body, response.headers);
+      return response === 'REQUESTFAILED' ? response : within('http', () => replyFrom(response));
     },
   });
+}
+
+function replyFrom(response: BenchResponse): HttpReply {
+  const given: unknown = response;
+  if (!isRecord(given) || 'then' in given)
+    throw new InputError(
+      "it must return { statusCode, headers, body } or 'REQUESTFAILED', and cannot be async.",
+    );
+  const { statusCode = 200, headers, body = '', ...others } = response;
+  refuseOthers('its response', others, ['statusCode', 'headers', 'body']);
+  if (typeof body !== 'string' && !ArrayBuffer.isView(body)) throw new InputError('a body is text or bytes.');
+  return httpReply(
+    within('statusCode', () => readInteger(statusCode, 100, 599)),
+    body,
+    headers,
+  );
 }

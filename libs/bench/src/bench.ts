@@ -60,7 +60,7 @@ export interface BenchOptions {
   readonly configs?: readonly BenchConfig[];
   /** Plays the HTTP endpoint. By default every request gets 200 and `{"ok":true}`. */
   readonly http?: (request: BenchRequest) => BenchResponse | 'REQUESTFAILED';
-  /** Decides the handles, and the random numbers of firmware. */
+  /** Decides the handles, and what `device.random` gives. */
   readonly seed?: number;
 }
 
@@ -85,7 +85,7 @@ export interface Bench extends MicrovisorCalls {
     read(address: number, length: number): Uint8Array;
     write(address: number, bytes: ArrayLike<number>): void;
   };
-  /** What the config service holds. It can be changed at any time. */
+  /** What the config service holds. It can be changed at any time. Of two entries for one key, the later holds. */
   configs: BenchConfig[];
 
   /** Runs the clock. */
@@ -110,7 +110,10 @@ export interface Bench extends MicrovisorCalls {
     reason?:
       'CHANNELCLOSEDBYSERVER' | 'CHANNELRESETBYSERVER' | 'CONNECTIONTERMINATED' | 'UNEXPECTEDLYTERMINATED',
   ): void;
-  /** Starts a fault now. It is written as in a scenario, without `at`: `{ kind: 'power-cut', for: '1m' }`. */
+  /**
+   * Starts a fault now. It is written as in a scenario, without `at`: `{ kind: 'power-cut', for: '1m' }`. The
+   * `firmware` of an update may be the firmware itself.
+   */
   inject(fault: { readonly kind: string; readonly [key: string]: unknown }): void;
 
   /** All that the device has reported. */

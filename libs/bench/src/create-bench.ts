@@ -22,7 +22,7 @@ import {
 } from '@fleet-twin/simulation';
 import type { Bench, BenchEvent, BenchOptions, MicrovisorCalls } from './bench';
 import { BenchActor } from './bench-actor';
-import { configService, httpEndpoint, readConfigs } from './bench-cloud';
+import { configService, httpEndpoint, readConfigs, refuseOthers } from './bench-cloud';
 
 const START_US = parseTime('2031-03-04T00:00:00Z');
 const NO_COVERAGE = { ...CLEAR, noCoverage: true };
@@ -34,7 +34,8 @@ const KILLS = [
 ] as const;
 
 /** One freshly booted device on a virtual clock. It is not connected yet, and its wall clock is not set. */
-export function createBench({ configs = [], http, seed = 1 }: BenchOptions = {}): Bench {
+export function createBench({ configs = [], http, seed = 1, ...others }: BenchOptions = {}): Bench {
+  refuseOthers('createBench', others, ['configs', 'http', 'seed']);
   readConfigs(configs);
   const events: BenchEvent[] = [];
   const logs: string[] = [];
@@ -103,10 +104,8 @@ export function createBench({ configs = [], http, seed = 1 }: BenchOptions = {})
     restoreNetwork: () => actor.lift(NO_COVERAGE),
     killChannel: (handle, reason = 'CHANNELRESETBYSERVER') =>
       kernel.disconnectChannels(readChoice(reason, KILLS), handle >>> 0),
-    inject(fault) {
-      faults.push(
-        new ScheduledFault(readFault({ at: 0, ...fault }), `fault ${faults.length}`, [actor], world),
-      );
+    inject(given) {
+      faults.push(new ScheduledFault(faultFrom(given), `fault ${faults.length}`, [actor], world));
       scheduler.advance(0);
     },
     events,
@@ -117,6 +116,18 @@ export function createBench({ configs = [], http, seed = 1 }: BenchOptions = {})
   };
   actor.boot('power-on');
   return bench;
+}
+
+/** An update's firmware is given as itself, where a scenario would name a module. */
+function faultFrom({ firmware, ...fault }: Parameters<Bench['inject']>[0]) {
+  const isNamed = firmware === undefined || typeof firmware === 'string';
+  const named = firmware === undefined ? {} : { firmware: isNamed ? firmware : 'the update' };
+  return readFault({ at: 0, ...fault, ...named }, (name) => {
+    if (!isNamed) return asFirmware(firmware);
+    throw new InputError(
+      `${quote(name)} is not built in. Import your own firmware, and give it in the place of the name.`,
+    );
+  });
 }
 
 function asBytes(bytes: ArrayLike<number>): ArrayLike<number> {
@@ -131,6 +142,6 @@ function durationOf(given: number | bigint, { nowUs, endUs }: Scheduler): number
   const durationUs = Math.round(typeof given === 'bigint' ? Number(given) : given);
   if (durationUs >= 0 && nowUs + durationUs < endUs) return durationUs;
   throw new InputError(
-    `advance: ${quote(durationUs)} is not a number of microseconds from 0 up that ends before the year 2200.`,
+    `advance: ${quote(typeof given === 'bigint' ? durationUs : given)} is not a number of microseconds from 0 up that ends before the year 2200.`,
   );
 }

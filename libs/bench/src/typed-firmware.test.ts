@@ -144,14 +144,47 @@ it('checks and converts declared options', () => {
   );
 });
 
+it('stays off through a power cut, whatever crashes meanwhile', () => {
+  const bench = createBench();
+  bench.inject({ kind: 'power-cut', for: '1m' });
+  const count = bench.events.length;
+  for (const kind of ['application-crash', 'application-crash']) bench.inject({ kind });
+  bench.advance(59 * S);
+  expect(bench.events).toHaveLength(count);
+  expect(() => bench.mvGetWallTime(0)).toThrow('no power');
+});
+
+it("does not blame firmware for its predecessor's channels", () => {
+  const bench = createBench();
+  const leaks = (device, connection) => [device.openChannel({ ...connection, type: 'HTTP' })].slice(1);
+  connected(leaks, {}, bench);
+  connected(() => [], {}, bench);
+  expect(bench.findings()).toEqual([]);
+});
+
 it('reads configs as they are when the request is served', () => {
   const bench = createBench({ configs: [{ key: 'k', value: 'old' }] });
   const fetch = () =>
     connected((device, connection) => fetchConfig(device, connection, ['k']), {}, bench)[0].value;
   expect(fetch()).toBe('old');
-  bench.configs[0] = { key: 'k', value: 'new' };
+  bench.configs.push({ key: 'k', value: 'new' });
   expect(fetch()).toBe('new');
 });
+
+it('installs an update whose firmware is given as itself', () => {
+  const bench = createBench();
+  function* firmware(device, { text }) {
+    device.startLogging();
+    device.log(`${text} ${device.labels.version}`);
+    yield idle(Infinity);
+  }
+  bench.inject({ kind: 'update-rollout', firmware, with: { text: 'now' }, version: 2, download: '1s' });
+  bench.advance(10 * S);
+  expect(bench.logs).toEqual(['now 2']);
+});
+
+const answering = (http) => () =>
+  connected((device, connection) => sendHttp(device, connection, { url: 'https://a.example' }), { http });
 
 it.each([
   [
@@ -159,7 +192,15 @@ it.each([
     'configs[0]: store: "secrets" is not known',
   ],
   [() => createBench().advance(-1), 'advance: -1 is not'],
-  [() => createBench().advance(), 'advance: NaN is not'],
+  [() => createBench().advance('1m'), 'advance: "1m" is not'],
+  [() => createBench({ config: [] }), 'Did you mean "configs"?'],
+  [
+    () => createBench().run({ options: { every: option.duration(60) }, *run() {} }),
+    'the default of its option every: "60" has no unit',
+  ],
+  [answering(async () => ({ statusCode: 500 })), 'cannot be async'],
+  [answering(() => ({ status: 500 })), '"status" is not known'],
+  [answering(() => ({ body: { a: 1 } })), 'a body is text or bytes'],
   [() => createBench().inject({ kind: 'power-cut' }), 'fault.for: is missing'],
   [() => createBench().memory.write(0x20000000, 'text'), 'takes a Uint8Array'],
   [() => createBench().run(async () => undefined), 'cannot be async'],

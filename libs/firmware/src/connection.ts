@@ -8,7 +8,7 @@ import type {
   HttpResponse,
   Refusal,
 } from './device';
-import { notification, type Task } from './waits';
+import { notification, sleep, type Task } from './waits';
 
 /** A network handle and a center. The tasks below take every notification of that center while they run. */
 export interface Connection {
@@ -121,6 +121,8 @@ function* exchange<Reply>(
     sendBytes,
     receiveBytes,
   });
+  // Microvisor's advice. It also lets time pass in a loop of attempts that has no pause of its own.
+  if (channel === 'RATELIMITED') yield sleep(SECOND_US);
   if (typeof channel !== 'number') return channel;
 
   const sent = protocol.send(channel);

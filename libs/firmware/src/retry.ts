@@ -24,6 +24,8 @@ export function* retryPauses(
   random: RandomStream,
 ): Generator<number, void> {
   if (!RETRY_POLICIES.includes(policy)) throw new RangeError(`There is no retry policy "${policy}".`);
+  if (policy !== 'none' && !(base >= 0 && (policy === 'fixed' || cap >= 0)))
+    throw new TypeError("A retry policy's base and cap are numbers of microseconds.");
   let pauseUs = base;
   for (let ceilingUs = base; policy !== 'none'; ceilingUs = Math.min(2 * ceilingUs, cap)) {
     if (policy === 'exponential') pauseUs = ceilingUs;

@@ -17,7 +17,10 @@ export class Wait {
     readonly kind: 'sleep' | 'idle' | 'notification',
     readonly durationUs: number,
     readonly center?: number,
-  ) {}
+  ) {
+    if (typeof durationUs !== 'number' || Number.isNaN(durationUs))
+      throw new TypeError(`${kind}() takes a number of microseconds, such as 5 * SECOND_US.`);
+  }
 
   /** So that `yield*` works on a wait as it does on a task. */
   *[Symbol.iterator](): Task<Notification | undefined> {

@@ -28,8 +28,7 @@ export const RunReport = z.object({
 });
 export type RunReport = z.infer<typeof RunReport>;
 
-/** Firmware can wake for ever without reporting anything, and the caller must still get its turn. */
-const STEPS_PER_EVENT_MAX = 10;
+const STEPS_BETWEEN_PAUSES = 64;
 
 /** One run of a scenario in virtual time. The caller sets the pace, and gets each device's events in order. */
 export class Simulation {
@@ -80,16 +79,17 @@ export class Simulation {
     return this.finished ? scheduler.endUs : scheduler.nowUs;
   }
 
-  /** Runs until about this many more events have been reported, or as much work has been done, or to the end. */
-  runEvents(count: number): void {
+  /**
+   * Runs until at least this many more events have been reported, or to the end. Firmware can work for ever
+   * without reporting anything, so `pause` is asked now and then whether to return sooner.
+   */
+  runEvents(count: number, pause?: () => boolean): void {
     const { outbox } = this;
     const target = outbox.count + count;
-    for (
-      let steps = count * STEPS_PER_EVENT_MAX;
-      steps > 0 && outbox.count < target && !this.finished;
-      steps--
-    )
+    for (let steps = 1; outbox.count < target && !this.finished; steps++) {
       this.world.scheduler.step();
+      if (steps % STEPS_BETWEEN_PAUSES === 0 && pause?.()) break;
+    }
     outbox.flush();
   }
 

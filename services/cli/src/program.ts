@@ -67,6 +67,7 @@ export function createProgram(run: Run): Command {
     .option('--duration <duration>', 'such as 90s, 5m or 2h')
     .option('--seed <n>', 'the same scenario and seed give the same events')
     .option('--replace', 'replace the fleet if it exists')
+    .option('--strict', 'exit 1 if the run has any finding')
     .action((file: string, options: SimulateOptions) =>
       withContext((context) => simulate(context, file, options)),
     );

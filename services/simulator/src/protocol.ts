@@ -35,7 +35,8 @@ export interface Slice {
  * The thread is first sent a Destination. Then it runs one slice for each `more`, so the log sets its pace.
  * After `stop` it sends its last.
  */
-export type Command = 'more' | 'stop';
+export type Command = Destination | 'more' | 'stop';
 
-/** The first is the warnings of a scenario that can be run. A refusal is the last. */
-export type Reply = { readonly warnings: string[] } | Slice | { readonly refusal: string };
+/** The first is the warnings of a scenario that can be run. Bad input ends with a refusal, and a fault of ours with a failure. */
+export type Reply =
+  { readonly warnings: string[] } | Slice | { readonly refusal: string } | { readonly failure: Error };

@@ -31,10 +31,7 @@ export class RunThread {
       resourceLimits: { maxOldGenerationSizeMb: HEAP_MB_MAX, maxYoungGenerationSizeMb: NURSERY_MB },
       // The compiler then leaves no process or thread of its own behind.
       env: { ...process.env, ESBUILD_WORKER_THREADS: '0' },
-      stdout: true,
     });
-    // What firmware prints must not end up in a command's result.
-    this.worker.stdout.pipe(process.stderr, { end: false });
     this.replies = on(this.worker, 'message', this.broken) as AsyncIterator<[Reply]>;
     this.worker.on('error', (error) => this.broken.abort(error));
     this.worker.on('exit', () => {
@@ -57,7 +54,7 @@ export class RunThread {
     work: Work,
   ): Promise<RunEnd> {
     await this.checked();
-    const send = (command: Destination | Command) => this.worker.postMessage(command);
+    const send = (command: Command) => this.worker.postMessage(command);
     const stop = () => send('stop');
     send(destination);
     work.signal.addEventListener('abort', stop);
@@ -87,6 +84,7 @@ export class RunThread {
     });
     const [reply] = next.value as [Reply];
     if ('refusal' in reply) throw new InputError(reply.refusal);
+    if ('failure' in reply) throw reply.failure;
     return reply as Expected;
   }
 

@@ -1,7 +1,10 @@
 import { BatchPartitioner, InputError, MILLISECOND_US } from '@fleet-twin/events';
-import { readScenario, type Scenario, Simulation } from '@fleet-twin/simulation';
-import { parentPort, receiveMessageOnPort, workerData } from 'node:worker_threads';
+import { readScenario, Simulation } from '@fleet-twin/simulation';
+import { once } from 'node:events';
+import { setImmediate } from 'node:timers/promises';
+import { parentPort, workerData } from 'node:worker_threads';
 import { Modules } from './firmware/modules';
+import { printStraightToStderr } from './firmware/printing';
 import { Pulse } from './firmware/pulse';
 import type { Command, Destination, Reply, ThreadData } from './protocol';
 
@@ -10,7 +13,6 @@ import type { Command, Destination, Reply, ThreadData } from './protocol';
 const SLICE_EVENTS = 100_000;
 /** A slice that takes longer is cut short, so that slow firmware still shows progress and can be stopped. */
 const SLICE_MS = 1000;
-const PIECE_EVENTS = 2048;
 
 const port = parentPort!;
 const data = workerData as ThreadData;
@@ -20,32 +22,34 @@ function reply(message: Reply, transfers?: ArrayBuffer[]): void {
   port.postMessage(message, transfers);
 }
 
-/** Bad input ends the run with a message. Anything else is a fault of ours, and ends the thread. */
-function refusingBadInput(work: () => void): void {
-  try {
-    work();
-  } catch (error) {
-    if (!(error instanceof InputError)) throw error;
-    port.removeAllListeners('message');
-    reply({ refusal: error.message });
-  }
-}
+async function run(): Promise<void> {
+  const { scenario, warnings } = readScenario(data.source, (name) => modules.load(name));
+  let destination: Destination | undefined;
+  let ordered = 0;
+  let stopped = false;
+  port.on('message', (command: Command) => {
+    if (command === 'more') ordered++;
+    else if (command === 'stop') stopped = true;
+    else destination = command;
+  });
+  reply({ warnings });
+  while (!destination) await once(port, 'message');
 
-function run(scenario: Scenario, { fleetId, partitions }: Destination): void {
-  const partitioner = new BatchPartitioner(partitions);
+  const partitioner = new BatchPartitioner(destination.partitions);
   const simulation = new Simulation(scenario, (event) => partitioner.add(event));
   modules.nowUs = () => simulation.clockUs;
-  let events = 0;
-
-  function runSlice(): void {
+  for (let events = 0, last = false; !last; ordered--) {
+    while (ordered === 0 && !stopped) await once(port, 'message');
     const untilMs = performance.now() + SLICE_MS;
-    while (partitioner.count < SLICE_EVENTS && !simulation.finished && performance.now() < untilMs)
-      simulation.runEvents(PIECE_EVENTS);
-  }
-
-  function sendSlice(last: boolean): void {
+    if (!stopped) simulation.runEvents(SLICE_EVENTS, () => performance.now() > untilMs);
+    // This lets in a stop, and shows any promise that firmware has left rejected.
+    await setImmediate();
+    last = stopped || simulation.finished;
     events += partitioner.count;
-    const batches = partitioner.drain({ fleetId, sentAtUs: Date.now() * MILLISECOND_US });
+    const batches = partitioner.drain({
+      fleetId: destination.fleetId,
+      sentAtUs: Date.now() * MILLISECOND_US,
+    });
     const progress = { share: (simulation.nowUs - scenario.start) / scenario.duration, events };
     const end = last ? { report: simulation.report(), finished: simulation.finished } : undefined;
     reply(
@@ -53,25 +57,13 @@ function run(scenario: Scenario, { fleetId, partitions }: Destination): void {
       batches.map(({ value }) => value.buffer as ArrayBuffer),
     );
   }
-
-  function obey(first: Command): void {
-    const commands = [first];
-    for (let last = false; commands.length > 0 && !last; commands.shift()) {
-      // A stop overtakes the slices that were ordered before it.
-      for (let queued; (queued = receiveMessageOnPort(port));) commands.push(queued.message as Command);
-      const stopped = commands.includes('stop');
-      if (!stopped) runSlice();
-      last = stopped || simulation.finished;
-      sendSlice(last);
-      if (last) port.removeAllListeners('message');
-    }
-  }
-
-  port.on('message', (command: Command) => refusingBadInput(() => obey(command)));
 }
 
-refusingBadInput(() => {
-  const { scenario, warnings } = readScenario(data.source, (name) => modules.load(name));
-  port.once('message', (destination: Destination) => run(scenario, destination));
-  reply({ warnings });
-});
+printStraightToStderr();
+// Our own errors are all caught below, so these come from a module. Their text may hold a secret.
+for (const event of ['unhandledRejection', 'uncaughtException'] as const)
+  process.on(event, (thrown: unknown) => reply({ refusal: modules.describeStray(thrown) }));
+
+run().catch((error: Error) =>
+  reply(error instanceof InputError ? { refusal: error.message } : { failure: error }),
+);

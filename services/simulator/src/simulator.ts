@@ -17,6 +17,9 @@ export interface SimulatorSettings {
 /** Runs each simulation on a thread of its own, which leaves this one free for the stores and the API. */
 @Injectable()
 export class Simulator extends SimulatorService {
+  /** Checks that need a thread take turns, as no limit on jobs covers them. */
+  private lastCheck: Promise<unknown> = Promise.resolve();
+
   constructor(
     @Inject(EventLog) private readonly log: EventLog,
     @Inject(SETTINGS) private readonly settings: SimulatorSettings,
@@ -27,7 +30,11 @@ export class Simulator extends SimulatorService {
   async check(source: ScenarioSource): Promise<string[]> {
     const { firmwareDirectory } = this.settings;
     if (firmwareDirectory === undefined) return readScenario(source, refuseModule).warnings;
-    return checkWithoutModules(source) ?? this.onThread(source, (thread) => thread.checked());
+    const warnings = checkWithoutModules(source);
+    if (warnings) return warnings;
+    const check = this.lastCheck.then(() => this.onThread(source, (thread) => thread.checked()));
+    this.lastCheck = check.catch(() => undefined);
+    return check;
   }
 
   run(fleetId: number, source: ScenarioSource, work: Work): Promise<RunEnd> {

@@ -37,7 +37,8 @@ describe('a throw', () => {
     ['is not a generator', () => 5, 'not a generator'],
     ['yields a task', (device) => yielding(waitForNetwork(device, connect(device)))(), 'Write yield*'],
     ['yields nothing', yielding(undefined), 'something other than sleep()'],
-    ['sleeps for text', yielding(sleep('5s')), 'sleep() takes a number of microseconds'],
+    ['sleeps for text', () => sleep('5s'), 'sleep() takes a number of microseconds'],
+    ['waits on what is no center', yielding(notification(S, 5)), 'takes the handle of an open center'],
     [
       'uses a bad handle',
       (device) => device.networkStatus(7),
@@ -88,6 +89,13 @@ describe('firmware that never really waits', () => {
     ),
   );
 
+  it('is stopped if it recurses for ever', () => {
+    function* retry(device) {
+      if (device.closeChannel(1) !== 'OKAY') yield* retry(device);
+    }
+    expect(() => run(app(retry))).toThrow(/app\.ts was stopped: .* stack overflowed/);
+  });
+
   it('does not include one that polls every millisecond', () => {
     let polls = 0;
     function* firmware(device) {
@@ -137,4 +145,36 @@ it('gives a module that declares no options what the scenario says, with plain n
   }
   runOne(app(firmware, { with: { n: '3', on: 'true', every: '5m', pin: '007', list: ['1.5', 'NaN'] } }));
   expect(given).toEqual([{ n: 3, on: true, every: '5m', pin: '007', list: [1.5, 'NaN'] }]);
+});
+
+it('gives each device options of its own', () => {
+  const seen = [];
+  function* firmware(_, { retry }) {
+    seen.push(++retry.count);
+    yield sleep(Infinity);
+  }
+  run(app(firmware, { devices: 3, with: { retry: { count: 1 } } }));
+  expect(seen).toEqual([2, 2, 2]);
+});
+
+it("crashes firmware that uses another's device", () => {
+  let first;
+  function* firmware(device) {
+    (first ??= device).microseconds();
+    yield sleep(Infinity);
+  }
+  expect(run(app(firmware, { devices: 3 })).report.findings).toMatchObject([
+    { devices: 2, error: expect.stringContaining('only by its own running firmware') },
+  ]);
+});
+
+it('reuses the ring of a center that is closed after a later one is set up', () => {
+  function* firmware(device) {
+    for (let old = device.setupNotifications({ slots: 1000 }); ; yield sleep(S)) {
+      const next = device.setupNotifications({ slots: 1000 });
+      device.closeNotifications(old);
+      old = next;
+    }
+  }
+  expect(runOne(app(firmware)).report.crashes.application).toBe(0);
 });

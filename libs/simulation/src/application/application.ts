@@ -1,5 +1,6 @@
 import { InputError, quote, SECOND_US } from '@fleet-twin/events';
 import type { Notification, Task, Wait } from '@fleet-twin/firmware';
+import { byHandle } from '@fleet-twin/microvisor';
 import type { DeviceActor } from '../device/device-actor';
 import { NO_TICKET, type Receiver } from '../scheduler';
 import { Layout } from './layout';
@@ -26,6 +27,7 @@ export class Application implements Receiver, Meter {
   private waitsFor: Wait['kind'] | undefined;
   private center: number | undefined;
   private timer = NO_TICKET;
+  private running = false;
   /** Calls and waits, and when their count began. */
   private steps = 0;
   private countedFromUs: number;
@@ -59,6 +61,7 @@ export class Application implements Receiver, Meter {
   }
 
   count(): void {
+    if (!this.running) throw new Error('A device can be used only by its own running firmware.');
     if (++this.steps > STEPS_PER_SECOND_MAX) throw this.runaway();
   }
 
@@ -84,12 +87,17 @@ export class Application implements Receiver, Meter {
       this.steps = 0;
     }
     let wait: Wait | undefined;
+    this.running = true;
     try {
       let notification = first;
       do wait = this.step(notification);
       while (wait && (notification = this.notificationFor(wait.kind, wait.center)));
     } catch (thrown) {
+      // That may have struck inside the kernel, and at no particular depth, so the run cannot go on.
+      if (isStackOverflow(thrown)) throw this.stopped('it recursed until the stack overflowed. Use a loop.');
       if (this.steps <= STEPS_PER_SECOND_MAX) return actor.applicationThrew(thrown);
+    } finally {
+      this.running = false;
     }
     // This is outside the reach of the firmware's own `catch`.
     if (this.steps > STEPS_PER_SECOND_MAX) throw this.runaway();
@@ -106,7 +114,7 @@ export class Application implements Receiver, Meter {
     this.count();
     const { done, value } = (this.task ??= this.launch()).next(notification);
     if (done) return undefined;
-    const mistake = mistakeIn(value);
+    const mistake = mistakeIn(value, this.layout);
     if (mistake) throw new TypeError(mistake);
     return value;
   }
@@ -121,22 +129,28 @@ export class Application implements Receiver, Meter {
   }
 
   private runaway(): InputError {
-    const { program, id } = this.actor;
-    return new InputError(
-      `The firmware ${program.source} was stopped: on the device ${quote(id)} it loops without waiting ` +
-        '(over 50,000 calls, or about 1,000 waits shorter than 100 µs, in one second). Time passes only at a ' +
-        'yield, so put "yield sleep(…)" or "yield notification()" in the loop.',
+    return this.stopped(
+      'it loops without waiting, or with waits too short to matter: over 50,000 calls in one second. Time passes ' +
+        'only at a yield, and a task that is refused returns at once. Put "yield sleep(…)" in the loop, or sleep longer.',
     );
+  }
+
+  private stopped(why: string): InputError {
+    const { program, id } = this.actor;
+    return new InputError(`The firmware ${program.source} was stopped: on the device ${quote(id)} ${why}`);
   }
 }
 
+function isStackOverflow(thrown: unknown): boolean {
+  return (thrown as Partial<Error> | undefined)?.message === 'Maximum call stack size exceeded';
+}
+
 /** The firmware may have its own copy of the class `Wait`, so this goes by shape. */
-function mistakeIn(yielded: unknown): string | undefined {
-  const { kind, durationUs, next } = (yielded ?? {}) as Partial<Wait & Task>;
-  if (kind === 'sleep' || kind === 'idle' || kind === 'notification') {
-    const valid = typeof durationUs === 'number' && !Number.isNaN(durationUs);
-    return valid ? undefined : `${kind}() takes a number of microseconds, such as 5 * SECOND_US.`;
-  }
+function mistakeIn(yielded: unknown, { rings }: Layout): string | undefined {
+  const { durationUs, center, next } = (yielded ?? {}) as Partial<Wait & Task>;
+  if (center !== undefined && !byHandle(rings, center))
+    return 'notification() takes the handle of an open center.';
+  if (typeof durationUs === 'number' && !Number.isNaN(durationUs)) return undefined;
   return next
     ? 'The firmware yielded a task. Write yield* to run it.'
     : 'The firmware yielded something other than sleep(), idle() or notification().';

@@ -31,6 +31,7 @@ export function sendConfigRequest(
       scope = 'ACCOUNT',
       store = 'CONFIG',
     } = typeof wanted === 'string' ? { key: wanted } : wanted;
+    if (typeof key !== 'string') throw new TypeError('A key to fetch is text, or { key, scope, store }.');
     layout.checkRoom(text, key.length);
     layout.set(entry + Key.scope, CONFIG_SCOPES.indexOf(scope));
     layout.set(entry + Key.store, CONFIG_STORES.indexOf(store));

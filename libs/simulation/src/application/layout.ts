@@ -1,5 +1,4 @@
 import {
-  appended,
   BUFFER_BLOCK_BYTES,
   type Kernel,
   MvNotification,
@@ -41,6 +40,7 @@ export function inBlocks(bytes: number): number {
  * space of a call right above them, so that most devices touch only two pages. Buffers are placed from the top.
  */
 export class Layout {
+  /** Lowest first. */
   rings: readonly Ring[] = NONE;
   /** Highest first. */
   regions: readonly Region[] = NONE;
@@ -84,18 +84,23 @@ export class Layout {
     return address + bytes.length;
   }
 
+  /** In the lowest gap that is large enough. */
   addRing(irq: number, slots: number): Ring {
-    const ring = { handle: 0, irq, address: this.out, slots, readSlot: 0, signalled: false };
-    this.checkRoom(this.params + PARAMS_BYTES, slots * MvNotification.size);
-    this.out = this.put(ring.address, new Uint8Array(slots * MvNotification.size));
-    this.rings = appended(this.rings, ring);
+    const { rings } = this;
+    const size = slots * MvNotification.size;
+    let address = RAM_START;
+    let index = 0;
+    for (; index < rings.length && address + size > rings[index]!.address; index++)
+      address = endOf(rings[index]!);
+    this.checkRoom(address + OUT_BYTES + PARAMS_BYTES, size);
+    this.put(address, new Uint8Array(size));
+    const ring = { handle: 0, irq, address, slots, readSlot: 0, signalled: false };
+    this.setRings(rings.toSpliced(index, 0, ring));
     return ring;
   }
 
   removeRing(ring: Ring): void {
-    this.rings = without(this.rings, ring);
-    const top = this.rings.at(-1);
-    this.out = top ? top.address + top.slots * MvNotification.size : RAM_START;
+    this.setRings(without(this.rings, ring));
   }
 
   /** The highest gap that is large enough. `size` is a number of whole blocks. */
@@ -114,6 +119,15 @@ export class Layout {
   free(region: Region | undefined): void {
     if (region) this.regions = without(this.regions, region);
   }
+
+  private setRings(rings: readonly Ring[]): void {
+    this.rings = rings;
+    this.out = rings.length > 0 ? endOf(rings.at(-1)!) : RAM_START;
+  }
+}
+
+function endOf({ address, slots }: Ring): number {
+  return address + slots * MvNotification.size;
 }
 
 function checkFits(bytes: number, room: number): void {

@@ -59,6 +59,7 @@ export class DeviceActor implements Platform, Receiver {
   }
 
   boot(after: Boot['after']): void {
+    this.lastRestart = undefined;
     this.kernel.boot({ after, hasApplication: this.program.run !== undefined, labels: this.labels });
     this.startApplication();
   }
@@ -67,6 +68,7 @@ export class DeviceActor implements Platform, Receiver {
 
   impose(effect: Conditions): void {
     this.setEffects(appended(this.effects, effect));
+    if (effect.killsChannels) this.kernel.disconnectChannels(effect.killsChannels);
   }
 
   lift(effect: Conditions): void {
@@ -107,13 +109,12 @@ export class DeviceActor implements Platform, Receiver {
     if (conditions.calm) return kernel.setReason('ENHANCECALM', true);
     if (conditions.debugged) kernel.setReason('DEBUGGERATTACHED', true);
     if (conditions.loggingOff) kernel.setLoggingDisabled(true);
-    if (conditions.killsChannels) kernel.disconnectChannels(conditions.killsChannels);
     this.download?.resume();
     this.uplink?.drainLog();
   }
 
   install({ of, program, relabel }: Update): void {
-    this.download = undefined;
+    this.download = this.lastRestart = undefined;
     this.labels = relabel(this.labels);
     if (of === 'microvisor') this.shutDown('update.installed');
     else this.kernel.replaceApplication((program ?? this.program).run !== undefined, this.labels);

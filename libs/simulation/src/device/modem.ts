@@ -4,16 +4,18 @@ import { NO_TICKET, type Receiver } from '../scheduler';
 import type { Conditions } from './conditions';
 import type { DeviceActor } from './device-actor';
 
-/** The end of a connection attempt or, on a connected device, of a check-in. */
+/** The end of a connection attempt or, on a connected device, the start or the end of a check-in. */
 const STEP = 0;
 const CHECK_IN_EXPIRES = 1;
 
 /** Gets the connection that the kernel asks for, if conditions allow, and checks in over it. */
 export class Modem implements Receiver {
   private step = NO_TICKET;
-  private stepDueUs = 0;
+  /** Set while a step is pending, even one that is due after the run. */
+  private stepDueUs: number | undefined;
   private expiry = NO_TICKET;
-  private checkInTransitUs = 0;
+  /** Set while a check-in is under way. */
+  private checkInTransitUs: number | undefined;
 
   constructor(private readonly actor: DeviceActor) {}
 
@@ -25,9 +27,10 @@ export class Modem implements Receiver {
   statusChanged(status: NetworkStatus): void {
     const { world, hardware, conditions } = this.actor;
     this.cancelStep();
+    this.checkInTransitUs = undefined;
     if (status === 'CONNECTED') {
       this.cancelExpiry();
-      this.checkInAfter(0);
+      this.startCheckIn();
       return;
     }
     if (this.expiry === NO_TICKET)
@@ -41,6 +44,7 @@ export class Modem implements Receiver {
 
   conditionsChanged(before: Conditions): void {
     const { kernel, conditions, hardware, random } = this.actor;
+    if (conditions.slowdown !== before.slowdown) this.rescale(conditions.slowdown / before.slowdown);
     if (conditions.noCoverage) {
       this.cancelStep();
       kernel.linkChanged('down');
@@ -54,13 +58,11 @@ export class Modem implements Receiver {
     if (conditions.clockErrorUs !== before.clockErrorUs) this.checkInAfter(0);
   }
 
-  /** Starts a check-in after a delay, unless the device is offline or one will end sooner. */
+  /** Starts a check-in after a delay, unless the device is offline, or one is under way or due sooner. */
   checkInAfter(delayUs: number): void {
-    if (this.actor.kernel.status !== 'CONNECTED') return;
-    const transitUs = this.transitUs();
-    if (this.step !== NO_TICKET && this.stepDueUs <= this.actor.nowUs + delayUs + 2 * transitUs) return;
-    this.checkInTransitUs = transitUs;
-    this.scheduleStep(delayUs + 2 * transitUs);
+    const { kernel, nowUs } = this.actor;
+    if (kernel.status !== 'CONNECTED' || this.checkInTransitUs !== undefined) return;
+    if (nowUs + delayUs < (this.stepDueUs ?? Infinity)) this.scheduleStep(delayUs);
   }
 
   switchOff(): void {
@@ -76,9 +78,13 @@ export class Modem implements Receiver {
       return;
     }
     this.step = NO_TICKET;
+    this.stepDueUs = undefined;
     if (kernel.status === 'CONNECTED') {
+      const transitUs = this.checkInTransitUs;
+      if (transitUs === undefined) return this.startCheckIn();
+      this.checkInTransitUs = undefined;
       // The server's time is one transit old when it reaches the device.
-      kernel.checkIn(conditions.clockErrorUs - this.checkInTransitUs);
+      kernel.checkIn(conditions.clockErrorUs - transitUs);
       this.checkInAfter(hardware.clock.syncEvery);
     } else if (conditions.noServer) {
       kernel.linkChanged('serverless');
@@ -86,6 +92,19 @@ export class Modem implements Receiver {
       if (!conditions.calm) kernel.linkChanged('up');
       this.actor.obeyServer();
     }
+  }
+
+  private startCheckIn(): void {
+    this.checkInTransitUs = this.transitUs();
+    this.scheduleStep(2 * this.checkInTransitUs);
+  }
+
+  /** What is left of an exchange under way goes at the network's new pace. */
+  private rescale(factor: number): void {
+    const { kernel, nowUs } = this.actor;
+    const resting = kernel.status === 'CONNECTED' && this.checkInTransitUs === undefined;
+    if (this.stepDueUs !== undefined && !resting)
+      this.scheduleStep(Math.round((this.stepDueUs - nowUs) * factor));
   }
 
   private delay(distribution: Distribution): number {
@@ -106,6 +125,7 @@ export class Modem implements Receiver {
   private cancelStep(): void {
     this.actor.world.scheduler.cancel(this.step);
     this.step = NO_TICKET;
+    this.stepDueUs = undefined;
   }
 
   private cancelExpiry(): void {

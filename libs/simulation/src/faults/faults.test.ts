@@ -76,6 +76,30 @@ it('slows the network by a factor, and by the product of two', () => {
   expect([0, 60, 120, 180, 240].map(latencies)).toEqual([[S], [2 * S], [6 * S], [3 * S], [S]]);
 });
 
+it('goes back to speed in the middle of a connection attempt, and syncs the clock well afterwards', () => {
+  const slow = { kind: 'slow-network', at: '0s', for: '10s', slowdown: 10 };
+  const { statuses, ofType } = runOne({
+    group: { clock: { drift: 0, syncEvery: '5m' } },
+    faults: [slow, { ...slow, at: '11.5s', for: '1m' }],
+  });
+  // Half of the 2 s that it takes is done in the slow 10 s, and half of the first check-in before the second fault.
+  expect(statuses[1]).toBe('CONNECTED@11');
+  expect(ofType('clock.synced')).toMatchObject([{ seconds: 16.5 }, { seconds: 317.5, offsetUs: -S / 2 }]);
+});
+
+it('does not repeat a reset of the channels when another fault starts', () => {
+  function* firmware(device) {
+    const connection = connect(device);
+    yield idle(20 * S);
+    device.openChannel({ ...connection, type: 'HTTP' });
+  }
+  const faults = [
+    { kind: 'server-reset', at: '10s', for: '5m' },
+    { kind: 'debugger', at: '1m', for: '1m' },
+  ];
+  expect(runOne({ ...app(firmware), faults }).ofType('channel.closed')).toEqual([]);
+});
+
 it('loses requests and replies on a slow network', () => {
   const { report } = run({
     group: { with: { every: '1m', retry: { policy: 'none' } } },

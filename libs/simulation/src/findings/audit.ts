@@ -1,13 +1,8 @@
-import {
-  type DeviceEvent,
-  type Fact,
-  isHttpSuccess,
-  MINUTE_US,
-  SECOND_US,
-  type SystemCall,
-} from '@fleet-twin/events';
+import { type DeviceEvent, type Fact, HOUR_US, MINUTE_US } from '@fleet-twin/events';
 import { appended, byHandle, NONE, without } from '@fleet-twin/microvisor';
 import type { DeviceActor } from '../device/device-actor';
+import { DEPRECATED, mistakeBehind, REFUSED_REQUESTS } from './failed-calls';
+import { FailureStreak, type Verdict, verdictOn } from './failure-streak';
 import { keyOf, type Mistake } from './findings';
 import type { FindingKind } from './kinds';
 
@@ -15,15 +10,8 @@ import type { FindingKind } from './kinds';
 const NEGLECT_US = MINUTE_US;
 const NETWORK_HANDLES_MAX = 4;
 const CENTERS_MAX = 8;
-const FAILURES_IN_A_LOOP = 10;
-const LOOP_US = 5 * SECOND_US;
-
-const DEPRECATED: readonly SystemCall[] = [
-  'mvReadChannel',
-  'mvReadChannelComplete',
-  'mvWriteChannel',
-  'mvWriteChannelStream',
-];
+/** The cloud sends no reply that is later than this. */
+const REPLY_US_MAX = HOUR_US;
 
 type FactOf<Type> = Extract<Fact, { type: Type }>;
 type Notified = Pick<FactOf<'notification.posted'>, 'notification' | 'tag'>;
@@ -33,10 +21,10 @@ export class Audit {
   /** The keys of the findings that count this device already. */
   private reported: readonly string[] = NONE;
   private unhandled: readonly { readonly fact: Notified; readonly atUs: number }[] = NONE;
-  /** Those that the application holds. One that is waiting for something is not idle. */
-  private channels: readonly { readonly handle: number; idleFromUs: number | undefined }[] = NONE;
-  /** When the latest failures were, back to the last success. */
-  private failuresUs: readonly number[] = NONE;
+  /** Those that the application holds. A live byte stream is never idle, and a request not until its reply is overdue. */
+  private channels: readonly { readonly handle: number; idleFromUs: number }[] = NONE;
+  private streak: FailureStreak | undefined;
+  private hasHandled = false;
 
   constructor(private readonly actor: DeviceActor) {}
 
@@ -47,39 +35,50 @@ export class Audit {
         return;
       case 'notification.handled':
         this.takeUnhandled(fact);
+        this.hasHandled = true;
         return;
       case 'notification.overrun':
         this.takeUnhandled(fact);
         return this.reportIf(true, 'ring-overrun');
       case 'notification.dropped': {
         const postedUs = this.takeUnhandled(fact);
-        return this.reportIf(atUs - postedUs > NEGLECT_US, 'notification-never-handled', postedUs);
+        return this.reportIf(
+          atUs - postedUs > NEGLECT_US && !this.isExcused(fact),
+          'notification-never-handled',
+          postedUs,
+        );
       }
       case 'network.requested':
         return this.reportIf(fact.handles > NETWORK_HANDLES_MAX, 'leaked-handle');
       case 'center.opened':
         return this.reportIf(fact.handles > CENTERS_MAX, 'leaked-handle');
       case 'channel.opened': {
+        this.attemptStarts();
         const streams = fact.channelType === 'OPAQUEBYTES';
         this.channels = appended(this.channels, {
           handle: fact.channel,
-          idleFromUs: streams ? undefined : atUs,
+          idleFromUs: streams ? Infinity : atUs,
         });
         return this.reportIf(streams, 'deprecated-call');
       }
       case 'channel.refused':
-        return this.attemptEnded(false);
+        return this.attemptRefused();
       case 'config.requested':
       case 'http.requested':
-        return this.setIdle(fact.channel, undefined);
+        return this.setIdle(fact.channel, atUs + REPLY_US_MAX);
       case 'config.fetch-ended':
-        return this.requestEnded(fact.channel, fact.outcome === 'OK', fact.outcome);
+        return this.requestEnded(fact.channel, fact.outcome, verdictOn(fact));
       case 'http.ended':
-        return this.requestEnded(fact.channel, isHttpSuccess(fact), fact.result);
+        if (REFUSED_REQUESTS.includes(fact.result))
+          this.reportInvalid(`An HTTP request ended with ${fact.result}`);
+        return this.requestEnded(fact.channel, fact.result, verdictOn(fact));
       case 'channel.closed':
         return fact.reason === 'CLOSEDBYAPPLICATION'
           ? this.forgetChannel(fact.channel)
-          : this.setIdle(fact.channel, atUs);
+          : this.setIdle(
+              fact.channel,
+              Math.min(atUs, byHandle(this.channels, fact.channel)?.idleFromUs ?? atUs),
+            );
       case 'channel.released':
         return this.forgetChannel(fact.channel);
       case 'call.failed':
@@ -96,15 +95,19 @@ export class Audit {
   threw(thrown: unknown): void {
     this.add({
       ...this.mistake('application-crash', this.actor.nowUs),
-      crash: { where: this.actor.program.locate?.(thrown), error: describe(thrown) },
+      cause: this.actor.program.locate?.(thrown),
+      thrown: describe(thrown),
     });
   }
 
   /** The mistakes that it has made if it never does any more than it has by a time. */
   *standing(nowUs: number): Generator<Mistake> {
     const neglected = [
-      ['notification-never-handled', this.unhandled[0]?.atUs ?? Infinity],
-      ['leaked-channel', Math.min(...this.channels.map(({ idleFromUs }) => idleFromUs ?? Infinity))],
+      [
+        'notification-never-handled',
+        this.unhandled.find(({ fact }) => !this.isExcused(fact))?.atUs ?? Infinity,
+      ],
+      ['leaked-channel', Math.min(...this.channels.map(({ idleFromUs }) => idleFromUs))],
     ] as const;
     for (const [kind, sinceUs] of neglected) {
       if (nowUs - sinceUs <= NEGLECT_US) continue;
@@ -114,35 +117,53 @@ export class Audit {
   }
 
   /** The kernel goes on to close its channels, and those events find nothing left here. */
-  private applicationEnds(): void {
+  applicationEnds(): void {
     for (const mistake of this.standing(this.actor.nowUs)) this.add(mistake);
     this.channels = NONE;
   }
 
   private callFailed({ call, error }: FactOf<'call.failed'>): void {
     this.reportIf(DEPRECATED.includes(call), 'deprecated-call');
-    this.reportIf(error === 'REQUESTALREADYSENT', 'request-repeated');
-    this.reportIf(error === 'TOOMANYCHANNELS', 'leaked-channel');
-    this.reportIf(call === 'mvServerLog' && error !== 'LOGGINGDISABLEDBYSERVER', 'log-lost');
-    if (call === 'mvSendConfigFetchRequest' || call === 'mvSendHttpRequest') this.attemptEnded(false);
+    const kind = mistakeBehind(call, error);
+    if (kind === 'invalid-call') this.reportInvalid(`${call} gave ${error}`);
+    else if (kind) this.reportIf(true, kind);
+    if (call === 'mvSendConfigFetchRequest' || call === 'mvSendHttpRequest') this.attemptRefused();
+    if (error === 'RATELIMITED') this.streak?.rateLimited();
   }
 
-  private requestEnded(channel: number, succeeded: boolean, outcome: string): void {
+  private requestEnded(channel: number, outcome: string, verdict: Verdict): void {
     this.setIdle(channel, this.actor.nowUs);
     this.reportIf(outcome === 'RESPONSETOOLARGE', 'response-too-large');
-    this.attemptEnded(succeeded);
+    this.attemptEnded(verdict);
   }
 
-  private attemptEnded(succeeded: boolean): void {
+  private attemptStarts(): void {
+    if (this.streak && !this.streak.goesOnAt(this.actor.nowUs)) this.streak = undefined;
+  }
+
+  private attemptRefused(): void {
+    this.attemptStarts();
+    this.attemptEnded('trouble');
+  }
+
+  private attemptEnded(verdict: Verdict): void {
     const { nowUs } = this.actor;
-    const recentUs = succeeded ? NONE : [...this.failuresUs.filter((atUs) => nowUs - atUs <= LOOP_US), nowUs];
-    this.reportIf(recentUs.length === FAILURES_IN_A_LOOP, 'tight-retry-loop', recentUs[0]);
-    this.failuresUs = recentUs.length === FAILURES_IN_A_LOOP ? NONE : recentUs;
+    if (verdict === 'success') {
+      this.streak = undefined;
+      return;
+    }
+    const streak = (this.streak ??= new FailureStreak(nowUs));
+    this.reportIf(streak.add(nowUs, verdict), 'tight-retry-loop', streak.startUs);
   }
 
-  private setIdle(handle: number, fromUs: number | undefined): void {
+  /** Firmware that does take notifications may rightly leave a change of status until it next needs the network. */
+  private isExcused({ notification }: Notified): boolean {
+    return this.hasHandled && notification === 'NETWORKSTATUSCHANGED';
+  }
+
+  private setIdle(handle: number, fromUs: number): void {
     const channel = byHandle(this.channels, handle);
-    if (channel) channel.idleFromUs = fromUs === undefined ? undefined : (channel.idleFromUs ?? fromUs);
+    if (channel) channel.idleFromUs = fromUs;
   }
 
   private forgetChannel(handle: number): void {
@@ -159,6 +180,10 @@ export class Audit {
 
   private reportIf(made: boolean, kind: FindingKind, atUs?: number): void {
     if (made) this.add(this.mistake(kind, atUs ?? this.actor.nowUs));
+  }
+
+  private reportInvalid(cause: string): void {
+    this.add({ ...this.mistake('invalid-call', this.actor.nowUs), cause });
   }
 
   private mistake(kind: FindingKind, atUs: number): Mistake {

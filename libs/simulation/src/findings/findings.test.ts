@@ -1,4 +1,12 @@
-import { connect, fetchConfig, idle, notification, sleep, waitForNetwork } from '@fleet-twin/firmware';
+import {
+  connect,
+  fetchConfig,
+  idle,
+  notification,
+  sendHttp,
+  sleep,
+  waitForNetwork,
+} from '@fleet-twin/firmware';
 import { app, run, runOne } from '../testing/run';
 import { masked } from './masking';
 
@@ -73,8 +81,47 @@ it('takes a byte stream for leaked only once it is dead, and a request only once
   const stream = ({ open }) => void open('OPAQUEBYTES');
   expect(after(stream)).toEqual(['deprecated-call 00:10']);
   expect(after(stream, { faults: [{ kind: 'server-close', at: '1m' }] })).toContain('leaked-channel 01:00');
-  const slow = { cloud: { config: { service: '20m' } } };
+  const slow = { cloud: { config: { service: '2h' } } };
   expect(after(({ device, open }) => void device.sendConfigRequest(open(), ['settings']), slow)).toEqual([]);
+});
+
+it('takes a request for leaked once its reply is overdue', () => {
+  const lost = { duration: '62m', cloud: { config: { service: '2h' } } };
+  expect(after(({ device, open }) => void device.sendConfigRequest(open(), ['k']), lost)).toEqual([
+    'leaked-channel 00:10',
+  ]);
+});
+
+it('excuses a change of status, but not a reply, that firmware sleeps through', () => {
+  const outage = { faults: [{ kind: 'network-outage', at: '1m', for: '1s' }] };
+  const sleeps = (sends) =>
+    function* ({ device, open }) {
+      if (sends) device.sendConfigRequest(open(), ['k']);
+      yield sleep(Infinity);
+    };
+  expect(after(sleeps(false), outage)).toEqual([]);
+  expect(after(sleeps(true))).toContain('notification-never-handled 00:11');
+});
+
+it.each(['1ms', '3s'])('finds retries without a pause on a round trip of %s', (roundTrip) => {
+  function* firmware(device) {
+    for (const connection = connect(device); ;)
+      yield* sendHttp(device, connection, { url: 'https://a.example' });
+  }
+  const result = runOne({
+    ...app(firmware, { network: { roundTrip } }),
+    duration: '1m',
+    cloud: { http: { status: 503, service: 0 } },
+  });
+  expect(result.report.findings).toMatchObject([{ kind: 'tight-retry-loop' }]);
+});
+
+it('takes 50 absent keys in a row for a loop, but not 49', () => {
+  const fetching = (times) =>
+    after(function* ({ device, connection }) {
+      for (let key = 0; key < times; key++) yield* fetchConfig(device, connection, [`k${key}`]);
+    });
+  expect([fetching(49), fetching(50)]).toEqual([[], ['tight-retry-loop 00:11']]);
 });
 
 it('finds more than 4 network handles, and more than 8 centers', () => {
@@ -99,8 +146,8 @@ it('finds a request repeated on a spent channel', () => {
 });
 
 it.each([
-  ['500ms', ['tight-retry-loop']],
-  ['600ms', []],
+  ['490ms', ['tight-retry-loop']],
+  ['510ms', []],
 ])('judges a pause of %s between failures', (base, kinds) => {
   const { report } = run({
     duration: '5m',
@@ -115,6 +162,25 @@ it('finds a reply that is too large, and a lost log message', () => {
   const fetch = ({ device, connection }) => fetchConfig(device, connection, ['big'], { receiveBytes: 512 });
   expect(after(fetch, { configs })).toEqual(['response-too-large 00:11']);
   expect(after(({ device }) => void device.log('too soon'))).toEqual(['log-lost 00:10']);
+});
+
+it.each([
+  [{ body: 'x'.repeat(3000) }, 'mvSendHttpRequest gave INVALIDBUFFERSIZE'],
+  [{ url: 'http://a.example' }, 'An HTTP request ended with UNSUPPORTEDURISCHEME'],
+])('finds a request that is wrong in itself: %#', (change, error) => {
+  const firmware = (device) => sendHttp(device, connect(device), { url: 'https://a.example', ...change });
+  expect(runOne(app(firmware)).report.findings).toMatchObject([{ kind: 'invalid-call', error }]);
+});
+
+it('finds the use of a channel that was never opened, or was closed before', () => {
+  expect(after(({ device }) => void device.closeChannel('NETWORKNOTCONNECTED'))).toEqual([
+    'invalid-call 00:10',
+  ]);
+  const twice = ({ device, open }) =>
+    void Array(2)
+      .fill(open())
+      .forEach((channel) => device.closeChannel(channel));
+  expect(after(twice)).toEqual(['invalid-call 00:10']);
 });
 
 it('counts each device once, and names the one that was first', () => {
@@ -149,3 +215,12 @@ it('shows no piece of a secret that an error quotes', () => {
   expect(masked('pin 4711, or 4712', ['4711'])).toBe('pin [secret], or 4712');
   expect(masked(`${'.'.repeat(297)}hunter2`, ['hunter2'])).toBe(`${'.'.repeat(297)}[secret]…`);
 });
+
+it.each([
+  ['Basic dXNlcjpodW50ZXIyLXRvcHNlY3JldA==', 'Basic dXNlcjpo[secret]'],
+  ['HUNTER2-TOPSECRET!', '[secret]!'],
+  ['0x68756e74657232', '0x[secret]'],
+  ['[104,117,110,116]', '[[secret]]'],
+])('masks a secret that is written as %s', (text, shown) =>
+  expect(masked(text, ['hunter2-topsecret'])).toBe(shown),
+);

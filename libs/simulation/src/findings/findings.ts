@@ -10,7 +10,7 @@ export const Finding = z.object({
   device: z.string().describe('One of them'),
   at: z.iso.datetime().describe('When to look at it'),
   message: z.string(),
-  error: z.string().optional().describe('For a crash: what was thrown, and where'),
+  error: z.string().optional().describe('What was thrown and where, or which call was wrong'),
 });
 export type Finding = z.infer<typeof Finding>;
 
@@ -20,12 +20,15 @@ export interface Mistake {
   readonly firmware: string;
   readonly device: string;
   readonly atUs: number;
-  readonly crash?: { readonly where: string | undefined; readonly error: string } | undefined;
+  /** Tells findings of one kind apart: the line that threw, or the call that was wrong. */
+  readonly cause?: string | undefined;
+  /** Firmware's own text, which may hold a secret. */
+  readonly thrown?: string;
 }
 
-/** Equal for the mistakes that make one finding. Crashes are told apart by the line that threw. */
-export function keyOf({ kind, firmware, crash }: Mistake): string {
-  return `${kind} ${firmware} ${crash?.where ?? ''}`;
+/** Equal for the mistakes that make one finding. */
+export function keyOf({ kind, firmware, cause = '' }: Mistake): string {
+  return `${kind} ${firmware} ${cause}`;
 }
 
 /** A run's mistakes, gathered by kind and firmware. Each device must report each of its own once. */
@@ -45,14 +48,14 @@ export class Findings {
     const found = new Map(this.found);
     for (const mistake of standing) this.add(mistake, found);
     return [...found.values()]
-      .map(({ first: { kind, firmware, device, atUs, crash }, devices }) => ({
+      .map(({ first: { kind, firmware, device, atUs, cause, thrown }, devices }) => ({
         kind,
         firmware,
         devices,
         device,
         at: formatTime(atUs),
         message: ADVICE[kind],
-        ...(crash && { error: (crash.where ? `${crash.where}: ` : '') + masked(crash.error, this.secrets) }),
+        error: [cause, thrown && masked(thrown, this.secrets)].filter(Boolean).join(': ') || undefined,
       }))
       .sort((a, b) => FINDING_KINDS.indexOf(a.kind) - FINDING_KINDS.indexOf(b.kind) || b.devices - a.devices);
   }

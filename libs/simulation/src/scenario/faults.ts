@@ -112,6 +112,6 @@ export function faultSchema(load: FirmwareLoader | undefined) {
   });
 }
 
-export function readFault(given: unknown): Fault {
-  return parseGiven('fault', faultSchema(undefined), given);
+export function readFault(given: unknown, load: FirmwareLoader): Fault {
+  return parseGiven('fault', faultSchema(load), given);
 }

@@ -3,6 +3,7 @@ import { type ConfigKey, type Option, type Options, RETRY_POLICIES } from '@flee
 import { CONFIG_KEYS_MAX } from '@fleet-twin/microvisor';
 import { z } from 'zod';
 import { keyToFetch } from './configs';
+import { parseGiven } from './problems';
 import { anyText, choice, decimal, duration, flag, integer, list, section, share } from './values';
 
 const TEXT_LENGTH_MAX = 4096;
@@ -61,8 +62,10 @@ function guessed(value: unknown): unknown {
 export function optionsSchema(options: Options | undefined): z.ZodType<Record<string, unknown>> {
   if (!options)
     return z.record(z.string(), z.unknown().transform(guessed), 'must be a mapping, such as { every: 5m }.');
-  const fields = Object.entries(options).map(
-    ([name, option]) => [name, valueSchema(name, option).prefault(option.default)] as const,
-  );
+  const fields = Object.entries(options).map(([name, option]) => {
+    const schema = valueSchema(name, option);
+    parseGiven(`the default of its option ${name}`, schema, option.default);
+    return [name, schema.prefault(option.default)] as const;
+  });
   return section(Object.fromEntries(fields));
 }

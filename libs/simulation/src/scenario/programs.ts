@@ -83,7 +83,8 @@ function programOf(firmware: LoadedFirmware, source: string, options: Record<str
     name: firmware.name ?? source,
     source,
     eventsPerSecond: firmware.eventsPerSecond?.(options) ?? 0,
-    run: (device) => firmware.run(device, options),
+    // A module is free to change its options, so each start gets its own.
+    run: (device) => firmware.run(device, BUILT_IN.has(source) ? options : structuredClone(options)),
     locate: firmware.locate,
   };
 }

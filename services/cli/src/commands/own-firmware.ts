@@ -30,11 +30,11 @@ export async function simulateHere(
     });
     const end = (as: string) =>
       api.send<RunOutcome>({ method: 'POST', url: urlOf(['runs', run, 'end'], { as }) });
+    let share = 0;
     // If this fails, so does the next batch.
-    stayAttached(api, run).catch(() => undefined);
+    stayAttached(api, run, () => share).catch(() => undefined);
 
     const showProgress = progressLine('Simulating');
-    let share = 0;
     const onProgress = (progress: Progress) => {
       share = progress.share;
       showProgress(progress);
@@ -51,12 +51,13 @@ export async function simulateHere(
   }
 }
 
-/** So that the server stops the run at once if this process dies. */
-async function stayAttached(api: Api, job: string): Promise<void> {
-  while ((await api.get<JobView>(['jobs', job], { wait: '30s', attached: true })).state === 'running');
+/** So that the server stops the run at once if this process dies, and not while it is only slow. */
+async function stayAttached(api: Api, run: string, share: () => number): Promise<void> {
+  while ((await api.get<JobView>(['jobs', run], { wait: '20s', attached: true })).state === 'running')
+    await send(api, run, [], share());
 }
 
-/** A slice without events is sent too, to show that the run is alive. */
+/** Without batches it only shows that the run is alive. */
 async function send(api: Api, run: string, batches: readonly PartitionBatch[], share: number): Promise<void> {
   const url = urlOf(['runs', run, 'events'], { share });
   for (const body of batches.length > 0 ? batches.map(({ value }) => value) : [new Uint8Array()])

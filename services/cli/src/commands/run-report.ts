@@ -79,7 +79,7 @@ function describeFinding(
     '',
     `${kind} in ${firmware}, on ${counted(devices, 'device')}, first on ${device} at ${at}`,
     `  ${message}`,
-    ...(error === undefined ? [] : [`  ${error}`]),
+    ...(error?.split('\n').map((line) => `  ${line}`) ?? []),
     `  fleet-twin timeline --from ${from} --to ${to} ${dashed ? '-- ' : ''}${shellWord(fleet)} ${shellWord(device)}`,
   ];
 }

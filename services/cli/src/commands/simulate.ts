@@ -20,6 +20,7 @@ export interface SimulateOptions {
   readonly duration?: string;
   readonly seed?: string;
   readonly replace?: boolean;
+  readonly strict?: boolean;
 }
 
 export async function simulate(context: Context, file: string, options: SimulateOptions): Promise<void> {
@@ -39,6 +40,7 @@ export async function simulate(context: Context, file: string, options: Simulate
   context.answer(doubts ? report : { ...report, warnings: [...warnings, ...report.warnings] }, describeRun);
   if (report.outcome !== 'complete')
     context.exitCode = context.signal.aborted ? Exit.interrupted : Exit.failure;
+  else if (options.strict && report.findings.length > 0) context.exitCode = Exit.failure;
 }
 
 export function runScenario(

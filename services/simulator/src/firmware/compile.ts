@@ -67,7 +67,10 @@ function inputFor(entry: string, directory: string): BuildOptions {
   return { stdin: { contents: text, sourcefile: basename(entry), resolveDir: dirname(entry), loader } };
 }
 
-function describe({ location, text }: Message): string {
+function describe({ location, text: given }: Message): string {
+  const text = given
+    .replace(/^Top-level await .*/, 'Firmware cannot use await')
+    .replace(/^Could not resolve "fleet-twin"$/, `Import from "${API_MODULE}"`);
   return location ? `${location.file}:${location.line}: ${text}` : text;
 }
 

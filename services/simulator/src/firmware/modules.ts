@@ -30,6 +30,15 @@ export class Modules {
     return this.loaded.get(name);
   }
 
+  /** For what was thrown outside any step of a firmware. */
+  describeStray(thrown: unknown): string {
+    const where = [...this.loaded.values()].map(({ locate }) => locate?.(thrown)).find(Boolean);
+    return (
+      `The firmware ${where ? `at ${where}` : [...this.loaded.keys()].join(' or ')} was stopped: a promise or a ` +
+      'callback failed. Firmware cannot be async. Write function* and yield* in the place of async and await.'
+    );
+  }
+
   private firmwareIn(name: string, compiled: Compiled): LoadedFirmware {
     const guarded = <T>(code: () => T): T => {
       try {

@@ -25,5 +25,6 @@ export function virtualGlobals(surroundings: Surroundings): Record<string, unkno
     }),
     setTimeout: noTimer('setTimeout'),
     setInterval: noTimer('setInterval'),
+    setImmediate: noTimer('setImmediate'),
   };
 }
