@@ -26,13 +26,23 @@ export function emptyTallies(): Tallies {
 }
 
 export function tally(tallies: Tallies, fact: Fact): void {
-  if (fact.type === 'config.fetch-ended') tallies.fetches[fact.outcome]++;
-  else if (fact.type === 'application.crashed') tallies.crashes.application++;
-  else if (fact.type === 'kernel.crashed') tallies.crashes.kernel++;
-  else if (fact.type === 'update.installed') tallies.updates++;
-  else if (fact.type === 'http.ended') {
-    const { results, statusCodes } = tallies.http;
-    results[fact.result]++;
-    if (fact.result === 'OK') statusCodes[fact.statusCode] = (statusCodes[fact.statusCode] ?? 0) + 1;
+  switch (fact.type) {
+    case 'config.fetch-ended':
+      tallies.fetches[fact.outcome]++;
+      break;
+    case 'http.ended': {
+      const { results, statusCodes } = tallies.http;
+      results[fact.result]++;
+      if (fact.result === 'OK') statusCodes[fact.statusCode] = (statusCodes[fact.statusCode] ?? 0) + 1;
+      break;
+    }
+    case 'application.crashed':
+      tallies.crashes.application++;
+      break;
+    case 'kernel.crashed':
+      tallies.crashes.kernel++;
+      break;
+    case 'update.installed':
+      tallies.updates++;
   }
 }

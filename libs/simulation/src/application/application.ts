@@ -68,7 +68,7 @@ export class Application implements Receiver, Meter {
   /** The handler only notes that a ring has records. The firmware takes them when it asks for them. */
   private handleInterrupt(irq: number): void {
     this.actor.kernel.takeInterrupt(irq);
-    for (const ring of this.layout.rings) if (ring.irq === irq) ring.signalled = true;
+    for (const ring of this.layout.rings) if (ring.irq === irq) ring.records ||= 1;
     const notification = this.notificationFor(this.waitsFor!, this.center);
     if (notification) this.resume(notification);
   }

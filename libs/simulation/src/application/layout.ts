@@ -14,8 +14,8 @@ export interface Ring {
   readonly address: number;
   readonly slots: number;
   readSlot: number;
-  /** From its interrupt until it is found empty. */
-  signalled: boolean;
+  /** At least this many are waiting, as far as its interrupts and the last look at it tell. */
+  records: number;
 }
 
 /** The buffers of one channel, or the log's. */
@@ -94,7 +94,7 @@ export class Layout {
       address = endOf(rings[index]!);
     this.checkRoom(address + OUT_BYTES + PARAMS_BYTES, size);
     this.put(address, new Uint8Array(size));
-    const ring = { handle: 0, irq, address, slots, readSlot: 0, signalled: false };
+    const ring = { handle: 0, irq, address, slots, readSlot: 0, records: 0 };
     this.setRings(rings.toSpliced(index, 0, ring));
     return ring;
   }

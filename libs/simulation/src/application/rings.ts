@@ -11,12 +11,13 @@ const NO_EVENT = new Uint8Array(4);
  */
 function oldestRecord(ram: Memory, ring: Ring): number | undefined {
   let oldest: number | undefined;
+  ring.records = 0;
   for (let step = 0; step < ring.slots; step++) {
     const record = ring.address + ((ring.readSlot + step) % ring.slots) * MvNotification.size;
     if (ram.readUint32(record + MvNotification.eventType) === 0) continue;
+    ring.records++;
     if (oldest === undefined || ram.readUint64(record) < ram.readUint64(oldest)) oldest = record;
   }
-  ring.signalled = oldest !== undefined;
   return oldest;
 }
 
@@ -30,7 +31,7 @@ export function takeNotification(
   let record = 0;
   for (const ring of rings) {
     const oldest =
-      ring.signalled && ring.handle === (center ?? ring.handle) ? oldestRecord(ram, ring) : undefined;
+      ring.records > 0 && ring.handle === (center ?? ring.handle) ? oldestRecord(ram, ring) : undefined;
     if (oldest === undefined || (from && ram.readUint64(record) <= ram.readUint64(oldest))) continue;
     from = ring;
     record = oldest;
@@ -41,6 +42,7 @@ export function takeNotification(
     tag: ram.readUint32(record + MvNotification.tag),
     microseconds: ram.readUint64(record + MvNotification.microseconds),
   };
+  from.records--;
   from.readSlot = ((record - from.address) / MvNotification.size + 1) % from.slots;
   kernel.write(record + MvNotification.eventType, NO_EVENT);
   return notification;
