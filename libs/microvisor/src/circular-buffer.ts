@@ -29,8 +29,11 @@ export function space(buffer: CircularBuffer): number {
 
 /** The bytes must fit. */
 export function append(memory: Memory, buffer: CircularBuffer, bytes: Uint8Array): void {
-  for (const byte of bytes)
-    memory.writeUint8(buffer.address + ((buffer.start + buffer.used++) % buffer.size), byte);
+  const end = (buffer.start + buffer.used) % buffer.size;
+  const beforeWrap = buffer.size - end;
+  memory.write(buffer.address + end, bytes.length > beforeWrap ? bytes.subarray(0, beforeWrap) : bytes);
+  if (bytes.length > beforeWrap) memory.write(buffer.address, bytes.subarray(beforeWrap));
+  buffer.used += bytes.length;
 }
 
 export function consume(buffer: CircularBuffer, count: number): void {
@@ -41,9 +44,11 @@ export function consume(buffer: CircularBuffer, count: number): void {
 /** Removes the oldest bytes, and returns them. */
 export function takeOldest(memory: Memory, buffer: CircularBuffer, countMax: number): Uint8Array {
   const { address, size, start, used } = buffer;
-  const bytes = new Uint8Array(Math.min(countMax, used));
-  for (let index = 0; index < bytes.length; index++)
-    bytes[index] = memory.readUint8(address + ((start + index) % size));
-  consume(buffer, bytes.length);
+  const count = Math.min(countMax, used);
+  consume(buffer, count);
+  if (start + count <= size) return memory.read(address + start, count);
+  const bytes = new Uint8Array(count);
+  bytes.set(memory.read(address + start, size - start));
+  bytes.set(memory.read(address, start + count - size), size - start);
   return bytes;
 }

@@ -3,6 +3,7 @@ import { PAGE_BITS, PAGE_BYTES, type PagePool } from './pages';
 export const RAM_START = 0x2000_0000;
 export const RAM_BYTES = 512 * 1024;
 
+const PAGES = RAM_BYTES / PAGE_BYTES;
 const IN_PAGE = PAGE_BYTES - 1;
 
 const decoder = new TextDecoder('utf-8', { ignoreBOM: true });
@@ -20,15 +21,21 @@ export function overlap(start: number, length: number, otherStart: number, other
   return length > 0 && start < otherStart + otherLength && otherStart < start + length;
 }
 
+/** Firmware mostly uses the two ends of RAM. Their pages take turns, which keeps a device's table short. */
+function slotOf(address: number): number {
+  const page = (address - RAM_START) >> PAGE_BITS;
+  return page < PAGES / 2 ? 2 * page : 2 * (PAGES - page) - 1;
+}
+
 /** One device's RAM, little-endian, backed only where written. Callers check addresses first. */
 export class Memory {
-  /** By page of RAM. Most firmware stays within the first few. */
+  /** By `slotOf`. */
   private readonly pages = new Array<number | undefined>(4);
 
   constructor(private readonly pool: PagePool) {}
 
   readUint8(address: number): number {
-    const page = this.pages[(address - RAM_START) >> PAGE_BITS];
+    const page = this.pages[slotOf(address)];
     return page === undefined
       ? 0
       : this.pool.slabOf(page).getUint8(this.pool.startOf(page) + (address & IN_PAGE));
@@ -43,7 +50,7 @@ export class Memory {
     if ((address & IN_PAGE) > PAGE_BYTES - 4) {
       return new DataView(this.read(address, 4).buffer).getUint32(0, true);
     }
-    const page = this.pages[(address - RAM_START) >> PAGE_BITS];
+    const page = this.pages[slotOf(address)];
     if (page === undefined) return 0;
     return this.pool.slabOf(page).getUint32(this.pool.startOf(page) + (address & IN_PAGE), true);
   }
@@ -69,12 +76,27 @@ export class Memory {
 
   read(address: number, length: number): Uint8Array {
     const bytes = new Uint8Array(length);
-    for (let index = 0; index < length; index++) bytes[index] = this.readUint8(address + index);
+    for (let done = 0; done < length;) {
+      const offset = (address + done) & IN_PAGE;
+      const end = Math.min(length, done + PAGE_BYTES - offset);
+      const page = this.pages[slotOf(address + done)];
+      if (page !== undefined) {
+        const slab = this.pool.slabOf(page);
+        for (let at = this.pool.startOf(page) + offset; done < end;) bytes[done++] = slab.getUint8(at++);
+      }
+      done = end;
+    }
     return bytes;
   }
 
   write(address: number, bytes: ArrayLike<number>): void {
-    for (let index = 0; index < bytes.length; index++) this.writeUint8(address + index, bytes[index]!);
+    for (let done = 0; done < bytes.length;) {
+      const offset = (address + done) & IN_PAGE;
+      const end = Math.min(bytes.length, done + PAGE_BYTES - offset);
+      const page = this.backedPage(address + done);
+      const slab = this.pool.slabOf(page);
+      for (let at = this.pool.startOf(page) + offset; done < end;) slab.setUint8(at++, bytes[done++]!);
+    }
   }
 
   /** Bytes as characters, one each. `readText` reads UTF-8. */
@@ -90,17 +112,24 @@ export class Memory {
 
   /** Zeroes a range of whole pages, and returns them to the pool. */
   wipe(address: number, length: number): void {
-    const first = (address - RAM_START) >> PAGE_BITS;
-    const end = Math.min(first + (length >> PAGE_BITS), this.pages.length);
-    for (let index = first; index < end; index++) {
-      const page = this.pages[index];
-      if (page === undefined) continue;
-      this.pool.give(page);
-      this.pages[index] = undefined;
+    for (let at = address; at < address + length; at += PAGE_BYTES) {
+      const slot = slotOf(at);
+      if (slot < this.pages.length) this.release(slot);
     }
   }
 
+  wipeAll(): void {
+    this.pages.forEach((_, slot) => this.release(slot));
+  }
+
+  private release(slot: number): void {
+    const page = this.pages[slot];
+    if (page === undefined) return;
+    this.pool.give(page);
+    this.pages[slot] = undefined;
+  }
+
   private backedPage(address: number): number {
-    return (this.pages[(address - RAM_START) >> PAGE_BITS] ??= this.pool.take());
+    return (this.pages[slotOf(address)] ??= this.pool.take());
   }
 }

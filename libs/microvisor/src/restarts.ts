@@ -3,7 +3,6 @@ import { freeChannel } from './channel-closure';
 import type { DeviceState } from './device-state';
 import { NONE } from './lists';
 import { updateLink } from './link';
-import { RAM_BYTES, RAM_START } from './memory';
 import { dropNetworkHandle } from './network';
 import { closeCenter } from './notifications';
 
@@ -74,5 +73,5 @@ function endApplication(device: DeviceState): void {
   device.pendingIrqs = NONE;
   device.log = undefined;
   device.recentlyClosed.fill(NaN);
-  device.memory.wipe(RAM_START, RAM_BYTES);
+  device.memory.wipeAll();
 }
