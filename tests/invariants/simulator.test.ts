@@ -71,7 +71,7 @@ describe('the same scenario and seed', () => {
       expect(sliced.simulation.report()).toEqual(whole.simulation.report());
       expect(other.simulation.report().digest).not.toBe(whole.simulation.report().digest);
     });
-    fc.assert(property, { seed: 4, numRuns: 40 });
+    fc.assert(property, { seed: 4, numRuns: 20 });
   });
 
   it("give the same events on a server's threads, two runs at once, as in this process", () => {

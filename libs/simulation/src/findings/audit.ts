@@ -6,7 +6,7 @@ import { FailureStreak, type Verdict, verdictOn } from './failure-streak';
 import { keyOf, type Mistake } from './findings';
 import type { FindingKind } from './kinds';
 
-// The advice in kinds.ts repeats these figures.
+// The advice in kinds.ts and docs/firmware.md repeat these figures.
 const NEGLECT_US = MINUTE_US;
 const NETWORK_HANDLES_MAX = 4;
 const CENTERS_MAX = 8;
@@ -41,7 +41,7 @@ export class Audit {
         this.takeUnhandled(fact);
         return this.reportIf(true, 'ring-overrun');
       case 'notification.dropped': {
-        const postedUs = this.takeUnhandled(fact);
+        const postedUs = this.takeUnhandled(fact) ?? atUs;
         return this.reportIf(
           atUs - postedUs > NEGLECT_US && !this.isExcused(fact),
           'notification-never-handled',
@@ -116,10 +116,12 @@ export class Audit {
     }
   }
 
-  /** The kernel goes on to close its channels, and those events find nothing left here. */
+  /** The kernel goes on to close its channels and centers, and those events find nothing left here. */
   applicationEnds(): void {
     for (const mistake of this.standing(this.actor.nowUs)) this.add(mistake);
-    this.channels = NONE;
+    this.channels = this.unhandled = NONE;
+    this.streak = undefined;
+    this.hasHandled = false;
   }
 
   private callFailed({ call, error }: FactOf<'call.failed'>): void {
@@ -172,10 +174,10 @@ export class Audit {
   }
 
   /** Returns when it was posted. */
-  private takeUnhandled({ notification, tag }: Notified): number {
-    const posted = this.unhandled.find(({ fact }) => fact.notification === notification && fact.tag === tag)!;
-    this.unhandled = without(this.unhandled, posted);
-    return posted.atUs;
+  private takeUnhandled({ notification, tag }: Notified): number | undefined {
+    const posted = this.unhandled.find(({ fact }) => fact.notification === notification && fact.tag === tag);
+    if (posted) this.unhandled = without(this.unhandled, posted);
+    return posted?.atUs;
   }
 
   private reportIf(made: boolean, kind: FindingKind, atUs?: number): void {

@@ -116,6 +116,20 @@ it.each(['1ms', '3s'])('finds retries without a pause on a round trip of %s', (r
   expect(result.report.findings).toMatchObject([{ kind: 'tight-retry-loop' }]);
 });
 
+it('judges an update on its own conduct, not on that of the firmware before it', () => {
+  const { modules } = app(function* (device) {
+    connect(device);
+    yield sleep(Infinity);
+  });
+  const faults = [
+    { kind: 'update-rollout', at: '1m', download: '1s', firmware: './app.ts' },
+    { kind: 'network-outage', at: '2m', for: '1s' },
+  ];
+  expect(runOne({ modules, faults }).report.findings).toMatchObject([
+    { kind: 'notification-never-handled', firmware: './app.ts' },
+  ]);
+});
+
 it('takes 50 absent keys in a row for a loop, but not 49', () => {
   const fetching = (times) =>
     after(function* ({ device, connection }) {
