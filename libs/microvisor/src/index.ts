@@ -1,4 +1,4 @@
-export { BUFFER_BLOCK_BYTES, FRAMING_BYTES } from './circular-buffer';
+export { BUFFER_BLOCK_BYTES } from './circular-buffer';
 export * from './config-keys';
 export { DEVICE_SID_BYTES } from './device-id';
 export { type HttpFailure, type HttpMessage, httpRefusal, type HttpReply } from './http-messages';
@@ -8,6 +8,5 @@ export { type Memory, RAM_BYTES, RAM_START } from './memory';
 export { PagePool } from './pages';
 export type { Platform } from './platform';
 export type { Boot } from './restarts';
-export { LOG_MESSAGE_BYTES_MAX } from './server-log';
 export { Status } from './status';
 export * from './structs';

@@ -12,7 +12,7 @@ import { isReadable } from './memory';
 import { Status } from './status';
 
 /** Microvisor has such a limit, but does not publish it. */
-export const LOG_MESSAGE_BYTES_MAX = 1024;
+const LOG_MESSAGE_BYTES_MAX = 1024;
 
 /** A second call moves the log, and what was waiting in the old buffer is lost. */
 export function serverLoggingInit(device: DeviceState, address: number, size: number): number {
