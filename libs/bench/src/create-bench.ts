@@ -61,7 +61,7 @@ export function createBench({ configs = [], http, seed = 1, ...others }: BenchOp
   };
   const actor = new BenchActor(world);
   const { kernel } = actor;
-  const faults: ScheduledFault[] = [];
+  let faults = 0;
 
   /** Application code that touches memory or the kernel. */
   function asApplication<T>(code: () => T): T {
@@ -105,7 +105,7 @@ export function createBench({ configs = [], http, seed = 1, ...others }: BenchOp
     killChannel: (handle, reason = 'CHANNELRESETBYSERVER') =>
       kernel.disconnectChannels(readChoice(reason, KILLS), handle >>> 0),
     inject(given) {
-      faults.push(new ScheduledFault(faultFrom(given), `fault ${faults.length}`, [actor], world));
+      new ScheduledFault(faultFrom(given), `fault ${faults++}`, [actor], world);
       scheduler.advance(0);
     },
     events,

@@ -68,8 +68,8 @@ export interface HttpResponse {
 export type Refusal = Exclude<CallStatus, 'OKAY'>;
 
 /**
- * The system calls without pointers. Handles are numbers. A call that can fail through no fault of the
- * firmware returns the name of its status. The others throw, which crashes the application.
+ * The system calls without pointers. Handles are numbers. A method whose type has a status returns it when
+ * it fails. The others can fail only by a mistake, and throw, which crashes the application.
  */
 export interface Device {
   /** Its name in the fleet, such as `meters-7`. */

@@ -14,7 +14,7 @@ import {
 import type { DeviceState } from './device-state';
 import { inRam, isReadable } from './memory';
 import { post } from './notifications';
-import { replyOn, spend, stopWaiting, unspentChannel } from './requests';
+import { framedBytes, replyOn, spend, stopWaiting, unspentChannel } from './requests';
 import { Status } from './status';
 import {
   MvConfigKeyFetchParams as Request,
@@ -72,8 +72,7 @@ function readKeys({ memory }: DeviceState, request: number, bytesMax: number): C
 export function deliverConfigReply(device: DeviceState, handle: number, items: readonly ConfigItem[]): void {
   const channel = liveChannel(device, handle, 'CONFIGFETCH');
   if (channel?.requestedAtUs === undefined) return;
-  const bytes = items.reduce((sum, item) => sum + FRAMING_BYTES + item.value.length, FRAMING_BYTES);
-  const fits = bytes <= channel.receive.size;
+  const fits = framedBytes(items.map(({ value }) => value.length)) <= channel.receive.size;
   channel.reply = fits ? items : 'RESPONSETOOLARGE';
   const outcome = fits ? (items.find((item) => item.result !== 'OK')?.result ?? 'OK') : 'RESPONSETOOLARGE';
   device.record({
@@ -107,7 +106,7 @@ export function readConfigResponseItem(device: DeviceState, handle: number, para
   const dataOut = memory.readUint32(params + Item.data);
   const capacity = memory.readUint32(params + Item.capacity);
   if (!device.canWrite(resultOut, 4) || !device.canWrite(lengthOut, 4)) return Status.PARAMETERFAULT;
-  if (capacity > 0 && !device.canWrite(dataOut, capacity)) return Status.PARAMETERFAULT;
+  if (!device.canFill(dataOut, capacity)) return Status.PARAMETERFAULT;
 
   const reply = replyOn<Reply>(device, handle, 'CONFIGFETCH');
   if (typeof reply === 'number') return reply;

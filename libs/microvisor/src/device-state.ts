@@ -109,6 +109,11 @@ export class DeviceState {
     return true;
   }
 
+  /** As `canWrite`, for a buffer that may be empty. Then its pointer is never followed. */
+  canFill(address: number, length: number): boolean {
+    return length === 0 || this.canWrite(address, length);
+  }
+
   /** The first handle from `candidate` up that is not 0 and cannot be taken for another. */
   freeHandle(candidate: number): number {
     let handle = candidate >>> 0;

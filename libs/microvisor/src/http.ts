@@ -1,11 +1,10 @@
 import { codesOf, HTTP_RESULTS } from '@fleet-twin/events';
 import { liveChannel } from './channels';
-import { FRAMING_BYTES } from './circular-buffer';
 import type { DeviceState } from './device-state';
 import type { HttpFailure, HttpMessage, HttpReply } from './http-messages';
 import { inRam, isReadable } from './memory';
 import { post } from './notifications';
-import { replyOn, spend, stopWaiting, unspentChannel } from './requests';
+import { framedBytes, replyOn, spend, stopWaiting, unspentChannel } from './requests';
 import { Status } from './status';
 import { MvHttpHeader as Header, MvHttpRequest as Request, MvHttpResponseData as Response } from './structs';
 
@@ -50,10 +49,6 @@ function readRequest({ memory }: DeviceState, request: number, bytesMax: number)
   };
 }
 
-function framedBytes(lengths: readonly number[]): number {
-  return lengths.reduce((sum, length) => sum + FRAMING_BYTES + length, FRAMING_BYTES);
-}
-
 /** A reply to a channel that has since closed is dropped. */
 export function deliverHttpReply(device: DeviceState, handle: number, given: HttpReply | HttpFailure): void {
   const channel = liveChannel(device, handle, 'HTTP');
@@ -93,7 +88,7 @@ function copyOut(
   [address, size]: Span,
   partOf: (reply: HttpReply) => Uint8Array | number,
 ): number {
-  if (size > 0 && !device.canWrite(address, size)) return Status.PARAMETERFAULT;
+  if (!device.canFill(address, size)) return Status.PARAMETERFAULT;
   const reply = replyOn<HttpReply | HttpFailure>(device, handle, 'HTTP');
   if (typeof reply === 'number') return reply;
   const part = typeof reply === 'string' ? Status.REQUESTUNSUCCESSFUL : partOf(reply);

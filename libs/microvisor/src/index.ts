@@ -4,7 +4,7 @@ export { DEVICE_SID_BYTES } from './device-id';
 export { type HttpFailure, type HttpMessage, httpRefusal, type HttpReply } from './http-messages';
 export { ApplicationCrash, Kernel, type KernelState } from './kernel';
 export { appended, byHandle, NONE, without } from './lists';
-export { type Memory, RAM_BYTES, RAM_START } from './memory';
+export { type Memory, RAM_BYTES, RAM_START, textOf } from './memory';
 export { PagePool } from './pages';
 export type { Platform } from './platform';
 export type { Boot } from './restarts';

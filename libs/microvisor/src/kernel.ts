@@ -86,7 +86,7 @@ export class Kernel extends SystemCalls {
 
   /** A store by application code. Outside RAM, or into a channel's send buffer, it throws an ApplicationCrash. */
   write(address: number, bytes: ArrayLike<number>): void {
-    if (bytes.length > 0 && !this.device.canWrite(address, bytes.length)) {
+    if (!this.device.canFill(address, bytes.length)) {
       const place = inRam(address, bytes.length)
         ? `to a channel's send buffer, at ${hex(address)}`
         : outsideRam(address);

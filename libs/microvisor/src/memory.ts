@@ -8,6 +8,11 @@ const IN_PAGE = PAGE_BYTES - 1;
 
 const decoder = new TextDecoder('utf-8', { ignoreBOM: true });
 
+/** UTF-8, with any byte-order mark kept. */
+export function textOf(bytes: Uint8Array): string {
+  return decoder.decode(bytes);
+}
+
 export function inRam(address: number, length: number): boolean {
   return address >= RAM_START && address + length <= RAM_START + RAM_BYTES;
 }
@@ -107,7 +112,7 @@ export class Memory {
   }
 
   readText(address: number, length: number): string {
-    return decoder.decode(this.read(address, length));
+    return textOf(this.read(address, length));
   }
 
   /** Zeroes a range of whole pages, and returns them to the pool. */

@@ -1,10 +1,16 @@
 import { channelFor } from './channels';
+import { FRAMING_BYTES } from './circular-buffer';
 import type { Channel, DeviceState } from './device-state';
 import { Status } from './status';
 
 // What config and HTTP channels share: each carries one request, and keeps its reply.
 
 type RequestChannelType = 'CONFIGFETCH' | 'HTTP';
+
+/** What a message with parts of these lengths takes of a buffer. */
+export function framedBytes(lengths: readonly number[]): number {
+  return lengths.reduce((sum, length) => sum + FRAMING_BYTES + length, FRAMING_BYTES);
+}
 
 /** The channel behind a handle if it can still send its request, or else the status that says why not. */
 export function unspentChannel(

@@ -1,6 +1,6 @@
 import type { Labels } from '@fleet-twin/events';
 import { DeviceActor } from './device/device-actor';
-import { fixedDraw } from './random';
+import { fixedDraw, pickByShare } from './random';
 import type { Group } from './scenario/schema';
 import type { World } from './world';
 
@@ -43,6 +43,5 @@ export function populate(group: Group, world: World, actors: DeviceActor[]): voi
 }
 
 function pick(spread: Group['labels'][string], draw: number): string {
-  let rest = draw;
-  return (spread.find(({ share }) => (rest -= share) < 0) ?? spread.at(-1)!).value;
+  return (pickByShare(spread, draw) ?? spread.at(-1)!).value;
 }

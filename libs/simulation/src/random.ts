@@ -11,6 +11,15 @@ export function fixedDraw(seed: number, name: string): number {
   return hashOf(seed, name, 0) / UINT32_COUNT;
 }
 
+/** The item in whose share a number from [0, 1) falls. Shares that add up to less than 1 leave room for none. */
+export function pickByShare<Item extends { readonly share: number }>(
+  items: readonly Item[],
+  draw: number,
+): Item | undefined {
+  let rest = draw;
+  return items.find(({ share }) => (rest -= share) < 0);
+}
+
 /** A named stream of random numbers (sfc32). Streams with different seeds or names are independent. */
 export class Random {
   private a: number;

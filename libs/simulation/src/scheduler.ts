@@ -59,10 +59,15 @@ export class Scheduler {
     if (ticket !== NO_TICKET) this.receivers[ticket] = undefined;
   }
 
+  /** Delivers all that is due up to and including a time, which may be Infinity. */
+  deliverUntil(timeUs: number): void {
+    while (this.nextUs <= Math.min(timeUs, this.endUs)) this.step();
+  }
+
   /** Delivers all that is due within a duration, and leaves the clock at its end. */
   advance(durationUs: number): void {
     const untilUs = this.nowUs + durationUs;
-    while (this.nextUs <= untilUs) this.step();
+    this.deliverUntil(untilUs);
     this.nowUs = Math.max(this.nowUs, untilUs);
   }
 

@@ -95,8 +95,7 @@ export class Simulation {
 
   /** Runs everything due up to and including a time. */
   runUntil(timeUs: number): void {
-    const { scheduler } = this.world;
-    while (!this.finished && scheduler.nextUs <= timeUs) scheduler.step();
+    this.world.scheduler.deliverUntil(timeUs);
     this.outbox.flush();
   }
 

@@ -5,6 +5,7 @@ import {
   MvHttpRequest as Request,
   MvHttpResponseData as Response,
   Status,
+  textOf,
 } from '@fleet-twin/microvisor';
 import { bytesOf, mustSucceed, refusalOf } from './arguments';
 import type { Layout } from './layout';
@@ -46,11 +47,12 @@ export function readHttpResponse(layout: Layout, channel: number): ReturnType<De
   const length = layout.result(Response.bodyLength);
   layout.checkRoom(params, length);
   mustSucceed('mvReadHttpResponseBody', kernel.mvReadHttpResponseBody(channel, 0, params, length));
+  const body = kernel.ram.read(params, length);
   return {
     statusCode: layout.result(Response.statusCode),
     headers: Object.fromEntries(headers),
-    body: kernel.ram.read(params, length),
-    text: kernel.ram.readText(params, length),
+    body,
+    text: textOf(body),
   };
 }
 
@@ -60,7 +62,8 @@ function readHeader(layout: Layout, channel: number, index: number): string {
   for (let size = 64; ; size *= 4) {
     layout.put(params, new Uint8Array(size));
     mustSucceed('mvReadHttpResponseHeader', kernel.mvReadHttpResponseHeader(channel, index, params, size));
-    const length = kernel.ram.read(params, size).indexOf(0);
-    if (length >= 0) return kernel.ram.readText(params, length);
+    const bytes = kernel.ram.read(params, size);
+    const length = bytes.indexOf(0);
+    if (length >= 0) return textOf(bytes.subarray(0, length));
   }
 }

@@ -3,6 +3,7 @@ import { type HttpFailure, type HttpMessage, httpRefusal, type HttpReply } from 
 import { WELL } from '../device/conditions';
 import type { DeviceActor } from '../device/device-actor';
 import type { Distribution } from '../distributions';
+import { pickByShare } from '../random';
 import { type Capacity, type Fate, ServiceModel } from './service-model';
 
 export type HttpAnswer = HttpReply | HttpFailure;
@@ -42,8 +43,7 @@ export class HttpEndpoint extends ServiceModel {
   request(actor: DeviceActor, channel: number, request: HttpMessage): void {
     const { kernel, random, conditions } = actor;
     const refusal = httpRefusal(request);
-    let draw = random.fraction();
-    const error = this.model.errors.find(({ share }) => (draw -= share) < 0)?.answer;
+    const error = pickByShare(this.model.errors, random.fraction())?.answer;
     this.send(actor, {
       // Microvisor's cloud refuses a bad request itself, so it costs the endpoint nothing.
       treatment: refusal ? { ...WELL, down: true } : conditions.http,

@@ -6,7 +6,7 @@ import type { Receiver } from '../scheduler';
 import { WorkerQueue } from './worker-queue';
 
 /** A reply that would come later is not kept. That bounds memory in an overload. */
-const REPLY_WAIT_MAX_US = HOUR_US;
+export const REPLY_WAIT_MAX_US = HOUR_US;
 
 export interface Capacity {
   readonly workers: number;

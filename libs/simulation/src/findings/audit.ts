@@ -1,5 +1,6 @@
-import { type DeviceEvent, type Fact, HOUR_US, MINUTE_US } from '@fleet-twin/events';
+import { type DeviceEvent, type Fact, MINUTE_US } from '@fleet-twin/events';
 import { appended, byHandle, NONE, without } from '@fleet-twin/microvisor';
+import { REPLY_WAIT_MAX_US } from '../cloud/service-model';
 import type { DeviceActor } from '../device/device-actor';
 import { DEPRECATED, mistakeBehind, REFUSED_REQUESTS } from './failed-calls';
 import { FailureStreak, type Verdict, verdictOn } from './failure-streak';
@@ -10,8 +11,6 @@ import type { FindingKind } from './kinds';
 const NEGLECT_US = MINUTE_US;
 const NETWORK_HANDLES_MAX = 4;
 const CENTERS_MAX = 8;
-/** The cloud sends no reply that is later than this. */
-const REPLY_US_MAX = HOUR_US;
 
 type FactOf<Type> = Extract<Fact, { type: Type }>;
 type Notified = Pick<FactOf<'notification.posted'>, 'notification' | 'tag'>;
@@ -65,7 +64,7 @@ export class Audit {
         return this.attemptRefused();
       case 'config.requested':
       case 'http.requested':
-        return this.setIdle(fact.channel, atUs + REPLY_US_MAX);
+        return this.setIdle(fact.channel, atUs + REPLY_WAIT_MAX_US);
       case 'config.fetch-ended':
         return this.requestEnded(fact.channel, fact.outcome, verdictOn(fact));
       case 'http.ended':

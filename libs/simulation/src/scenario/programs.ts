@@ -14,6 +14,14 @@ export type FirmwareLoader = (name: string) => LoadedFirmware | undefined;
 
 const BUILT_IN_NAMES = [...BUILT_IN.keys(), NO_FIRMWARE];
 
+/** Built once, since a scenario may name the same firmware in a thousand groups. */
+const optionSchemas = new WeakMap<Firmware, ReturnType<typeof optionsSchema>>();
+
+function optionsOf(firmware: Firmware): ReturnType<typeof optionsSchema> {
+  if (!optionSchemas.has(firmware)) optionSchemas.set(firmware, optionsSchema(firmware.options));
+  return optionSchemas.get(firmware)!;
+}
+
 export const FirmwareName = scalar(
   { anyOf: [{ enum: BUILT_IN_NAMES }, { type: 'string', description: 'A module, such as ./my-app.ts' }] },
   (text) => readName(text.trim(), LABEL_VALUE_LENGTH_MAX),
@@ -43,7 +51,7 @@ export function programFrom(
   }
   const find = () => {
     const firmware: LoadedFirmware | undefined = builtIn ? BUILT_IN.get(builtIn) : load?.(name);
-    if (firmware) return { firmware, schema: within(name, () => optionsSchema(firmware.options)) };
+    if (firmware) return { firmware, schema: within(name, () => optionsOf(firmware)) };
     const hint = suggest(name, BUILT_IN_NAMES);
     throw new InputError(
       `${quote(name)} is not known. ${hint} For your own firmware, give a path such as ./my-app.ts.`,

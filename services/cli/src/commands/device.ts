@@ -10,7 +10,7 @@ import type { Timeline } from '@fleet-twin/gateway-service';
 import type { TwinView } from '@fleet-twin/twin';
 import type { Context } from '../context';
 import { table } from '../terminal/table';
-import { count, counted, labelPairs, listed, milliseconds, tallied } from '../terminal/wording';
+import { count, counted, crashCounts, labelPairs, listed, milliseconds, tallied } from '../terminal/wording';
 import type { StateOptions } from './state';
 
 /** The id goes in the query, where any text is safe. A path cannot hold `.` or `..`. */
@@ -79,11 +79,7 @@ function describeTwin(twin: TwinView): string[] {
     ],
     [
       'Errors',
-      listed([
-        counted(twin.failedCalls, 'failed call'),
-        counted(twin.crashes, 'application crash', 'application crashes'),
-        counted(twin.kernelCrashes, 'kernel crash', 'kernel crashes'),
-      ]),
+      listed([counted(twin.failedCalls, 'failed call'), ...crashCounts(twin.crashes, twin.kernelCrashes)]),
     ],
     ['Updates', `${count(twin.updates)} installed`],
     [

@@ -1,7 +1,16 @@
 import { formatTime, parseTime, SECOND_US } from '@fleet-twin/events';
 import type { SimulationReport } from '@fleet-twin/gateway-service';
 import { table } from '../terminal/table';
-import { count, counted, listed, milliseconds, percent, shellWord, tallied } from '../terminal/wording';
+import {
+  count,
+  counted,
+  crashCounts,
+  listed,
+  milliseconds,
+  percent,
+  shellWord,
+  tallied,
+} from '../terminal/wording';
 
 /** How much of a device's timeline to offer on each side of a finding. */
 const CONTEXT_US = 10 * SECOND_US;
@@ -20,11 +29,7 @@ export function describeRun(report: SimulationReport): string[] {
   const faults = report.faults.filter(({ start }) => parseTime(start) < parseTime(report.end));
   const { OK, ...failures } = http.results;
   const statuses = Object.entries(http.statusCodes).map(([code, total]) => `${count(total)} got ${code}`);
-  const restarts = [
-    counted(crashes.application, 'application crash', 'application crashes'),
-    counted(crashes.kernel, 'kernel crash', 'kernel crashes'),
-    counted(updates, 'update'),
-  ];
+  const restarts = [...crashCounts(crashes.application, crashes.kernel), counted(updates, 'update')];
   return [
     ...table([
       ['Fleet', report.fleet],

@@ -9,6 +9,13 @@ export function counted(value: number, noun: string, plural = `${noun}s`): strin
   return `${count(value)} ${value === 1 ? noun : plural}`;
 }
 
+export function crashCounts(application: number, kernel: number): string[] {
+  return [
+    counted(application, 'application crash', 'application crashes'),
+    counted(kernel, 'kernel crash', 'kernel crashes'),
+  ];
+}
+
 export function percent(share: number): string {
   return `${count(share * 100, 1)}%`;
 }
