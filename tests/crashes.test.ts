@@ -147,6 +147,20 @@ describe('a simulation', () => {
     expect((await here.run('trends', 'f')).stderr).toContain('was stopped early');
   });
 
+  it('on a server also ends if its command dies between two looks at its progress', async () => {
+    const here = new Workspace();
+    const server = await here.serve();
+    const command = here.start([...ENDLESS, '--fleet', 'f']);
+    await until(() => command.output.stderr.includes('Simulating'));
+    command.child.kill('SIGSTOP');
+    // Long enough for the server to answer the look that is under way.
+    await server.get('fleets/f');
+    await setTimeout(2000);
+    await command.stop('SIGKILL');
+    await until(async () => (await server.get('fleets/f')).state !== 'simulating');
+    expect((await server.get('fleets/f')).state).toBe('stopped');
+  });
+
   it('that was to replace a fleet is discarded when Ctrl-C cancels it on a server', async () => {
     const here = new Workspace();
     const server = await here.serve();

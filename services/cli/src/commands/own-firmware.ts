@@ -1,5 +1,5 @@
 import { BATCH_MEDIA_TYPE, InputError, type PartitionBatch } from '@fleet-twin/events';
-import type { JobView, OpenedRun, RunOutcome, SimulationReport } from '@fleet-twin/gateway-service';
+import type { OpenedRun, RunOutcome, SimulationReport } from '@fleet-twin/gateway-service';
 import type { Progress } from '@fleet-twin/service-kit';
 import type { ScenarioSource } from '@fleet-twin/simulation';
 import { type Api, urlOf } from '../connection/api';
@@ -31,8 +31,7 @@ export async function simulateHere(
     const end = (as: string) =>
       api.send<RunOutcome>({ method: 'POST', url: urlOf(['runs', run, 'end'], { as }) });
     let share = 0;
-    // If this fails, so does the next batch.
-    stayAttached(api, run, () => share).catch(() => undefined);
+    api.stayAttached(run, () => send(api, run, [], share));
 
     const showProgress = progressLine('Simulating');
     const onProgress = (progress: Progress) => {
@@ -49,12 +48,6 @@ export async function simulateHere(
   } finally {
     await thread.close();
   }
-}
-
-/** So that the server stops the run at once if this process dies, and not while it is only slow. */
-async function stayAttached(api: Api, run: string, share: () => number): Promise<void> {
-  while ((await api.get<JobView>(['jobs', run], { wait: '20s', attached: true })).state === 'running')
-    await send(api, run, [], share());
 }
 
 /** Without batches it only shows that the run is alive. */

@@ -24,6 +24,7 @@ export function urlOf(segments: readonly string[], query: Query = {}): string {
 }
 
 const WATCH_INTERVAL = '200ms';
+const ATTACHMENT = '20s';
 
 /** The HTTP API, which is all that a command uses. So a command does the same with and without a server. */
 export class Api {
@@ -49,6 +50,20 @@ export class Api {
     return this.send({ method: 'GET', url: urlOf(segments, query) });
   }
 
+  /**
+   * Keeps a request waiting on a job until it ends, so that the server cancels it at once if this process dies.
+   * If that fails, so does the caller's next request. `meanwhile` runs between two waits.
+   */
+  stayAttached(job: string, meanwhile?: () => Promise<void>): void {
+    const attach = async () => {
+      while (
+        (await this.get<JobView>(['jobs', job], { wait: ATTACHMENT, attached: true })).state === 'running'
+      )
+        await meanwhile?.();
+    };
+    attach().catch(() => undefined);
+  }
+
   /** Starts a job and watches it to its end. `signal` cancels it, and throws unless the job still has a result. */
   async job<Result>(
     url: string,
@@ -64,6 +79,8 @@ export class Api {
     const cancel = () => void this.send({ method: 'DELETE', url: urlOf(jobPath) }).catch(() => undefined);
     if (signal.aborted) cancel();
     signal.addEventListener('abort', cancel);
+    // The short looks below leave gaps in which the server would not notice a death.
+    this.stayAttached(job.job);
     while (job.state === 'running') {
       if (!signal.aborted) onProgress(job.progress);
       job = await this.get<JobView>(jobPath, { wait: WATCH_INTERVAL, attached: true });
