@@ -12,6 +12,7 @@ export function asKernelState(twin) {
     openChannels: twin.channels.map(({ channel, channelType }) => ({ channel, channelType })),
     fetchesUnderWay: twin.config.requests - ended,
     httpUnderWay: twin.http.requests - twin.http.succeeded - twin.http.failed,
+    configReads: twin.config.reads.map(({ scope, store, key, version }) => ({ scope, store, key, version })),
     notificationsUnhandled: posted - handled - overrun - dropped,
     wallOffsetUs: twin.clock.offsetUs ?? undefined,
   };

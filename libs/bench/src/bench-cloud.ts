@@ -1,4 +1,6 @@
 import {
+  CONFIG_SCOPES,
+  CONFIG_STORES,
   InputError,
   isRecord,
   MILLISECOND_US,
@@ -10,13 +12,7 @@ import {
   suggest,
   within,
 } from '@fleet-twin/events';
-import {
-  CONFIG_SCOPES,
-  CONFIG_STORES,
-  type ConfigEntry,
-  ConfigLookup,
-  type HttpReply,
-} from '@fleet-twin/microvisor';
+import { type ConfigEntry, ConfigLookup, type HttpReply } from '@fleet-twin/microvisor';
 import { ConfigService, constant, HttpEndpoint, httpReply } from '@fleet-twin/simulation';
 import type { BenchConfig, BenchOptions, BenchResponse } from './bench';
 

@@ -1,4 +1,6 @@
 import {
+  CONFIG_SCOPES,
+  CONFIG_STORES,
   CHANNEL_TYPES,
   CLOSURE_REASONS,
   codesOf,
@@ -7,13 +9,7 @@ import {
   NOTIFICATION_TYPES,
   Reason,
 } from '@fleet-twin/events';
-import {
-  CONFIG_FETCH_RESULTS,
-  CONFIG_KEY_RESULTS,
-  CONFIG_SCOPES,
-  CONFIG_STORES,
-  Status,
-} from '@fleet-twin/microvisor';
+import { CONFIG_FETCH_RESULTS, CONFIG_KEY_RESULTS, Status } from '@fleet-twin/microvisor';
 
 // The header's enums, without the prefix of each name. Where the documentation's pages have another name for
 // a value, both are here.

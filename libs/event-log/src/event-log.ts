@@ -18,6 +18,8 @@ export interface Batching {
   readonly bytes: number;
   /** How long a smaller one waits to grow. */
   readonly lingerMs: number;
+  /** Whether it stops waiting once a live record has come. */
+  readonly eager?: boolean;
 }
 
 export interface Subscription {
@@ -42,7 +44,7 @@ export abstract class EventLog {
   abstract readonly partitions: number;
 
   /** Resolves once the batches are durable. It waits while the consumers are too far behind. */
-  abstract append(batches: readonly PartitionBatch[]): Promise<void>;
+  abstract append(batches: readonly PartitionBatch[], options?: { readonly live: boolean }): Promise<void>;
 
   /** Hands over records in order of offset, many at a time, from where the group last finished. */
   abstract consume(group: ConsumerGroup, batching: Batching, handler: RecordHandler): Subscription;

@@ -37,6 +37,8 @@ export class LmdbEventLog extends EventLog {
   /** The durable records that some group has yet to pass, oldest first. */
   private held: { offset: number; partition: number; bytes: number }[] = [];
   private head: number;
+  /** The offset after the last live record. */
+  private liveHead = 0;
   private appending: Promise<unknown> = Promise.resolve();
   private waiters = 0;
   private readonly changes = new EventEmitter().setMaxListeners(0);
@@ -55,7 +57,7 @@ export class LmdbEventLog extends EventLog {
     this.head = Math.max(...this.positions.values(), (this.held.at(-1)?.offset ?? -1) + 1);
   }
 
-  append(batches: readonly PartitionBatch[]): Promise<void> {
+  append(batches: readonly PartitionBatch[], { live = false } = {}): Promise<void> {
     const appended = this.appending.then(async () => {
       await this.waitFor(() => this.bytesFrom(this.passed) < this.limits.backlogBytesMax);
       const entries = batches.map((batch, index) => ({ ...batch, offset: this.head + index }));
@@ -65,6 +67,7 @@ export class LmdbEventLog extends EventLog {
       for (const { offset, partition, value } of entries)
         this.held.push({ offset, partition, bytes: value.length });
       this.head += entries.length;
+      if (live) this.liveHead = this.head;
       this.changes.emit('change');
     });
     this.appending = appended.catch(() => undefined);
@@ -99,10 +102,11 @@ export class LmdbEventLog extends EventLog {
     stopping: AbortSignal,
   ): Promise<void> {
     const pendingBytes = () => this.bytesFrom(this.positions.get(group)!);
+    const hurried = () => this.waiters > 0 || (batching.eager && this.liveHead > this.positions.get(group)!);
     for (;;) {
       await this.until(() => stopping.aborted || pendingBytes() > 0);
       await this.until(
-        () => stopping.aborted || this.waiters > 0 || pendingBytes() >= batching.bytes,
+        () => stopping.aborted || hurried() || pendingBytes() >= batching.bytes,
         batching.lingerMs,
       );
       if (stopping.aborted) return;

@@ -3,17 +3,21 @@ import { BatchReader, BatchWriter } from './batch';
 import { checkEvent } from './check-event';
 import { EventDigest } from './digest';
 import { InputError } from './input-error';
-import { fieldRange } from './json';
+import { numberRange } from './json';
 import { BatchPartitioner, partitionOf } from './partition';
 import { TIME_MAX_US } from './time';
 import { factFrom, LAYOUTS } from './vocabulary';
 
+function anyValue(field) {
+  if (field.kind === 'key') return fc.string({ unit: 'grapheme', minLength: 1 });
+  const [min, max] = numberRange(field.kind, field);
+  return fc.integer({ min, max });
+}
+
 const anyFact = fc.oneof(
   ...LAYOUTS.map((layout) =>
     fc
-      .tuple(
-        ...layout.fields.map((field) => fc.integer({ min: fieldRange(field)[0], max: fieldRange(field)[1] })),
-      )
+      .tuple(...layout.fields.map(anyValue))
       .map((numbers) => factFrom(layout, (field) => numbers[layout.fields.indexOf(field)])),
   ),
 );

@@ -1,7 +1,15 @@
 import { ByteReader, ByteWriter } from './bytes';
 import { InputError } from './input-error';
 import { labelsFromText, labelsText } from './labels';
-import { type DeviceEvent, factFrom, type Field, fieldNumber, layoutOf, LAYOUTS } from './vocabulary';
+import {
+  type DeviceEvent,
+  factFrom,
+  type Field,
+  fieldNumber,
+  fieldText,
+  layoutOf,
+  LAYOUTS,
+} from './vocabulary';
 
 // A packed batch. Every number is a varint, and text is a length and UTF-8.
 //
@@ -53,6 +61,7 @@ export class BatchWriter {
     if (event.labels) body.text(labelsText(event.labels));
     for (const field of layout.fields) {
       if (field.kind === 'offset') body.signed(fieldNumber(event.fact, field));
+      else if (field.kind === 'key') body.text(fieldText(event.fact, field));
       else body.varint(fieldNumber(event.fact, field));
     }
     this.previous = event;
@@ -97,7 +106,8 @@ export class BatchReader implements BatchHeader {
 
   forEach(visit: (event: DeviceEvent) => void): void {
     const reader = new ByteReader(this.body);
-    const readField = (field: Field) => (field.kind === 'offset' ? reader.signed() : reader.varint());
+    const readField = (field: Field) =>
+      field.kind === 'offset' ? reader.signed() : field.kind === 'key' ? reader.text() : reader.varint();
     let device = '';
     let boot = 0;
     let seq = 0;

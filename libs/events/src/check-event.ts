@@ -1,11 +1,11 @@
 import { BOOT_MAX } from './identity';
 import { InputError, within } from './input-error';
-import { fieldRange, readInteger } from './json';
+import { checkField, readInteger } from './json';
 import { readLabels } from './labels';
 import { REASON_BITS_ALL } from './reasons';
 import { readDeviceId } from './text-rules';
 import { TIME_MAX_US } from './time';
-import { type DeviceEvent, fieldNumber, layoutOf } from './vocabulary';
+import { type DeviceEvent, fieldNumber, fieldText, layoutOf } from './vocabulary';
 
 /** Holds an event that arrived packed from outside to the limits that `eventFromJson` enforces. */
 export function checkEvent(event: DeviceEvent): DeviceEvent {
@@ -14,7 +14,8 @@ export function checkEvent(event: DeviceEvent): DeviceEvent {
   within('seq', () => readInteger(event.seq, 0, Number.MAX_SAFE_INTEGER));
   within('at', () => readInteger(event.atUs, 0, TIME_MAX_US - 1));
   for (const field of layoutOf(event.fact.type).fields) {
-    const value = within(field.name, () => readInteger(fieldNumber(event.fact, field), ...fieldRange(field)));
+    const value = fieldNumber(event.fact, field);
+    within(field.name, () => checkField(field, field.kind === 'key' ? fieldText(event.fact, field) : value));
     if (field.kind === 'reasons' && value & ~REASON_BITS_ALL)
       throw new InputError('reasons: has an unknown bit.');
   }

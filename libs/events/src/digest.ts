@@ -1,6 +1,6 @@
 import { finishHash, hashText, mix } from './hash';
 import { labelsText } from './labels';
-import { type DeviceEvent, fieldNumber, layoutOf } from './vocabulary';
+import { type DeviceEvent, fieldNumber, fieldText, layoutOf } from './vocabulary';
 
 /**
  * A 64-bit fingerprint of a set of events. It is a sum of each event's hash, so it does not depend on
@@ -25,7 +25,11 @@ export class EventDigest {
     lanes[1] = mix(layout.code, event.boot);
     absorb(lanes, event.seq);
     absorb(lanes, event.atUs);
-    for (const field of layout.fields) absorb(lanes, fieldNumber(event.fact, field));
+    for (const field of layout.fields)
+      absorb(
+        lanes,
+        field.kind === 'key' ? hashText(fieldText(event.fact, field), 0) : fieldNumber(event.fact, field),
+      );
     if (event.labels) absorb(lanes, hashText(labelsText(event.labels), 0));
     sums[0]! += finishHash(lanes[0]) | 0;
     sums[1]! += finishHash(lanes[1]) | 0;

@@ -1,6 +1,7 @@
 export { BATCH_MEDIA_TYPE, type BatchHeader, BatchReader, BatchWriter } from './batch';
 export { ByteReader, ByteWriter } from './bytes';
 export { checkEvent } from './check-event';
+export * from './config-changes';
 export { EventDigest } from './digest';
 export { hashText, mixWide } from './hash';
 export { compareEvents, type Identity, identityKey, SEQ_DERIVED_MIN, withDerivedIdentity } from './identity';
@@ -19,8 +20,13 @@ export * from './names';
 export { BatchPartitioner, type PartitionBatch, partitionOf } from './partition';
 export { Reason, REASON_NAMES, type ReasonName, reasonNames } from './reasons';
 export {
+  CONFIG_KEY_LENGTH_MAX,
+  CONFIG_VALUE_LENGTH_MAX,
+  DEFAULT_FLEET,
   DEVICE_ID_LENGTH_MAX,
   isRecord,
+  readConfigKey,
+  readConfigValue,
   readDeviceId,
   readFleetName,
   readName,

@@ -2,7 +2,7 @@ import { BOOT_MAX } from './identity';
 import { InputError, quote, suggest, within } from './input-error';
 import { readLabels } from './labels';
 import { Reason, REASON_BITS_ALL, REASON_NAMES, type ReasonName, reasonNames } from './reasons';
-import { isRecord, readDeviceId } from './text-rules';
+import { isRecord, readConfigKey, readDeviceId } from './text-rules';
 import { formatTime, parseTime, TIME_MAX_US } from './time';
 import {
   type DeviceEvent,
@@ -64,10 +64,13 @@ export function required<T>(record: Record<string, unknown>, key: string, read: 
 }
 
 /** The lowest and highest number that a field can hold. */
-export function fieldRange(field: Field): [min: number, max: number] {
-  switch (field.kind) {
+export function numberRange(
+  kind: Exclude<Field['kind'], 'key'>,
+  { names }: Field,
+): [min: number, max: number] {
+  switch (kind) {
     case 'enum':
-      return [0, field.names.length - 1];
+      return [0, names.length - 1];
     case 'reasons':
       return [0, REASON_BITS_ALL];
     case 'uint32':
@@ -79,9 +82,14 @@ export function fieldRange(field: Field): [min: number, max: number] {
   }
 }
 
-function readField(field: Field, value: unknown): number {
+/** Holds a field in its packed form to its limits. */
+export function checkField(field: Field, value: unknown): number | string {
+  return field.kind === 'key' ? readConfigKey(value) : readInteger(value, ...numberRange(field.kind, field));
+}
+
+function readField(field: Field, value: unknown): number | string {
   if (field.kind === 'enum') return field.codes.get(readChoice(value, field.names))!;
-  return readInteger(value, ...fieldRange(field));
+  return checkField(field, value);
 }
 
 export function readInteger(given: unknown, min: number, max: number): number {

@@ -12,6 +12,12 @@ export type NetworkStatus = (typeof NETWORK_STATUSES)[number];
 export const CHANNEL_TYPES = ['OPAQUEBYTES', 'MQTT', 'HTTP', 'CONFIGFETCH'] as const;
 export type ChannelType = (typeof CHANNEL_TYPES)[number];
 
+export const CONFIG_SCOPES = ['ACCOUNT', 'DEVICE'] as const;
+export type ConfigScope = (typeof CONFIG_SCOPES)[number];
+
+export const CONFIG_STORES = ['SECRET', 'CONFIG'] as const;
+export type ConfigStoreName = (typeof CONFIG_STORES)[number];
+
 export const CLOSURE_REASONS = [
   'NONE',
   'CHANNELCLOSEDBYSERVER',

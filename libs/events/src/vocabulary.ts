@@ -2,6 +2,8 @@ import {
   CALL_STATUSES,
   CHANNEL_TYPES,
   CLOSURE_REASONS,
+  CONFIG_SCOPES,
+  CONFIG_STORES,
   FETCH_OUTCOMES,
   HTTP_OUTCOMES,
   NETWORK_STATUSES,
@@ -13,7 +15,7 @@ import {
 // the packed codec and the ClickHouse columns are all derived from these two tables.
 
 export type FieldSpec =
-  | { readonly kind: 'uint32' | 'duration' | 'offset' | 'reasons' }
+  | { readonly kind: 'uint32' | 'duration' | 'offset' | 'reasons' | 'key' }
   | { readonly kind: 'enum'; readonly names: readonly string[] };
 
 /** A field means the same in every event that has it, and is one column of the history. */
@@ -40,6 +42,11 @@ export const FIELDS = {
   result: { kind: 'enum', names: HTTP_OUTCOMES },
   /** The endpoint's HTTP status, or 0 if there is none. */
   statusCode: { kind: 'uint32' },
+  scope: { kind: 'enum', names: CONFIG_SCOPES },
+  store: { kind: 'enum', names: CONFIG_STORES },
+  /** The only field that is text. */
+  key: { kind: 'key' },
+  version: { kind: 'uint32' },
 } as const satisfies Record<string, FieldSpec>;
 export type FieldName = keyof typeof FIELDS;
 
@@ -74,14 +81,21 @@ const VOCABULARY = {
   'device.powered-off': [],
   'kernel.crashed': [],
   'update.installed': [],
+  'config.read': ['scope', 'store', 'key', 'version'],
+  'application.restarted': [],
 } as const satisfies Record<string, readonly FieldName[]>;
+
+/** A kernel and its twin remember the version of this many keys: those whose `config.read` came last. */
+export const CONFIG_READS_KEPT = 64;
 
 export type EventType = keyof typeof VOCABULARY;
 export const EVENT_TYPES = Object.keys(VOCABULARY) as EventType[];
 
 type FieldValue<Name extends FieldName> = (typeof FIELDS)[Name] extends { names: readonly (infer Value)[] }
   ? Value
-  : number;
+  : Name extends 'key'
+    ? string
+    : number;
 
 /** What happened, without who or when. */
 export type Fact = {
@@ -144,12 +158,16 @@ export function fieldNumber(fact: Fact, field: Field): number {
   return field.kind === 'enum' ? field.codes.get(value)! : (value as number);
 }
 
-/** The inverse of `fieldNumber`: builds a fact from a number for each of its fields, asked for in order. */
-export function factFrom(layout: Layout, numberOf: (field: Field) => number): Fact {
+export function fieldText(fact: Fact, field: Field): string {
+  return (fact as Record<string, unknown>)[field.name] as string;
+}
+
+/** The inverse of `fieldNumber` and `fieldText`: builds a fact from its fields, asked for in order. */
+export function factFrom(layout: Layout, valueOf: (field: Field) => number | string): Fact {
   const fact: Record<string, unknown> = { type: layout.type };
   for (const field of layout.fields) {
-    const value = numberOf(field);
-    fact[field.name] = field.kind === 'enum' ? field.names[value] : value;
+    const value = valueOf(field);
+    fact[field.name] = field.kind === 'enum' ? field.names[value as number] : value;
   }
   return fact as Fact;
 }

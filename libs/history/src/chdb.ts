@@ -2,7 +2,8 @@ import type { Session } from 'chdb';
 import { randomUUID } from 'node:crypto';
 import { mkdir, open, unlink } from 'node:fs/promises';
 import { join } from 'node:path';
-import { ClickHouse, type NativeRows } from './clickhouse';
+import { ClickHouse } from './clickhouse';
+import type { NativeRows } from './native';
 import { raw, type Sql, sql } from './sql';
 
 const DATABASE = 'fleet_twin';

@@ -1,11 +1,5 @@
-import type { NativeColumn } from './native';
+import type { NativeRows } from './native';
 import type { Sql } from './sql';
-
-/** Rows in the Native format, with the names and types of their columns. */
-export interface NativeRows {
-  readonly columns: readonly NativeColumn[];
-  readonly bytes: Uint8Array;
-}
 
 /** A connection to ClickHouse, on the database that holds the history. */
 export abstract class ClickHouse {

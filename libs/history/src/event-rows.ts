@@ -7,18 +7,31 @@ import {
   type Field,
   FIELD_LIST,
   fieldNumber,
+  fieldText,
   type Identity,
   labelsFromText,
   labelsText,
   layoutOf,
   LAYOUTS,
 } from '@fleet-twin/events';
-import type { NativeRows } from './clickhouse';
-import { ColumnWriter, type NativeColumn, readBlocks, writeBlock } from './native';
+import {
+  ColumnWriter,
+  type NativeColumn,
+  type NativeRows,
+  nativeRows,
+  readBlocks,
+  TIME,
+  writeBlock,
+} from './native';
 import { raw } from './sql';
 
-const TIME = "DateTime64(6, 'UTC')";
-const NUMBER_TYPES = { uint32: 'UInt32', reasons: 'UInt16', duration: 'UInt64', offset: 'Int64' };
+const PLAIN_TYPES = {
+  key: 'String',
+  uint32: 'UInt32',
+  reasons: 'UInt16',
+  duration: 'UInt64',
+  offset: 'Int64',
+};
 
 /** 0 is '', the value in rows whose event lacks the field. So a name is stored as its code plus one. */
 function enumType(names: readonly string[]): string {
@@ -28,7 +41,7 @@ function enumType(names: readonly string[]): string {
 function columnOf({ name, kind, names }: Field): NativeColumn {
   return {
     name: name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`),
-    type: kind === 'enum' ? enumType(names) : NUMBER_TYPES[kind],
+    type: kind === 'enum' ? enumType(names) : PLAIN_TYPES[kind],
   };
 }
 
@@ -42,6 +55,7 @@ const ENVELOPE: NativeColumn[] = [
 ];
 const [DEVICE, BOOT, SEQ, AT, TYPE, LABELS] = [0, 1, 2, 3, 4, 5];
 const EVENT_COLUMNS = [...ENVELOPE, ...FIELD_LIST.map(columnOf)];
+const KEY = EVENT_COLUMNS.findIndex(({ name }) => name === 'key');
 const [FLEET_ID, SENT_AT] = [EVENT_COLUMNS.length, EVENT_COLUMNS.length + 1];
 
 /** The columns that the vocabulary calls for. A test holds the migrations to them. */
@@ -73,12 +87,16 @@ export class EventRows {
     columns[AT]!.setNumber(row, atUs);
     columns[TYPE]!.setNumber(row, layout.code + 1);
     columns[LABELS]!.addText(labels ? labelsText(labels) : '');
+    let key = '';
     for (const field of layout.fields) {
-      columns[ENVELOPE.length + field.index]!.setNumber(
-        row,
-        fieldNumber(fact, field) + (field.kind === 'enum' ? 1 : 0),
-      );
+      if (field.kind === 'key') key = fieldText(fact, field);
+      else
+        columns[ENVELOPE.length + field.index]!.setNumber(
+          row,
+          fieldNumber(fact, field) + (field.kind === 'enum' ? 1 : 0),
+        );
     }
+    columns[KEY]!.addText(key);
     columns[FLEET_ID]!.setNumber(row, header.fleetId);
     columns[SENT_AT]!.setNumber(row, header.sentAtUs);
     this.count++;
@@ -107,7 +125,9 @@ export function readEventRows(bytes: Uint8Array, visit: (event: DeviceEvent) => 
   for (const { rows, columns } of readBlocks(bytes)) {
     let row = 0;
     const readField = (field: Field) =>
-      columns[ENVELOPE.length + field.index]!.numberAt(row) - (field.kind === 'enum' ? 1 : 0);
+      field.kind === 'key'
+        ? columns[KEY]!.texts[row]!
+        : columns[ENVELOPE.length + field.index]!.numberAt(row) - (field.kind === 'enum' ? 1 : 0);
     for (; row < rows; row++) {
       const labels = columns[LABELS]!.texts[row]!;
       visit({
@@ -123,14 +143,8 @@ export function readEventRows(bytes: Uint8Array, visit: (event: DeviceEvent) => 
 }
 
 export function identityRows(identities: readonly Identity[]): NativeRows {
-  const columns = ENVELOPE.slice(0, SEQ + 1);
-  const writers = columns.map((column) => new ColumnWriter(column, identities.length));
-  identities.forEach(({ device, boot, seq }, row) => {
-    writers[DEVICE]!.addText(device);
-    writers[BOOT]!.setNumber(row, boot);
-    writers[SEQ]!.setNumber(row, seq);
-  });
-  const output = new ByteWriter();
-  writeBlock(output, writers, identities.length);
-  return { columns, bytes: output.view() };
+  return nativeRows(
+    ENVELOPE.slice(0, SEQ + 1),
+    identities.map(({ device, boot, seq }) => [device, boot, seq]),
+  );
 }

@@ -11,9 +11,10 @@ export interface FleetRecord {
   /** Rises with each change to the record. */
   readonly version: number;
   readonly name: string;
-  readonly source: 'simulation' | 'import';
+  /** One made by a `config` write has no devices yet, and any run may take its place. */
+  readonly source: 'simulation' | 'live' | 'import' | 'config';
   /** A `staged` fleet does not have its name yet. One that is `dropping` no longer has it. */
-  readonly state: 'ready' | 'simulating' | 'stopped' | 'staged' | 'dropping' | 'dropped';
+  readonly state: 'ready' | 'simulating' | 'live' | 'stopped' | 'staged' | 'dropping' | 'dropped';
   readonly createdAtUs: number;
 }
 

@@ -60,7 +60,10 @@ describe('migrations', () => {
     await history.migrate(clickhouse, MIGRATIONS.slice(0, 1));
     await clickhouse.command(sql`INSERT INTO events (fleet_id, device, type, call, error)
       SELECT ${fleetId}, 'a', 'call.failed', 'mvGetWallTime', 'TIMENOTSET'`);
-    await history.migrate(clickhouse);
+    await history.migrate(
+      clickhouse,
+      MIGRATIONS.map((statements) => [...statements, ...statements]),
+    );
     await clickhouse.command(sql`SYSTEM STOP MERGES events`);
     await insert([event('a', 1, '00:00:00', { type: 'kernel.crashed' })]);
     const facts = [];
@@ -74,6 +77,7 @@ describe('migrations', () => {
   it('can be run again after a crash that came before their record', async () => {
     await insert([event('a', 0, '00:00:00', closed)]);
     await clickhouse.command(sql`TRUNCATE TABLE migrations`);
+    await clickhouse.command(sql`INSERT INTO migrations (version) SELECT ${MIGRATIONS.length - 1}`);
     await history.migrate(clickhouse);
     expect(await history.countRows(clickhouse, fleetId)).toBe(1);
   });
@@ -98,6 +102,7 @@ describe('events', () => {
         ({ kind, names }) =>
           ({
             enum: names.length - 1,
+            key: "'; é\\",
             reasons: 0x801,
             uint32: 2 ** 32 - 1,
             duration: 2 ** 45,

@@ -1,9 +1,12 @@
 export { Chdb } from './chdb';
 export { ClickHouse } from './clickhouse';
+export { type ChangesQuery, dropConfigChanges, readConfigChanges, saveConfigChanges } from './config-changes';
 export { EventRows } from './event-rows';
 export { type FleetRecord, type FleetSize, fleetSizes, readFleets, saveFleets } from './fleets';
 export { migrate } from './migrations/migrate';
 export type { LabelFilter, Selection } from './queries/device-changes';
+export { type DeviceIdsQuery, deviceIds } from './queries/device-ids';
+export { Drift, drift, type DriftQuery } from './queries/drift';
 export {
   countRows,
   type EventsQuery,
@@ -22,6 +25,8 @@ export {
 } from './queries/fleet-state';
 export { labelsInUse, type LabelUse } from './queries/labels';
 export { STATUS_NAMES } from './queries/tally';
+export { Timing, timing, type TimingQuery } from './queries/timing';
 export { trend, Trend, TREND_KINDS, type TrendQuery } from './queries/trends';
 export { dropFleetHistory, rebuildRollups } from './rollups';
 export { sql } from './sql';
+export { saveTwinCommits, type TwinCommit } from './twin-commits';

@@ -12,6 +12,15 @@ export interface NativeColumn {
   readonly type: string;
 }
 
+/** Rows in the Native format, with the names and types of their columns. */
+export interface NativeRows {
+  readonly columns: readonly NativeColumn[];
+  readonly bytes: Uint8Array;
+}
+
+/** Its values are written and read as microseconds. */
+export const TIME = "DateTime64(6, 'UTC')";
+
 /** Bytes per value, or 0 for text. */
 function widthOf(type: string): number {
   if (type === 'String') return 0;
@@ -68,6 +77,22 @@ export function writeBlock(output: ByteWriter, columns: readonly ColumnWriter[],
   output.varint(columns.length);
   output.varint(rows);
   for (const column of columns) column.drainTo(output, rows);
+}
+
+/** One block, from a list of values for each row. */
+export function nativeRows(
+  columns: readonly NativeColumn[],
+  rows: readonly (readonly (string | number)[])[],
+): NativeRows {
+  const writers = columns.map((column) => new ColumnWriter(column, rows.length));
+  rows.forEach((values, row) =>
+    values.forEach((value, index) =>
+      typeof value === 'string' ? writers[index]!.addText(value) : writers[index]!.setNumber(row, value),
+    ),
+  );
+  const output = new ByteWriter();
+  writeBlock(output, writers, rows.length);
+  return { columns, bytes: output.view() };
 }
 
 /** One column of a block that has been read. 64-bit values must be below 2^53 in size. */

@@ -1,4 +1,5 @@
 import type { ClickHouse } from './clickhouse';
+import { dropConfigChanges } from './config-changes';
 import { raw, type Sql, sql } from './sql';
 
 /** Each is fed from `events` by a materialized view of its name plus `_feed`. */
@@ -29,9 +30,10 @@ export async function rebuildRollups(clickhouse: ClickHouse, fleetId: number): P
 
 /** Deletes a fleet's events and all that was derived from them. */
 export async function dropFleetHistory(clickhouse: ClickHouse, fleetId: number): Promise<void> {
-  for (const table of ['events', ...ROLLUPS]) {
+  for (const table of ['events', 'twin_commits', ...ROLLUPS]) {
     await clickhouse.command(sql`ALTER TABLE ${raw(table)} DROP PARTITION ${fleetId}`);
   }
+  await dropConfigChanges(clickhouse, fleetId);
   for (const rollup of ROLLUPS) {
     await clickhouse.command(sql`DROP TABLE IF EXISTS ${draftOf(rollup, fleetId)} SYNC`);
   }

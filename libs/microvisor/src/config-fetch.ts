@@ -1,17 +1,18 @@
-import { codesOf } from '@fleet-twin/events';
+import { codesOf, CONFIG_READS_KEPT, CONFIG_SCOPES, CONFIG_STORES } from '@fleet-twin/events';
 import { liveChannel } from './channels';
 import { FRAMING_BYTES } from './circular-buffer';
 import {
   CONFIG_FETCH_RESULTS,
   CONFIG_KEY_RESULTS,
   CONFIG_KEYS_MAX,
-  CONFIG_SCOPES,
-  CONFIG_STORES,
   type ConfigItem,
   type ConfigKey,
   isConfigKey,
+  type KeyVersion,
+  sameKey,
 } from './config-keys';
 import type { DeviceState } from './device-state';
+import { appended, without } from './lists';
 import { inRam, isReadable } from './memory';
 import { post } from './notifications';
 import { framedBytes, replyOn, spend, stopWaiting, unspentChannel } from './requests';
@@ -117,5 +118,17 @@ export function readConfigResponseItem(device: DeviceState, handle: number, para
   memory.writeUint32(resultOut, KeyResult[item.result]);
   memory.writeUint32(lengthOut, item.value.length);
   memory.write(dataOut, item.value);
+  if (item.origin) noteRead(device, item.origin);
   return Status.OKAY;
+}
+
+/** A poll that finds nothing new reports nothing. */
+function noteRead(device: DeviceState, read: KeyVersion): void {
+  let { configReads: reads } = device;
+  if (reads.includes(read)) return;
+  const before = reads.find((other) => sameKey(other, read));
+  if (before?.version === read.version) return;
+  if (before || reads.length === CONFIG_READS_KEPT) reads = without(reads, before ?? reads[0]!);
+  device.configReads = appended(reads, read);
+  device.record({ type: 'config.read', ...read });
 }

@@ -5,7 +5,7 @@ import { Status } from './status';
 export const DEVICE_SID_BYTES = 34;
 
 /** `UV` and 32 hexadecimal digits, which depend only on the device's name. */
-function deviceSid(name: string): string {
+export function deviceSid(name: string): string {
   return `UV${[1, 2, 3, 4].map((lane) => hashText(name, lane).toString(16).padStart(8, '0')).join('')}`;
 }
 

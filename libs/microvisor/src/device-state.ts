@@ -7,7 +7,7 @@ import type {
   NotificationType,
 } from '@fleet-twin/events';
 import type { CircularBuffer } from './circular-buffer';
-import type { ConfigItem } from './config-keys';
+import type { ConfigItem, KeyVersion } from './config-keys';
 import type { HttpFailure, HttpReply } from './http-messages';
 import { byHandle, NONE } from './lists';
 import { inRam, type Memory, overlap } from './memory';
@@ -17,6 +17,13 @@ const OPENS_PER_SECOND_MAX = 8;
 /** A kept copy of this many closed handles gives CHANNELCLOSED. Older ones give INVALIDHANDLE. */
 const CLOSED_HANDLES_REMEMBERED = 8;
 
+export interface PostedRecord {
+  readonly address: number;
+  readonly notification: NotificationType;
+  readonly tag: number;
+  readonly atUs: number;
+}
+
 export interface Center {
   readonly handle: number;
   readonly irq: number;
@@ -25,12 +32,7 @@ export interface Center {
   writeSlot: number;
   open: boolean;
   /** Records whose event type the application has not zeroed yet, oldest first. */
-  unhandled: readonly {
-    readonly address: number;
-    readonly notification: NotificationType;
-    readonly tag: number;
-    readonly atUs: number;
-  }[];
+  unhandled: readonly PostedRecord[];
 }
 
 /** Anything that posts notifications. */
@@ -84,6 +86,8 @@ export class DeviceState {
   inHandler = false;
   log: ServerLog | undefined = undefined;
   loggingDisabled = false;
+  /** What it has reported reading in this boot, oldest first. */
+  configReads: readonly KeyVersion[] = NONE;
 
   // Two rings, each written at its count modulo its length.
   readonly recentOpensUs = new Array<number>(OPENS_PER_SECOND_MAX).fill(-Infinity);

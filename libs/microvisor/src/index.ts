@@ -1,6 +1,7 @@
 export { BUFFER_BLOCK_BYTES } from './circular-buffer';
 export * from './config-keys';
-export { DEVICE_SID_BYTES } from './device-id';
+export { DEVICE_SID_BYTES, deviceSid } from './device-id';
+export type { PostedRecord } from './device-state';
 export { type HttpFailure, type HttpMessage, httpRefusal, type HttpReply } from './http-messages';
 export { ApplicationCrash, Kernel, type KernelState } from './kernel';
 export { appended, byHandle, NONE, without } from './lists';

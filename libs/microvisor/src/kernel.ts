@@ -10,8 +10,8 @@ import { carryBytes } from './byte-streams';
 import { disconnectChannel } from './channel-closure';
 import { trueDuration } from './clock';
 import { deliverConfigReply } from './config-fetch';
-import type { ConfigItem } from './config-keys';
-import { DeviceState } from './device-state';
+import type { ConfigItem, KeyVersion } from './config-keys';
+import { DeviceState, type PostedRecord } from './device-state';
 import { deliverHttpReply } from './http';
 import type { HttpFailure, HttpReply } from './http-messages';
 import { checkIn, type Link, updateLink } from './link';
@@ -25,6 +25,7 @@ import {
   clearApplication,
   crashApplication,
   replaceApplication,
+  restartApplication,
   shutDown,
 } from './restarts';
 import { takeLogMessage } from './server-log';
@@ -45,6 +46,7 @@ export interface KernelState {
   readonly openChannels: readonly { readonly channel: number; readonly channelType: ChannelType }[];
   readonly fetchesUnderWay: number;
   readonly httpUnderWay: number;
+  readonly configReads: readonly KeyVersion[];
   readonly notificationsUnhandled: number;
   /** The wall clock minus the fleet's time, when it was last set. */
   readonly wallOffsetUs: number | undefined;
@@ -84,6 +86,10 @@ export class Kernel extends SystemCalls {
     return this.ram.read(address, length);
   }
 
+  canWrite(address: number, length: number): boolean {
+    return this.device.canWrite(address, length);
+  }
+
   /** A store by application code. Outside RAM, or into a channel's send buffer, it throws an ApplicationCrash. */
   write(address: number, bytes: ArrayLike<number>): void {
     if (!this.device.canFill(address, bytes.length)) {
@@ -117,6 +123,10 @@ export class Kernel extends SystemCalls {
     clearApplication(this.device);
   }
 
+  restartApplication(hasApplication: boolean): void {
+    restartApplication(this.device, hasApplication);
+  }
+
   replaceApplication(hasApplication: boolean, labels: Labels): void {
     replaceApplication(this.device, hasApplication, labels);
   }
@@ -142,6 +152,11 @@ export class Kernel extends SystemCalls {
 
   takeInterrupt(irq: number, handler?: () => void): boolean {
     return takeInterrupt(this.device, irq, handler);
+  }
+
+  /** The records of an IRQ's ring that have not been marked as handled, oldest first. */
+  unhandledRecords(irq: number): readonly PostedRecord[] {
+    return this.device.centers.find((center) => center.irq === irq)?.unhandled ?? [];
   }
 
   deliverConfigReply(channel: number, items: readonly ConfigItem[]): void {
@@ -182,6 +197,7 @@ export class Kernel extends SystemCalls {
         .map(({ handle, type }) => ({ channel: handle, channelType: type })),
       fetchesUnderWay: waiting.filter(({ type }) => type === 'CONFIGFETCH').length,
       httpUnderWay: waiting.filter(({ type }) => type === 'HTTP').length,
+      configReads: this.device.configReads,
       notificationsUnhandled: centers.reduce((sum, { unhandled }) => sum + unhandled.length, 0),
       wallOffsetUs: sync?.offsetUs,
     };

@@ -19,6 +19,7 @@ const BOOT_REASONS = { 'power-on': Reason.COLDBOOTCONNECTION, crash: Reason.KERN
 export function boot(device: DeviceState, { after, hasApplication, labels }: Boot): void {
   device.boot++;
   device.seq = 0;
+  device.configReads = NONE;
   device.bootedAtUs = device.platform.nowUs;
   device.record({ type: 'device.booted' }, labels);
   updateLink(device, Reason.RTCNOTSET | BOOT_REASONS[after] | applicationReasons(hasApplication));
@@ -45,9 +46,15 @@ export function crashApplication(device: DeviceState): void {
 }
 
 /** Makes room for another application, as loading one from a debugger does. */
-export function clearApplication(device: DeviceState): void {
+export function clearApplication(device: DeviceState, hasApplication = true): void {
   endApplication(device);
-  restartWith(device, applicationReasons(true), Reason.NOAPPLICATIONCODE);
+  restartWith(device, applicationReasons(hasApplication), Reason.NOAPPLICATIONCODE);
+}
+
+/** On an order from outside, and so without an error. */
+export function restartApplication(device: DeviceState, hasApplication: boolean): void {
+  device.record({ type: 'application.restarted' });
+  clearApplication(device, hasApplication);
 }
 
 /** Puts the update that was being fetched in the place of the application. */

@@ -42,10 +42,10 @@ export class AccessPolicy {
     }
   }
 
-  checkToken({ authorization = '' }: IncomingHttpHeaders): void {
+  checkToken(headers: IncomingHttpHeaders): void {
     const { token, localKey } = this.settings;
     if (!token) return;
-    const offered = tokenIn(authorization);
+    const offered = tokenIn(headers);
     if (offered && (sameSecret(offered, token) || (localKey && sameSecret(offered, localKey)))) return;
     throw new ServiceError(
       'unauthorized',
@@ -54,10 +54,24 @@ export class AccessPolicy {
   }
 }
 
-function tokenIn(authorization: string): string | undefined {
-  const [, scheme = '', credentials = ''] = /^(Bearer|Basic) +(.+)$/i.exec(authorization) ?? [];
-  if (scheme.toLowerCase() !== 'basic') return credentials;
-  return /:(.*)/s.exec(Buffer.from(credentials, 'base64').toString())?.[1];
+/** The user name and password of Basic authentication. */
+export function basicCredentials({ authorization = '' }: IncomingHttpHeaders): {
+  user?: string;
+  password?: string;
+} {
+  const encoded = /^Basic +(.+)$/i.exec(authorization)?.[1] ?? '';
+  // A fleet's name may have a colon, but a token is more likely to.
+  const [, user, password] = /^([^:]*):(.*)$/s.exec(Buffer.from(encoded, 'base64').toString()) ?? [];
+  return { user, password };
+}
+
+function tokenIn(headers: IncomingHttpHeaders): string | undefined {
+  const bearer = /^Bearer +(.+)$/i.exec(headers.authorization ?? '')?.[1];
+  // A browser cannot set the headers of a WebSocket, only its protocols.
+  const offered = /(?:^|,) *bearer\.([\w-]+)/.exec(headers['sec-websocket-protocol'] ?? '')?.[1];
+  return (
+    bearer ?? basicCredentials(headers).password ?? (offered && Buffer.from(offered, 'base64url').toString())
+  );
 }
 
 function sameSecret(a: string, b: string): boolean {

@@ -1,17 +1,10 @@
 import type { Batching, ConsumerGroup, EventLog, Subscription } from '@fleet-twin/event-log';
-import { applyDecorators, Catch, type RpcExceptionFilter, UseFilters } from '@nestjs/common';
+import { applyDecorators, UseFilters } from '@nestjs/common';
 import { type CustomTransportStrategy, EventPattern, Server } from '@nestjs/microservices';
-import { isObservable, lastValueFrom, type Observable, throwError } from 'rxjs';
+import { isObservable, lastValueFrom } from 'rxjs';
+import { KeepCause } from './keep-cause';
 
 const BATCH_TRANSPORT = Symbol('BatchTransport');
-
-/** Nest would replace a handler's error with "Internal server error", and the cause is what a user needs. */
-@Catch()
-class KeepCause implements RpcExceptionFilter {
-  catch(error: unknown): Observable<never> {
-    return throwError(() => error);
-  }
-}
 
 /** Makes a controller's method the `RecordHandler` of a consumer group. */
 export function Consumes(group: ConsumerGroup, batching: Batching): MethodDecorator {

@@ -1,5 +1,13 @@
-export { AccessPolicy, type AccessSettings } from './access';
+export { AccessPolicy, type AccessSettings, basicCredentials } from './access';
 export { BatchTransport, Consumes } from './batch-transport';
-export * from './contracts';
+export { accountOf, type Account } from './accounts';
+export * from './contracts/analytics';
+export * from './contracts/config';
+export * from './contracts/simulator';
+export * from './contracts/twin';
+export * from './contracts/work';
 export { DroppedFleets } from './dropped-fleets';
 export * from './errors';
+export { Keyring, type KeySettings, type SecretPlace, WrongKey } from './keyring';
+export type { Line } from './line';
+export { Answers, LocalClient, LocalServer, REQUESTS } from './request-transport';

@@ -1,14 +1,14 @@
-import { type DeviceEvent, EventDigest, formatTime } from '@fleet-twin/events';
-import { ConfigLookup, PagePool } from '@fleet-twin/microvisor';
+import { type ConfigChange, type DeviceEvent, EventDigest, formatTime } from '@fleet-twin/events';
+import { PagePool } from '@fleet-twin/microvisor';
 import { z } from 'zod';
-import { ConfigService } from './cloud/config-service';
+import { type ConfigCloud, ConfigService } from './cloud/config-service';
 import { HttpEndpoint } from './cloud/http-endpoint';
 import { QueueReport } from './cloud/worker-queue';
 import type { DeviceActor } from './device/device-actor';
 import { FaultReport, ScheduledFault } from './faults/scheduled-fault';
 import { Finding, Findings } from './findings/findings';
 import { Outbox } from './outbox';
-import { populate } from './population';
+import { Population } from './population';
 import type { Scenario } from './scenario/schema';
 import { Scheduler } from './scheduler';
 import { emptyTallies, Tallies, tally } from './tallies';
@@ -28,21 +28,23 @@ export const RunReport = z.object({
 });
 export type RunReport = z.infer<typeof RunReport>;
 
-const STEPS_BETWEEN_PAUSES = 64;
+export const STEPS_BETWEEN_PAUSES = 64;
 
 /** One run of a scenario in virtual time. The caller sets the pace, and gets each device's events in order. */
 export class Simulation {
   /** The devices that have booted. */
   readonly actors: DeviceActor[] = [];
-  private readonly world: World;
-  private readonly outbox: Outbox;
-  private readonly faults: ScheduledFault[];
+  protected readonly world: World;
+  protected readonly populations: readonly Population[];
+  protected readonly outbox: Outbox;
+  protected readonly faults: ScheduledFault[];
   private readonly digest = new EventDigest();
   private readonly tallies = emptyTallies();
 
   constructor(
-    private readonly scenario: Scenario,
+    protected readonly scenario: Scenario,
     onEvent: (event: DeviceEvent) => void,
+    config: ConfigCloud = ConfigService.holding(scenario.cloud.config, scenario.configs, scenario.start),
   ) {
     this.outbox = new Outbox((event) => {
       this.digest.add(event);
@@ -53,12 +55,12 @@ export class Simulation {
       seed: scenario.seed,
       scheduler: new Scheduler(scenario.start, scenario.start + scenario.duration),
       pages: new PagePool(),
-      config: new ConfigService(scenario.cloud.config, new ConfigLookup(scenario.configs)),
+      config,
       http: new HttpEndpoint(scenario.cloud.http),
       findings: new Findings(secretsOf(scenario)),
       outbox: this.outbox,
     };
-    for (const group of scenario.groups) populate(group, this.world, this.actors);
+    this.populations = scenario.groups.map((group) => new Population(group, this.world, this.actors));
     this.faults = scenario.faults.map(
       (fault, index) => new ScheduledFault(fault, `fault ${index}`, this.actors, this.world),
     );
@@ -66,6 +68,12 @@ export class Simulation {
 
   get finished(): boolean {
     return this.world.scheduler.nextUs === Infinity;
+  }
+
+  /** What the scenario has done to its configs. Those of a live run are the config service's to report. */
+  get configChanges(): readonly ConfigChange[] {
+    const { config } = this.world;
+    return config instanceof ConfigService ? config.changes : [];
   }
 
   /** The time of the step that is running, or that ran last. */

@@ -1,6 +1,6 @@
 import type { DeviceEvent } from '@fleet-twin/events';
 import type { PagePool } from '@fleet-twin/microvisor';
-import type { ConfigService } from './cloud/config-service';
+import type { ConfigCloud } from './cloud/config-service';
 import type { HttpEndpoint } from './cloud/http-endpoint';
 import type { Findings } from './findings/findings';
 import type { Scheduler } from './scheduler';
@@ -10,7 +10,7 @@ export interface World {
   readonly seed: number;
   readonly scheduler: Scheduler;
   readonly pages: PagePool;
-  readonly config: ConfigService;
+  readonly config: ConfigCloud;
   readonly http: HttpEndpoint;
   readonly findings: Findings;
   readonly outbox: { add(event: DeviceEvent): void };

@@ -1,2 +1,4 @@
+export * from './config-store';
+export { LmdbConfigStore } from './lmdb-config-store';
 export { LmdbTwinStore } from './lmdb-twin-store';
 export * from './twin-store';

@@ -9,6 +9,7 @@ import {
   SEQ_DERIVED_MIN,
 } from '@fleet-twin/events';
 import { markChannel } from './channel-marks';
+import { markRead } from './config-reads';
 import { markSeen } from './seen';
 import type { Latest, Twin } from './twin';
 
@@ -98,6 +99,11 @@ export function evolve(twin: Twin, event: DeviceEvent): Twin {
       twin.latencySumUs = Math.min(twin.latencySumUs + fact.latencyUs, Number.MAX_SAFE_INTEGER);
       twin.latencyMaxUs = Math.max(twin.latencyMaxUs, fact.latencyUs);
       break;
+    case 'config.read': {
+      const { scope, store, key, version } = fact;
+      markRead(twin, { boot, seq, value: { scope, store, key, version, atUs } });
+      break;
+    }
     case 'http.requested':
       twin.httpRequested++;
       break;
@@ -117,6 +123,9 @@ export function evolve(twin: Twin, event: DeviceEvent): Twin {
       break;
     case 'application.crashed':
       twin.crashes++;
+      break;
+    case 'application.restarted':
+      twin.restarts++;
       break;
     case 'kernel.crashed':
       twin.kernelCrashes++;

@@ -3,6 +3,8 @@ import {
   ByteWriter,
   CHANNEL_TYPES,
   CLOSURE_REASONS,
+  CONFIG_SCOPES,
+  CONFIG_STORES,
   HTTP_OUTCOMES,
   InputError,
   type Labels,
@@ -11,13 +13,13 @@ import {
   NETWORK_STATUSES,
 } from '@fleet-twin/events';
 import { forgetFinishedChannels } from './channel-marks';
-import type { ChannelMark, Closure, HttpEnd, Latest, SeenRange, Twin } from './twin';
+import type { ChannelMark, Closure, ConfigRead, HttpEnd, Latest, SeenRange, Twin } from './twin';
 
 // A stored twin is its version and then its fields, as varints, in the order of the two functions below.
 // A list starts with its length. A latest value starts with its boot plus one, and ends there if it is unset.
-// Version 1 ends after `crashes`.
+// Version 1 ends after `crashes`, and version 2 after `updates`.
 
-const VERSION = 2;
+const VERSION = 3;
 
 export class UnreadableTwin extends Error {
   override readonly name = 'UnreadableTwin';
@@ -51,6 +53,8 @@ const status = oneOf(NETWORK_STATUSES);
 const markType = oneOf([null, ...CHANNEL_TYPES]);
 const closureReason = oneOf(CLOSURE_REASONS);
 const httpResult = oneOf(HTTP_OUTCOMES);
+const scope = oneOf(CONFIG_SCOPES);
+const store = oneOf(CONFIG_STORES);
 
 const range: Codec<SeenRange> = {
   write: (to, values) => values.forEach((value) => to.varint(value)),
@@ -80,6 +84,29 @@ const httpEnd: Codec<HttpEnd> = {
     to.varint(statusCode);
   },
   read: (from) => ({ result: httpResult.read(from), statusCode: from.varint() }),
+};
+
+const configRead: Codec<Latest<ConfigRead>> = {
+  write: (to, { boot, seq, value }) => {
+    to.varint(boot);
+    to.varint(seq);
+    scope.write(to, value.scope);
+    store.write(to, value.store);
+    to.text(value.key);
+    to.varint(value.version);
+    to.varint(value.atUs);
+  },
+  read: (from) => ({
+    boot: from.varint(),
+    seq: from.varint(),
+    value: {
+      scope: scope.read(from),
+      store: store.read(from),
+      key: from.text(),
+      version: from.varint(),
+      atUs: from.varint(),
+    },
+  }),
 };
 
 function writeList<T>(to: ByteWriter, codec: Codec<T>, items: readonly T[]): void {
@@ -144,6 +171,8 @@ export function encodeTwin(twin: Twin): Uint8Array {
   to.varint(twin.logMessages);
   to.varint(twin.kernelCrashes);
   to.varint(twin.updates);
+  to.varint(twin.restarts);
+  writeList(to, configRead, twin.configReads);
   // A small Buffer comes from a shared pool, where a Uint8Array would need memory of its own.
   return Buffer.from(to.view());
 }
@@ -181,15 +210,18 @@ function readTwin(from: ByteReader): Twin {
     logMessages: from.varint(),
     kernelCrashes: from.varint(),
     updates: from.varint(),
+    restarts: from.varint(),
+    configReads: readList(from, configRead),
   };
 }
 
-/** The fields that version 2 added are unset as one zero byte each. */
-const ADDED_FIELDS = 9;
+/** By version: how many fields have been added since. Each is unset as one zero byte. */
+const ADDED_FIELDS: Record<number, number> = { 1: 11, 2: 2 };
 
 function upgraded(bytes: Uint8Array): Uint8Array {
-  if (bytes[0] !== 1) return bytes;
-  const current = new Uint8Array(bytes.length + ADDED_FIELDS);
+  const added = ADDED_FIELDS[bytes[0]!];
+  if (added === undefined) return bytes;
+  const current = new Uint8Array(bytes.length + added);
   current.set(bytes);
   current[0] = VERSION;
   return current;

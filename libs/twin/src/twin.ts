@@ -1,6 +1,8 @@
 import {
   type ChannelType,
   type ClosureReason,
+  type ConfigScope,
+  type ConfigStoreName,
   FETCH_OUTCOMES,
   type HttpOutcome,
   type Labels,
@@ -32,6 +34,14 @@ export interface Closure {
 export interface HttpEnd {
   result: HttpOutcome;
   statusCode: number;
+}
+
+export interface ConfigRead {
+  scope: ConfigScope;
+  store: ConfigStoreName;
+  key: string;
+  version: number;
+  atUs: number;
 }
 
 export interface Twin {
@@ -74,6 +84,9 @@ export interface Twin {
   logMessages: number;
   kernelCrashes: number;
   updates: number;
+  restarts: number;
+  /** One for each key, in the order of their events. */
+  configReads: Latest<ConfigRead>[];
 }
 
 /** The twin before any event. */
@@ -110,5 +123,7 @@ export function emptyTwin(): Twin {
     logMessages: 0,
     kernelCrashes: 0,
     updates: 0,
+    restarts: 0,
+    configReads: [],
   };
 }

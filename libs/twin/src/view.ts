@@ -1,6 +1,8 @@
 import {
   CHANNEL_TYPES,
   CLOSURE_REASONS,
+  CONFIG_SCOPES,
+  CONFIG_STORES,
   FETCH_OUTCOMES,
   type FetchOutcome,
   formatTime,
@@ -43,6 +45,17 @@ export const TwinView = z.object({
     requests: count,
     outcomes: z.record(z.enum(FETCH_OUTCOMES), count),
     latencyMs: z.object({ last: z.number(), mean: z.number(), max: z.number() }).nullable(),
+    reads: z
+      .array(
+        z.object({
+          scope: z.enum(CONFIG_SCOPES),
+          store: z.enum(CONFIG_STORES),
+          key: z.string(),
+          version: count,
+          at: time,
+        }),
+      )
+      .describe('The version of each key that it last read, and when it first did in that boot'),
   }),
   http: z.object({
     requests: count,
@@ -57,6 +70,7 @@ export const TwinView = z.object({
   crashes: count.describe('Of the application'),
   kernelCrashes: count,
   updates: count,
+  restarts: count.describe('Of the application, on an order'),
   gaps: z
     .array(z.object({ boot: count, from: count, to: count }))
     .describe('The latest runs of seq that have not arrived, 1,000 at most'),
@@ -110,6 +124,7 @@ export function viewOf(device: string, twin: Twin): TwinView {
     crashes: twin.crashes,
     kernelCrashes: twin.kernelCrashes,
     updates: twin.updates,
+    restarts: twin.restarts,
     gaps: gaps.slice(-GAPS_LISTED_MAX),
     missing: gaps.reduce((sum, { from, to }) => sum + to - from + 1, 0),
   };
@@ -129,5 +144,6 @@ function configView(twin: Twin): TwinView['config'] {
           mean: Math.round(twin.latencySumUs / replies) / MILLISECOND_US,
           max: twin.latencyMaxUs / MILLISECOND_US,
         };
-  return { requests: twin.fetchesRequested, outcomes, latencyMs };
+  const reads = twin.configReads.map(({ value: { atUs, ...read } }) => ({ ...read, at: formatTime(atUs) }));
+  return { requests: twin.fetchesRequested, outcomes, latencyMs, reads };
 }

@@ -1,4 +1,4 @@
-import { type EventJson, eventToJson, type Identity } from '@fleet-twin/events';
+import { type ConfigChange, type EventJson, eventToJson, type Identity } from '@fleet-twin/events';
 import * as history from '@fleet-twin/history';
 import { AnalyticsService, DroppedFleets, type EventPage } from '@fleet-twin/service-kit';
 import { Inject, Injectable, type OnModuleInit } from '@nestjs/common';
@@ -59,6 +59,26 @@ export class Analytics extends AnalyticsService implements OnModuleInit {
 
   trend(query: history.TrendQuery): Promise<history.Trend> {
     return history.trend(this.clickhouse, query);
+  }
+
+  deviceIds(query: history.DeviceIdsQuery): Promise<string[]> {
+    return history.deviceIds(this.clickhouse, query);
+  }
+
+  timing(query: history.TimingQuery): Promise<history.Timing> {
+    return history.timing(this.clickhouse, query);
+  }
+
+  drift(query: history.DriftQuery): Promise<history.Drift | undefined> {
+    return history.drift(this.clickhouse, query);
+  }
+
+  configChanges(query: history.ChangesQuery): Promise<ConfigChange[]> {
+    return history.readConfigChanges(this.clickhouse, query);
+  }
+
+  dropConfigChanges(accountId: number): Promise<void> {
+    return history.dropConfigChanges(this.clickhouse, accountId);
   }
 
   rebuild(fleetId: number): Promise<void> {

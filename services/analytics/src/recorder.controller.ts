@@ -1,6 +1,6 @@
 import type { LogRecord } from '@fleet-twin/event-log';
-import { BatchReader } from '@fleet-twin/events';
-import { ClickHouse, EventRows } from '@fleet-twin/history';
+import { BatchReader, holdsChanges, type LedgerChanges, unpackChanges } from '@fleet-twin/events';
+import { ClickHouse, EventRows, saveConfigChanges } from '@fleet-twin/history';
 import { Consumes, DroppedFleets } from '@fleet-twin/service-kit';
 import { Controller, Inject } from '@nestjs/common';
 import { setImmediate } from 'node:timers/promises';
@@ -32,7 +32,12 @@ export class RecorderController {
       if (rows.count > 0) await this.clickhouse.insert('events', rows.drain());
       fleets.clear();
     };
+    const changes: LedgerChanges[] = [];
     for (const { value } of records) {
+      if (holdsChanges(value)) {
+        changes.push(unpackChanges(value));
+        continue;
+      }
       const batch = new BatchReader(value);
       if (this.dropped.has(batch.fleetId)) continue;
       batch.forEach((event) => rows.add(event, batch));
@@ -40,5 +45,9 @@ export class RecorderController {
       await (rows.count >= INSERT_ROWS || fleets.size === INSERT_FLEETS ? insert() : setImmediate());
     }
     await insert();
+    await saveConfigChanges(
+      this.clickhouse,
+      changes.filter(({ ledgerId }) => !this.dropped.has(ledgerId)),
+    );
   }
 }

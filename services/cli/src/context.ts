@@ -1,9 +1,10 @@
 import { InputError, quote, readFleetName, within } from '@fleet-twin/events';
 import type { Api } from './connection/api';
-import { connect, type Connection, connectTo } from './connection/connect';
+import { connect, type Connection, connectTo, holdOrFindServer } from './connection/connect';
 import { DataDirectory } from './connection/data-directory';
+import { serverAccess, startServer } from './connection/server';
 import { ApiError, Exit } from './failure';
-import { print, printJson } from './terminal/output';
+import { note, print, printJson } from './terminal/output';
 
 export interface CommonOptions {
   readonly dataDir: string;
@@ -36,6 +37,23 @@ export class Context {
     const { url } = this.options;
     this.connection ??=
       url === undefined ? await connect(this.directory, this.signal) : connectTo(url, this.token);
+    return this.connection.api;
+  }
+
+  /**
+   * The API of a server, for a command that runs for long. If there is none, this process becomes one on a free
+   * port, so that other commands can work meanwhile.
+   */
+  async server(): Promise<Api> {
+    const { directory, signal, token } = this;
+    if (this.options.url !== undefined) return this.api();
+    const other = await holdOrFindServer(directory, signal);
+    const own = other
+      ? undefined
+      : await startServer(directory, await serverAccess('127.0.0.1', token), { port: 0 });
+    if (own) note(`Serving ${directory.path} at ${own.url} while the fleet runs.`);
+    const { url, key } = other ?? own!;
+    this.connection = { api: connectTo(url, key).api, close: async () => own?.close() };
     return this.connection.api;
   }
 

@@ -1,26 +1,18 @@
 import { Command, Option } from 'commander';
+import { addConfigCommands } from './commands/config/commands';
 import { deviceState, timeline, type TimelineOptions } from './commands/device';
 import { examples } from './commands/examples';
 import { deleteFleet, listFleets, rebuild, verify } from './commands/fleets';
 import { importLogs, type ImportOptions } from './commands/import';
+import { addLiveCommands } from './commands/live';
 import { serve, type ServeOptions } from './commands/serve';
 import { simulate, type SimulateOptions } from './commands/simulate';
 import { type DevicesOptions, fleetState, listDevices, type StateOptions } from './commands/state';
+import { timing, type TimingOptions } from './commands/timing';
 import { trends, type TrendsOptions } from './commands/trends';
-import type { CommonOptions, Context } from './context';
+import type { CommonOptions } from './context';
 import { version } from './installation';
-
-export type Run = (
-  options: CommonOptions,
-  command: (context: Context) => Promise<void> | void,
-) => Promise<void>;
-
-const at = () => new Option('--at <time>', 'as of this time, such as 2031-03-04T00:25:00Z');
-const groupBy = () => new Option('--group-by <key>', 'split by the values of a label');
-const label = () =>
-  new Option('--label <key=value>', 'only devices with this label (repeatable)').argParser(
-    (value, earlier: string[] = []) => [...earlier, value],
-  );
+import { at, groupBy, label, type Run, type WithContext } from './options';
 
 /** The command line. `run` gives each command its context. */
 export function createProgram(run: Run): Command {
@@ -38,7 +30,7 @@ export function createProgram(run: Run): Command {
     .option('--json', 'print one JSON document')
     .configureHelp({ showGlobalOptions: true })
     .exitOverride();
-  const withContext = (command: Parameters<Run>[1]) => run(program.opts<CommonOptions>(), command);
+  const withContext: WithContext = (command) => run(program.opts<CommonOptions>(), command);
 
   program
     .command('serve')
@@ -56,6 +48,7 @@ export function createProgram(run: Run): Command {
       ).env('FLEET_TWIN_FIRMWARE_DIR'),
     )
     .option('--example <name>', 'first simulate an example, and show what happened')
+    .option('--live <example>', 'leave an example running live, as the fleet default')
     .action((options: ServeOptions) => withContext((context) => serve(context, options)));
 
   program
@@ -68,6 +61,8 @@ export function createProgram(run: Run): Command {
     .option('--seed <n>', 'the same scenario and seed give the same events')
     .option('--replace', 'replace the fleet if it exists')
     .option('--strict', 'exit 1 if the run has any finding')
+    .option('--live', 'pace it by the wall clock, with fetches that go to the config service')
+    .option('--detach', 'with --live: leave it running in the server, and return')
     .action((file: string, options: SimulateOptions) =>
       withContext((context) => simulate(context, file, options)),
     );
@@ -137,6 +132,21 @@ export function createProgram(run: Run): Command {
     );
 
   program
+    .command('timing')
+    .description('show percentiles of fetches, connections, notifications and the way to the twin')
+    .argument('<fleet>')
+    .option('--from <time>', 'the earliest time at which a measurement may end')
+    .option('--to <time>', 'the end, which is not included')
+    .addOption(label())
+    .addOption(groupBy())
+    .action((fleet: string, options: TimingOptions) =>
+      withContext((context) => timing(context, fleet, options)),
+    );
+
+  addConfigCommands(program, withContext);
+  addLiveCommands(program, withContext);
+
+  program
     .command('fleets')
     .description('list the fleets')
     .action(() => withContext(listFleets));
@@ -144,7 +154,7 @@ export function createProgram(run: Run): Command {
   for (const [name, description, command] of [
     ['verify', 'compare the stored twins with a fresh fold of the history', verify],
     ['rebuild', 'derive the twins and rollups again from the events', rebuild],
-    ['delete', 'delete a fleet, with its events and twins', deleteFleet],
+    ['delete', 'delete a fleet, with its events, twins and configs', deleteFleet],
   ] as const) {
     program
       .command(name)

@@ -1,5 +1,10 @@
+import { CONFIG_STORES } from '@fleet-twin/events';
 import { Module } from '@nestjs/common';
 import { AboutController } from './about.controller';
+import { Accounts } from './configs/accounts';
+import { DriftController } from './configs/drift.controller';
+import { keysController } from './configs/keys.controller';
+import { SecretKeyController } from './configs/secret-key.controller';
 import { Catalog } from './fleets/catalog';
 import { FleetsController } from './fleets/fleets.controller';
 import { RemoteRuns } from './fleets/remote-runs';
@@ -11,10 +16,17 @@ import { EventsController } from './ingest/events.controller';
 import { Ingestion } from './ingest/ingestion';
 import { Jobs } from './jobs/jobs';
 import { JobsController } from './jobs/jobs.controller';
+import { LiveFleets } from './live/live-fleets';
+import { LiveController } from './live/live.controller';
 import { DeviceQueriesController } from './queries/device.controller';
 import { FleetQueriesController } from './queries/fleet.controller';
+import { Sockets } from './sockets/sockets';
+import { TwinFeedController } from './sockets/twin-feed.controller';
+import { V1DevicesController } from './v1/devices.controller';
+import { Directory } from './v1/directory';
+import { v1KeysController } from './v1/keys.controller';
 
-/** Needs an EventLog, and the twin, analytics and simulator services. */
+/** Needs an EventLog, and the twin, analytics, config and simulator services. */
 @Module({
   controllers: [
     AboutController,
@@ -25,7 +37,13 @@ import { FleetQueriesController } from './queries/fleet.controller';
     FleetQueriesController,
     DeviceQueriesController,
     JobsController,
+    LiveController,
+    TwinFeedController,
+    DriftController,
+    SecretKeyController,
+    V1DevicesController,
+    ...CONFIG_STORES.flatMap((store) => [keysController(store), v1KeysController(store)]),
   ],
-  providers: [Catalog, Turns, Runs, RemoteRuns, Ingestion, Jobs],
+  providers: [Catalog, Turns, Runs, RemoteRuns, Ingestion, Jobs, LiveFleets, Sockets, Accounts, Directory],
 })
 export class GatewayModule {}

@@ -1,4 +1,6 @@
 export { INSTANCE } from './about.controller';
+export type { ChangeList } from './configs/drift.controller';
+export type { KeyList } from './configs/keys.controller';
 export { Catalog } from './fleets/catalog';
 export type { FleetList } from './fleets/fleets.controller';
 export type { OpenedRun } from './fleets/remote-runs.controller';
@@ -8,5 +10,8 @@ export { GatewayModule } from './gateway.module';
 export { createGatewayApp } from './http/create-app';
 export type { IngestReport } from './ingest/events.controller';
 export { Jobs, type JobView } from './jobs/jobs';
+export type { LiveStarted, LiveStatus } from './live/live-fleets';
+export type { LiveEnd } from './live/live.controller';
 export type { Cautioned } from './queries/cautions';
 export type { Timeline } from './queries/device.controller';
+export { Sockets } from './sockets/sockets';

@@ -1,10 +1,12 @@
 import { SimulatorService } from '@fleet-twin/service-kit';
 import { type DynamicModule, Module } from '@nestjs/common';
+import { Fetcher } from './live/fetcher';
 import { SETTINGS, Simulator, type SimulatorSettings } from './simulator';
 
+export { bridge } from './live/bridge';
 export { RunThread } from './run-thread';
 
-/** Needs an EventLog. */
+/** Needs an EventLog, the config service, a Keyring and the client of REQUESTS. */
 @Module({})
 export class SimulatorModule {
   static register(settings: SimulatorSettings): DynamicModule {
@@ -12,6 +14,7 @@ export class SimulatorModule {
       module: SimulatorModule,
       global: true,
       providers: [
+        Fetcher,
         { provide: SETTINGS, useValue: settings },
         { provide: SimulatorService, useClass: Simulator },
       ],

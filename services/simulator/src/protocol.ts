@@ -1,6 +1,7 @@
 import type { PartitionBatch } from '@fleet-twin/events';
-import type { Progress, RunEnd } from '@fleet-twin/service-kit';
-import type { ScenarioSource } from '@fleet-twin/simulation';
+import type { ConfigEntry, ConfigKey } from '@fleet-twin/microvisor';
+import type { Progress, RunEnd, Steering } from '@fleet-twin/service-kit';
+import type { FetchedItem, LiveFetch, LiveReport, ScenarioSource } from '@fleet-twin/simulation';
 
 // Between whoever runs a simulation and the thread that it runs on.
 
@@ -31,12 +32,58 @@ export interface Slice {
   readonly end: RunEnd | undefined;
 }
 
-/**
- * The thread is first sent a Destination. Then it runs one slice for each `more`, so the log sets its pace.
- * After `stop` it sends its last.
- */
-export type Command = Destination | 'more' | 'stop';
+/** What a live run can be told to do. Each order gets an Answer. */
+export type Order =
+  | Steering
+  | { readonly kind: 'restart'; readonly device: string }
+  | { readonly kind: 'frame'; readonly session: number; readonly text: string }
+  | { readonly kind: 'hang-up'; readonly session: number };
 
-/** The first is the warnings of a scenario that can be run. Bad input ends with a refusal, and a fault of ours with a failure. */
-export type Reply =
-  { readonly warnings: string[] } | Slice | { readonly refusal: string } | { readonly failure: Error };
+export interface Answer {
+  readonly order: number;
+  /** For Steering. */
+  readonly report?: LiveReport | undefined;
+  /** Why the order was bad input. The run goes on. */
+  readonly problem?: string | undefined;
+}
+
+/** All that a live run has had to say since it last said anything, apart from its events. */
+export interface Turn {
+  /** These are answered together, under this number. */
+  readonly asked?: { readonly id: number; readonly fetches: readonly LiveFetch[] } | undefined;
+  readonly writes: readonly (ConfigKey & { readonly value?: string | undefined })[];
+  readonly frames: readonly (readonly [session: number, text: string])[];
+  readonly answers: readonly Answer[];
+}
+
+/** Without items, the service did not answer. */
+export interface Fetched<Item> {
+  readonly fetched: number;
+  readonly items?: readonly (readonly Item[])[] | undefined;
+}
+
+/**
+ * The thread is first sent a Destination. Then it sends one slice for each `more`, so the log sets its pace.
+ * After `stop` it sends its last. Only a live run is sent the rest.
+ */
+export type Command<Item = FetchedItem> =
+  Destination | 'more' | 'stop' | { readonly order: number; readonly what: Order } | Fetched<Item>;
+
+export interface Opening {
+  readonly warnings: string[];
+  /** For a live run to find in the config service. */
+  readonly configs: readonly ConfigEntry[];
+}
+
+/** The first is the Opening of a scenario that can be run. Bad input ends with a refusal, and a fault of ours with a failure. */
+export type Reply = Opening | Slice | Turn | { readonly refusal: string } | { readonly failure: Error };
+
+/** A hold on a run's thread, wherever it is. `next` throws once the run has failed. */
+export interface Link<Item = FetchedItem> {
+  opened(): Promise<Opening>;
+  send(command: Command<Item>): void;
+  next(): Promise<Slice | Turn>;
+}
+
+/** How far the thread may run ahead of the log, so that it keeps working while its host is busy. */
+export const SLICES_AHEAD = 6;

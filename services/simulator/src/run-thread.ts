@@ -4,10 +4,19 @@ import type { ScenarioSource } from '@fleet-twin/simulation';
 import { on } from 'node:events';
 import { Worker } from 'node:worker_threads';
 import { Pulse } from './firmware/pulse';
-import type { Command, Destination, ModuleRoot, Reply, Slice, ThreadData } from './protocol';
+import {
+  type Command,
+  type Destination,
+  type Link,
+  type ModuleRoot,
+  type Opening,
+  type Reply,
+  type Slice,
+  SLICES_AHEAD,
+  type ThreadData,
+  type Turn,
+} from './protocol';
 
-/** How far the thread may run ahead of the log, so that it keeps working while this one is busy. */
-const SLICES_AHEAD = 6;
 const HEAP_MB_MAX = 8192;
 /** Large enough that most of what a fetch allocates is dead before it would be copied. */
 const NURSERY_MB = 192;
@@ -15,14 +24,14 @@ const NURSERY_MB = 192;
 const STUCK_SECONDS = 5;
 
 /** The thread of one simulation. It reads the scenario and loads its firmware as soon as it is made. */
-export class RunThread {
+export class RunThread implements Link {
   private readonly pulse = new Pulse();
   private readonly worker: Worker;
   private readonly replies: AsyncIterator<[Reply]>;
   private readonly watchdog: NodeJS.Timeout;
   /** Aborted with the reason why no more replies will come. */
   private readonly broken = new AbortController();
-  private ready: Promise<string[]> | undefined;
+  private ready: Promise<Opening> | undefined;
 
   /** `file` is the bundle of `simulation-thread.ts`. */
   constructor(file: string, source: ScenarioSource, modules: ModuleRoot | undefined) {
@@ -43,30 +52,34 @@ export class RunThread {
     this.watchdog = this.watchFirmware();
   }
 
-  /** Resolves with the scenario's warnings, or throws an InputError that lists its mistakes. */
-  checked(): Promise<string[]> {
-    return (this.ready ??= this.next<{ warnings: string[] }>().then(({ warnings }) => warnings));
+  /** Throws an InputError that lists the scenario's mistakes. */
+  opened(): Promise<Opening> {
+    return (this.ready ??= this.next<Opening>());
   }
 
+  send(command: Command): void {
+    this.worker.postMessage(command);
+  }
+
+  /** For a run in virtual time. */
   async run(
     destination: Destination,
     store: (batches: readonly PartitionBatch[]) => Promise<unknown>,
     work: Work,
   ): Promise<RunEnd> {
-    await this.checked();
-    const send = (command: Command) => this.worker.postMessage(command);
-    const stop = () => send('stop');
-    send(destination);
+    await this.opened();
+    const stop = () => this.send('stop');
+    this.send(destination);
     work.signal.addEventListener('abort', stop);
     try {
       if (work.signal.aborted) stop();
-      for (let slice = 0; slice < SLICES_AHEAD; slice++) send('more');
+      for (let slice = 0; slice < SLICES_AHEAD; slice++) this.send('more');
       for (;;) {
         const slice = await this.next<Slice>();
         await store(slice.batches);
         work.onProgress(slice.progress);
         if (slice.end) return slice.end;
-        send('more');
+        this.send('more');
       }
     } finally {
       work.signal.removeEventListener('abort', stop);
@@ -78,7 +91,7 @@ export class RunThread {
     await this.worker.terminate();
   }
 
-  private async next<Expected extends Reply>(): Promise<Expected> {
+  async next<Expected extends Reply = Slice | Turn>(): Promise<Expected> {
     const next = await this.replies.next().catch((error: unknown) => {
       throw this.broken.signal.reason ?? error;
     });

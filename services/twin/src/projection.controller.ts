@@ -1,17 +1,24 @@
 import type { LogRecord } from '@fleet-twin/event-log';
-import { BatchReader, type DeviceEvent } from '@fleet-twin/events';
+import { type BatchHeader, BatchReader, type DeviceEvent, holdsChanges } from '@fleet-twin/events';
 import { Consumes, DroppedFleets } from '@fleet-twin/service-kit';
-import { type StoredTwin, TwinStore } from '@fleet-twin/state-store';
+import { type PartitionCommit, type StoredTwin, TwinStore } from '@fleet-twin/state-store';
 import { emptyTwin, encodeTwin, evolve, type Twin } from '@fleet-twin/twin';
 import { Controller, Inject } from '@nestjs/common';
 import { setImmediate } from 'node:timers/promises';
+import { CommitTimes } from './commit-times';
 import { tryDecodeTwin } from './stored-twin';
+import { type WatchedChange, Watchers } from './watchers';
 
 /** Reading and writing a twin costs far more than folding an event, so a bulk load gathers many for each. */
-const BATCHING = { bytes: 24 * 1024 * 1024, lingerMs: 6000 };
+const BATCHING = { bytes: 24 * 1024 * 1024, lingerMs: 6000, eager: true };
+const EVENTS_PER_TURN = 500;
 
-/** Null stands for a damaged twin. It is left as it is for `verify` and `rebuild`, and must not stop the log. */
-type TwinsByDevice = Map<string, Twin | null>;
+interface Folding {
+  /** Null stands for a damaged twin. It is left as it is for `verify` and `rebuild`, and must not stop the log. */
+  readonly twins: Map<string, Twin | null>;
+  /** The stored form that each watched twin had, or undefined for one that is new. */
+  readonly before: Map<string, Uint8Array | undefined>;
+}
 
 /** Keeps the stored twins up with the log: one read and one write per twin, however many events it got. */
 @Controller()
@@ -19,6 +26,8 @@ export class ProjectionController {
   constructor(
     @Inject(DroppedFleets) private readonly dropped: DroppedFleets,
     @Inject(TwinStore) private readonly store: TwinStore,
+    @Inject(Watchers) private readonly watchers: Watchers,
+    @Inject(CommitTimes) private readonly times: CommitTimes,
   ) {}
 
   @Consumes('twin', BATCHING)
@@ -27,12 +36,19 @@ export class ProjectionController {
     try {
       for (const partition of new Set(records.map((record) => record.partition))) {
         const own = records.filter((record) => record.partition === partition);
-        const expected = await this.store.position(partition);
-        const twins = await this.fold(own);
+        const batches = own
+          .flatMap(({ value }) => (holdsChanges(value) ? [] : new BatchReader(value)))
+          .filter(({ fleetId }) => !this.dropped.has(fleetId));
+        const place = {
+          partition,
+          expected: await this.store.position(partition),
+          next: own.at(-1)!.offset + 1,
+        };
         // The next partition is folded while this one is written. A failure is thrown below.
-        commits.push(this.store.commit({ partition, expected, next: own.at(-1)!.offset + 1, twins }));
+        commits.push(this.commit(place, await this.fold(batches), batches));
         commits.at(-1)!.catch(() => undefined);
-        await setImmediate();
+        // A live delivery is too small to be worth a commit of the store for each partition.
+        if (batches.reduce((sum, { count }) => sum + count, 0) >= EVENTS_PER_TURN) await setImmediate();
       }
     } finally {
       await Promise.allSettled(commits);
@@ -42,21 +58,41 @@ export class ProjectionController {
       throw new Error('another writer has changed the same twins.');
   }
 
-  private async fold(records: readonly LogRecord[]): Promise<StoredTwin[]> {
-    const fleets = new Map<number, TwinsByDevice>();
-    for (const { value } of records) {
-      const batch = new BatchReader(value);
-      if (this.dropped.has(batch.fleetId)) continue;
-      if (!fleets.has(batch.fleetId)) fleets.set(batch.fleetId, new Map());
+  private commit(
+    place: Omit<PartitionCommit, 'twins'>,
+    fleets: ReadonlyMap<number, Folding>,
+    batches: readonly BatchHeader[],
+  ): Promise<boolean> {
+    const twins: StoredTwin[] = [];
+    const watched: WatchedChange[] = [];
+    for (const [fleetId, folding] of fleets) {
+      for (const [device, twin] of folding.twins) {
+        if (!twin) continue;
+        const stored = { fleetId, device, value: encodeTwin(twin) };
+        twins.push(stored);
+        if (folding.before.has(device)) watched.push({ ...stored, before: folding.before.get(device) });
+      }
+    }
+    return this.store.commit({ ...place, twins }).then((committed) => {
+      if (committed) {
+        this.times.note(batches);
+        this.watchers.publish(watched);
+      }
+      return committed;
+    });
+  }
+
+  private async fold(batches: readonly BatchReader[]): Promise<Map<number, Folding>> {
+    const fleets = new Map<number, Folding>();
+    for (const batch of batches) {
+      if (!fleets.has(batch.fleetId)) fleets.set(batch.fleetId, { twins: new Map(), before: new Map() });
       await this.foldBatch(batch, fleets.get(batch.fleetId)!);
     }
-    return [...fleets].flatMap(([fleetId, twins]) =>
-      [...twins].flatMap(([device, twin]) => (twin ? { fleetId, device, value: encodeTwin(twin) } : [])),
-    );
+    return fleets;
   }
 
   /** An event whose twin is at hand is folded at once. The others wait for one read of all their twins. */
-  private async foldBatch(batch: BatchReader, twins: TwinsByDevice): Promise<void> {
+  private async foldBatch(batch: BatchReader, { twins, before }: Folding): Promise<void> {
     const waiting: DeviceEvent[] = [];
     const apply = (event: DeviceEvent) => {
       const twin = twins.get(event.device);
@@ -66,9 +102,10 @@ export class ProjectionController {
     batch.forEach(apply);
     const devices = [...new Set(waiting.map(({ device }) => device))];
     const stored = await this.store.read(batch.fleetId, devices);
-    devices.forEach((device, index) =>
-      twins.set(device, stored[index] ? tryDecodeTwin(stored[index]) : emptyTwin()),
-    );
+    devices.forEach((device, index) => {
+      twins.set(device, stored[index] ? tryDecodeTwin(stored[index]) : emptyTwin());
+      if (this.watchers.follow(batch.fleetId, device)) before.set(device, stored[index]);
+    });
     waiting.forEach(apply);
   }
 }

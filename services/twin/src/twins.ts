@@ -3,6 +3,7 @@ import {
   DroppedFleets,
   type RebuildReport,
   TwinService,
+  type TwinWatcher,
   type VerifyReport,
   type Work,
 } from '@fleet-twin/service-kit';
@@ -18,8 +19,10 @@ import {
 } from '@fleet-twin/twin';
 import { Inject, Injectable } from '@nestjs/common';
 import { isDeepStrictEqual } from 'node:util';
+import { CommitTimes } from './commit-times';
 import { refold } from './refold';
 import { tryDecodeTwin } from './stored-twin';
+import { Watchers } from './watchers';
 
 const MISMATCHES_LISTED_MAX = 20;
 
@@ -29,6 +32,8 @@ export class Twins extends TwinService {
     @Inject(DroppedFleets) private readonly dropped: DroppedFleets,
     @Inject(TwinStore) private readonly store: TwinStore,
     @Inject(ClickHouse) private readonly clickhouse: ClickHouse,
+    @Inject(Watchers) private readonly watchers: Watchers,
+    @Inject(CommitTimes) private readonly times: CommitTimes,
   ) {
     super();
   }
@@ -41,6 +46,14 @@ export class Twins extends TwinService {
       twin = evolve(twin ?? emptyTwin(), event);
     });
     return twin && viewOf(device, twin);
+  }
+
+  watch(fleetId: number, watcher: TwinWatcher, until: AbortSignal): void {
+    this.watchers.add(fleetId, watcher, until);
+  }
+
+  saveTimings(): Promise<void> {
+    return this.times.save();
   }
 
   async verify(fleetId: number, work: Work): Promise<VerifyReport> {
@@ -75,6 +88,7 @@ export class Twins extends TwinService {
 
   drop(fleetId: number): Promise<void> {
     this.dropped.add(fleetId);
+    this.watchers.dropped(fleetId);
     return this.removeBeyond(fleetId, new Set());
   }
 

@@ -1,5 +1,5 @@
 // The log is trimmed once rows are inserted, so an insert has to reach the disk before it returns.
-const DURABLE = `fsync_after_insert = 1, fsync_part_directory = 1, min_rows_to_fsync_after_merge = 1,
+export const DURABLE = `fsync_after_insert = 1, fsync_part_directory = 1, min_rows_to_fsync_after_merge = 1,
   old_parts_lifetime = 10`;
 
 const STATUS = `Enum8(

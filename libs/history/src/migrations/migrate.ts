@@ -2,12 +2,17 @@ import type { ClickHouse } from '../clickhouse';
 import { raw, sql } from '../sql';
 import { eventsAndRollups } from './001-events';
 import { httpAndRestarts } from './002-http-and-restarts';
+import { configsAndTiming } from './003-configs-and-timing';
 
 /**
  * Version N is the Nth list of statements. A released one never changes. Each statement must be safe to run
  * twice, because a crash can come between it and the record of its version.
  */
-export const MIGRATIONS: readonly (readonly string[])[] = [eventsAndRollups, httpAndRestarts];
+export const MIGRATIONS: readonly (readonly string[])[] = [
+  eventsAndRollups,
+  httpAndRestarts,
+  configsAndTiming,
+];
 
 export async function migrate(clickhouse: ClickHouse, migrations = MIGRATIONS): Promise<void> {
   await clickhouse.command(sql`

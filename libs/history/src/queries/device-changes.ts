@@ -1,4 +1,4 @@
-import { joined, type Sql, sql } from '../sql';
+import { joined, type Sql, sql, timeSql } from '../sql';
 
 export type LabelFilter = readonly (readonly [key: string, value: string])[];
 
@@ -47,4 +47,19 @@ export function groupOf({ groupBy }: Selection): Sql {
 
 export function usesLabels({ labels, groupBy }: Selection): boolean {
   return labels.length > 0 || groupBy !== undefined;
+}
+
+/** The stretches of time over which a device's status, reasons and labels stayed the same. */
+export function stretches(fleetId: number, toUs: number): Sql {
+  return sql`(
+    SELECT * FROM (
+      SELECT device, toUnixTimestamp64Micro(at) AS start_us,
+        leadInFrame(start_us, 1, toInt64(${toUs})) OVER (by_time ROWS BETWEEN CURRENT ROW AND 1 FOLLOWING) AS end_us,
+        ${LATEST.status} OVER by_time AS held_status,
+        ${LATEST.reasons} OVER by_time AS held_reasons,
+        ${LATEST.labels} OVER by_time AS held_labels
+      FROM ${changes(fleetId)} WHERE at < ${timeSql(toUs)}
+      WINDOW by_time AS (PARTITION BY device ORDER BY at)
+    ) WHERE end_us > start_us
+  )`;
 }

@@ -41,7 +41,8 @@ export interface DevicesQuery extends StateQuery {
   readonly limit: number;
 }
 
-function devicesAt(query: StateQuery): Sql {
+/** Each selected device, with the `held_status`, `held_reasons` and `held_labels` that it had then. */
+export function devicesAt(query: StateQuery): Sql {
   return sql`(
     SELECT device, ${LATEST.status} AS held_status, ${LATEST.reasons} AS held_reasons, ${LATEST.labels} AS held_labels
     FROM ${changes(query.fleetId)}

@@ -3,7 +3,7 @@ import { z } from 'zod';
 import type { ClickHouse } from '../clickhouse';
 import { type Sql, sql, timeSql } from '../sql';
 import { type Buckets, bucketsFor, type RangeQuery } from './buckets';
-import { changes, groupOf, LATEST, matches, type Selection, usesLabels } from './device-changes';
+import { groupOf, matches, type Selection, stretches, usesLabels } from './device-changes';
 import { BY_REASON, BY_STATUS, byGroup, type Dimension, enumDimension } from './tally';
 
 export const TREND_KINDS = ['reason', 'status', 'closure'] as const;
@@ -75,21 +75,6 @@ export async function trend(clickhouse: ClickHouse, query: TrendQuery): Promise<
       }),
     })),
   };
-}
-
-/** The stretches of time over which a device's status, reasons and labels stayed the same. */
-function stretches(fleetId: number, toUs: number): Sql {
-  return sql`(
-    SELECT * FROM (
-      SELECT device, toUnixTimestamp64Micro(at) AS start_us,
-        leadInFrame(start_us, 1, toInt64(${toUs})) OVER (by_time ROWS BETWEEN CURRENT ROW AND 1 FOLLOWING) AS end_us,
-        ${LATEST.status} OVER by_time AS held_status,
-        ${LATEST.reasons} OVER by_time AS held_reasons,
-        ${LATEST.labels} OVER by_time AS held_labels
-      FROM ${changes(fleetId)} WHERE at < ${timeSql(toUs)}
-      WINDOW by_time AS (PARTITION BY device ORDER BY at)
-    ) WHERE end_us > start_us
-  )`;
 }
 
 /** Each stretch adds a device where it starts and takes it away where it ends, so its length costs nothing. */

@@ -1,9 +1,8 @@
+import { CONFIG_SCOPES, CONFIG_STORES } from '@fleet-twin/events';
 import type { ConfigItem, ConfigKey, Device } from '@fleet-twin/firmware';
 import {
   CONFIG_FETCH_RESULTS,
   CONFIG_KEY_RESULTS,
-  CONFIG_SCOPES,
-  CONFIG_STORES,
   MvConfigKeyFetchParams as Request,
   MvConfigKeyToFetch as Key,
   MvConfigResponseData as Response,

@@ -1,14 +1,40 @@
-import { type ConfigItem, type ConfigKey, type ConfigLookup, SERVER_ERROR } from '@fleet-twin/microvisor';
+import { type ConfigChange, configChange } from '@fleet-twin/events';
+import {
+  type ConfigEntry,
+  type ConfigItem,
+  configItem,
+  type ConfigKey,
+  ConfigLookup,
+  sameKey,
+  SERVER_ERROR,
+} from '@fleet-twin/microvisor';
 import type { DeviceActor } from '../device/device-actor';
 import { type Capacity, ServiceModel } from './service-model';
+import type { WorkerQueue } from './worker-queue';
 
-/** The config service: a queueing model in front of the real lookup. */
-export class ConfigService extends ServiceModel {
+/** Where a fleet's fetches go. */
+export interface ConfigCloud {
+  readonly queue: WorkerQueue;
+  request(actor: DeviceActor, channel: number, keys: readonly ConfigKey[]): void;
+  /** A fault changes a key. Returns what to give the devices that it hits, unless the service sees to that. */
+  change(key: ConfigKey, value: string | undefined, atUs: number): ConfigItem | undefined;
+}
+
+/** The config service in virtual time: a queueing model in front of the real lookup. */
+export class ConfigService extends ServiceModel implements ConfigCloud {
   constructor(
     capacity: Capacity,
     private readonly lookup: Pick<ConfigLookup, 'find'>,
+    readonly changes: ConfigChange[] = [],
   ) {
     super(capacity);
+  }
+
+  /** Each entry is set at the start, as version 1. */
+  static holding(capacity: Capacity, given: readonly ConfigEntry[], atUs: number): ConfigService {
+    const entries = given.map((entry) => ({ ...entry, version: 1 }));
+    const changes = entries.map((entry) => configChange(entry, { ...entry, atUs }));
+    return new ConfigService(capacity, new ConfigLookup(entries), changes);
   }
 
   request(actor: DeviceActor, channel: number, keys: readonly ConfigKey[]): void {
@@ -23,10 +49,14 @@ export class ConfigService extends ServiceModel {
     });
   }
 
+  change(key: ConfigKey, value: string | undefined, atUs: number): ConfigItem {
+    const version = (this.changes.findLast((change) => sameKey(change, key))?.version ?? 0) + 1;
+    this.changes.push(configChange(key, { version, atUs, value }));
+    return configItem(key, value, version);
+  }
+
   private find({ id, conditions }: DeviceActor, wanted: ConfigKey): ConfigItem {
-    const change = conditions.configChanges.findLast(
-      ({ key, scope, store }) => key === wanted.key && scope === wanted.scope && store === wanted.store,
-    );
+    const change = conditions.configChanges.findLast((other) => sameKey(other, wanted));
     return change?.item ?? this.lookup.find(id, wanted);
   }
 }

@@ -23,6 +23,8 @@ export interface Order {
   readonly latencyUs: number;
   /** How long Microvisor's cloud waits for the service. */
   readonly limitUs: number;
+  /** For a service that really exists: asks it, once the request has got there, and goes on if it answers. */
+  relay?(goOn: () => void): void;
   /** Runs when the reply reaches the device, if it does. */
   reply(fate: Fate): void;
 }
@@ -47,9 +49,13 @@ export class ServiceModel {
       replyLost: random.chance(loss),
       fails: random.chance(order.treatment.errors),
       transitUs: actor.modem.transitUs(),
-      serviceUs: Math.round(this.capacity.service(random) * order.treatment.slowdown),
+      serviceUs: this.serviceUs(actor, order.treatment.slowdown),
     });
     trip.start();
+  }
+
+  protected serviceUs({ random }: DeviceActor, slowdown: number): number {
+    return Math.round(this.capacity.service(random) * slowdown);
   }
 }
 
@@ -72,10 +78,16 @@ class Trip implements Receiver {
   receive(signal: number): void {
     if (signal === REPLY_ARRIVES) return this.order.reply(this.fate);
     const { scheduler } = this.actor.world;
-    const { replyLost, transitUs } = this.luck;
     const tookUs = this.order.treatment.down ? 0 : this.serve(scheduler.nowUs);
-    if (!replyLost && tookUs <= REPLY_WAIT_MAX_US)
-      scheduler.schedule(scheduler.nowUs + tookUs + transitUs, this, REPLY_ARRIVES);
+    if (this.fate === 'served' && this.order.relay) this.order.relay(() => this.sendBack(tookUs));
+    else this.sendBack(tookUs);
+  }
+
+  private sendBack(afterUs: number): void {
+    const { scheduler } = this.actor.world;
+    const { replyLost, transitUs } = this.luck;
+    if (!replyLost && afterUs <= REPLY_WAIT_MAX_US)
+      scheduler.schedule(scheduler.nowUs + afterUs + transitUs, this, REPLY_ARRIVES);
   }
 
   /** Decides the request's fate, and returns how long Microvisor's cloud waits to learn it. */

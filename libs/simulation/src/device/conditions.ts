@@ -9,13 +9,15 @@ export interface Treatment {
   readonly errors: number;
 }
 
-export interface ConfigChange extends ConfigKey {
+interface ConfigOverlay extends ConfigKey {
   readonly item: ConfigItem;
 }
 
 /** What faults are doing to a device now. */
 export interface Conditions {
   readonly noPower: boolean;
+  /** A live fleet has shrunk, and no longer counts it. */
+  readonly retired: boolean;
   readonly noCoverage: boolean;
   /** Multiplies every delay of the network. */
   readonly slowdown: number;
@@ -32,13 +34,14 @@ export interface Conditions {
   readonly config: Treatment;
   readonly http: Treatment;
   /** Oldest first. */
-  readonly configChanges: readonly ConfigChange[];
+  readonly configChanges: readonly ConfigOverlay[];
 }
 
 export const WELL: Treatment = { down: false, slowdown: 1, errors: 0 };
 
 export const CLEAR: Conditions = {
   noPower: false,
+  retired: false,
   noCoverage: false,
   slowdown: 1,
   loss: 0,
@@ -77,6 +80,7 @@ function bothTreatments(a: Treatment, b: Treatment): Treatment {
 export function both(a: Conditions, b: Conditions): Conditions {
   return {
     noPower: a.noPower || b.noPower,
+    retired: a.retired || b.retired,
     noCoverage: a.noCoverage || b.noCoverage,
     slowdown: bothSlowdowns(a.slowdown, b.slowdown),
     loss: either(a.loss, b.loss),

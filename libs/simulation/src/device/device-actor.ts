@@ -28,6 +28,12 @@ export interface Hardware {
   readonly minimumCheckIn: number;
 }
 
+/** One life of whatever makes a device's calls. */
+export type RunningApplication = Pick<Application, 'start' | 'stop' | 'interruptPended'>;
+
+/** Makes a device's calls in the place of its firmware. It is asked anew for each start of the application. */
+export type Driver = (actor: DeviceActor) => RunningApplication;
+
 const RESTART_US = SECOND_US;
 const RESTART_US_MAX = 64 * SECOND_US;
 
@@ -38,11 +44,13 @@ export class DeviceActor implements Platform, Receiver {
   readonly modem = new Modem(this);
   readonly audit = new Audit(this);
   conditions = CLEAR;
+  driver: Driver | undefined;
   private effects: readonly Conditions[] = NONE;
-  private application: Application | undefined;
+  private application: RunningApplication | undefined;
   private uplink: Uplink | undefined;
   private download: Download | undefined;
   private restart = NO_TICKET;
+  private restartOrdered = false;
   /** Set by a crash: when the application starts again, and how long after the crash that is. */
   private lastRestart: { readonly atUs: number; readonly delayUs: number } | undefined;
 
@@ -58,10 +66,29 @@ export class DeviceActor implements Platform, Receiver {
     this.kernel = new Kernel(id, this, world.pages, driftPpb);
   }
 
+  /** What its findings blame. */
+  get firmware(): string {
+    return this.driver ? 'a remote client' : this.program.source;
+  }
+
   boot(after: Boot['after']): void {
     this.lastRestart = undefined;
-    this.kernel.boot({ after, hasApplication: this.program.run !== undefined, labels: this.labels });
+    this.restartOrdered = false;
+    this.kernel.boot({ after, hasApplication: this.hasApplication(), labels: this.labels });
     this.startApplication();
+  }
+
+  /** Restarts the application under a driver or, without one, under its firmware again. */
+  drive(driver: Driver | undefined): void {
+    this.audit.applicationEnds();
+    this.driver = driver;
+    if (!this.conditions.noPower) this.restartApplication();
+  }
+
+  /** The order comes from the server, and so reaches an offline device when it next connects. */
+  orderRestart(): void {
+    this.restartOrdered = true;
+    if (this.kernel.status === 'CONNECTED') this.obeyServer();
   }
 
   // What faults do.
@@ -111,13 +138,14 @@ export class DeviceActor implements Platform, Receiver {
     if (conditions.loggingOff) kernel.setLoggingDisabled(true);
     this.download?.resume();
     this.uplink?.drainLog();
+    if (this.restartOrdered) this.restartApplication();
   }
 
   install({ of, program, relabel }: Update): void {
     this.download = this.lastRestart = undefined;
     this.labels = relabel(this.labels);
     if (of === 'microvisor') this.shutDown('update.installed');
-    else this.kernel.replaceApplication((program ?? this.program).run !== undefined, this.labels);
+    else this.kernel.replaceApplication(this.hasApplication(program), this.labels);
     this.program = program ?? this.program;
     if (of === 'microvisor') this.boot('update');
     else this.startApplication();
@@ -207,10 +235,22 @@ export class DeviceActor implements Platform, Receiver {
     this.modem.switchOff();
   }
 
+  private hasApplication(program = this.program): boolean {
+    return (this.driver ?? program.run) !== undefined;
+  }
+
+  private restartApplication(): void {
+    this.restartOrdered = false;
+    this.lastRestart = undefined;
+    this.stopApplication();
+    this.kernel.restartApplication(this.hasApplication());
+    this.startApplication();
+  }
+
   protected startApplication(): void {
     this.stopApplication();
-    if (!this.program.run) return;
-    this.application = new Application(this);
+    if (!this.hasApplication()) return;
+    this.application = this.driver?.(this) ?? new Application(this);
     this.application.start();
   }
 

@@ -44,16 +44,20 @@ export class ScheduledFault implements Receiver {
   receive(signal: number): void {
     const { scheduler } = this.world;
     const { strike, forUs } = this;
-    if (signal === AIMS) this.targets = this.aim();
+    if (signal === AIMS) {
+      strike.begin?.(this.world);
+      this.targets = this.aim();
+    }
     if (signal === ENDS) {
       while (this.turnUs(this.ended) + forUs! <= scheduler.nowUs && this.ended < this.started)
         strike.end?.(this.targets[this.ended++]!);
       scheduler.schedule(this.turnUs(this.ended) + forUs!, this, ENDS);
-      return;
+      return this.forgetTargetsAfter(this.ended);
     }
     while (this.turnUs(this.started) <= scheduler.nowUs) strike.start(this.targets[this.started++]!);
     scheduler.schedule(this.turnUs(this.started), this, STARTS);
     if (signal === AIMS && forUs !== undefined) scheduler.schedule(this.startUs + forUs, this, ENDS);
+    if (forUs === undefined) this.forgetTargetsAfter(this.started);
   }
 
   report(): FaultReport {
@@ -66,6 +70,11 @@ export class ScheduledFault implements Receiver {
     };
   }
 
+  /** A live fleet may get faults for months, and each is kept for the report. */
+  private forgetTargetsAfter(done: number): void {
+    if (done === this.targets.length) this.targets = [];
+  }
+
   /** When it hits one of its devices. They are spread evenly, and past the last there is none. */
   private turnUs(index: number): number {
     const { length } = this.targets;
@@ -76,8 +85,9 @@ export class ScheduledFault implements Receiver {
   private aim(): DeviceActor[] {
     const { group, labels, share } = this.fault;
     const wanted = Object.entries(group === undefined ? labels : { ...labels, group });
-    const aimedAt = this.actors.filter((actor) =>
-      wanted.every(([key, value]) => labelOf(actor.labels, key) === value),
+    const aimedAt = this.actors.filter(
+      (actor) =>
+        !actor.conditions.retired && wanted.every(([key, value]) => labelOf(actor.labels, key) === value),
     );
     return aimedAt
       .map((actor) => ({ actor, rank: fixedDraw(this.world.seed, `${this.name}/${actor.id}`) }))

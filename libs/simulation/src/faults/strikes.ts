@@ -1,14 +1,16 @@
 import { labelsText, type Labels, SECOND_US } from '@fleet-twin/events';
-import { configItem } from '@fleet-twin/microvisor';
 import { CLEAR, type Conditions, type Treatment, WELL } from '../device/conditions';
 import type { DeviceActor } from '../device/device-actor';
 import type { Update } from '../device/download';
 import { Random } from '../random';
 import type { Fault } from '../scenario/faults';
 import { NO_TICKET, type Receiver } from '../scheduler';
+import type { World } from '../world';
 
 /** What a fault does to one device, and how it lets go. */
 export interface Strike {
+  /** Once, before its first device. */
+  begin?(world: World): void;
   start(actor: DeviceActor): void;
   end?(actor: DeviceActor): void;
 }
@@ -44,10 +46,8 @@ export function strikeOf(fault: Fault, name: string): Strike {
       return effect({ loggingOff: true });
     case 'clock-step':
       return effect({ clockErrorUs: fault.by });
-    case 'config-change': {
-      const { key, scope, store, value } = fault;
-      return effect({ configChanges: [{ key, scope, store, item: configItem(value) }] });
-    }
+    case 'config-change':
+      return configChange(fault);
     case 'update-rollout':
       return rollout(fault, name);
     case 'application-crash':
@@ -57,13 +57,25 @@ export function strikeOf(fault: Fault, name: string): Strike {
   }
 }
 
-function effect(changes: Partial<Conditions>): Required<Strike> {
+function effect(changes: Partial<Conditions>): Required<Pick<Strike, 'start' | 'end'>> {
   const conditions = { ...CLEAR, ...changes };
   return { start: (actor) => actor.impose(conditions), end: (actor) => actor.lift(conditions) };
 }
 
 function treating(service: 'all' | 'config' | 'http', treatment: Treatment): Partial<Conditions> {
   return service === 'all' ? { config: treatment, http: treatment } : { [service]: treatment };
+}
+
+function configChange({ scope, store, key, value }: FaultOf<'config-change'>): Strike {
+  let overlay: Strike | undefined;
+  return {
+    begin({ config, scheduler }) {
+      const item = config.change({ scope, store, key }, value, scheduler.nowUs);
+      overlay = item && effect({ configChanges: [{ scope, store, key, item }] });
+    },
+    start: (actor) => overlay?.start(actor),
+    end: (actor) => overlay?.end?.(actor),
+  };
 }
 
 function streamFor(actor: DeviceActor, name: string): Random {

@@ -83,6 +83,7 @@ export class Audit {
       case 'call.failed':
         return this.callFailed(fact);
       case 'application.crashed':
+      case 'application.restarted':
       case 'kernel.crashed':
       case 'device.powered-off':
       case 'update.installed':
@@ -188,7 +189,7 @@ export class Audit {
   }
 
   private mistake(kind: FindingKind, atUs: number): Mistake {
-    return { kind, firmware: this.actor.program.source, device: this.actor.id, atUs };
+    return { kind, firmware: this.actor.firmware, device: this.actor.id, atUs };
   }
 
   private add(mistake: Mistake): void {

@@ -31,16 +31,32 @@ export function keyOf({ kind, firmware, cause = '' }: Mistake): string {
   return `${kind} ${firmware} ${cause}`;
 }
 
+const LEARNT_SECRETS_MAX = 1000;
+
 /** A run's mistakes, gathered by kind and firmware. Each device must report each of its own once. */
 export class Findings {
   private readonly found = new Map<string, { readonly first: Mistake; readonly devices: number }>();
 
+  /** Secrets that came from a real service, by the device that holds them, or '' for the account. Oldest first. */
+  private readonly learnt = new Map<string, Set<string>>();
+
   constructor(private readonly secrets: readonly string[]) {}
+
+  /** Makes sure that a secret which a device has been given is masked in whatever it throws. */
+  learnSecret(holder: string, secret: string): void {
+    const known = this.learnt.get(holder) ?? new Set();
+    known.delete(secret);
+    this.learnt.set(holder, known.add(secret));
+    if (known.size > LEARNT_SECRETS_MAX) known.delete(known.values().next().value!);
+  }
 
   add(mistake: Mistake, found = this.found): void {
     const key = keyOf(mistake);
-    const { first = mistake, devices = 0 } = found.get(key) ?? {};
-    found.set(key, { first: mistake.atUs < first.atUs ? mistake : first, devices: devices + 1 });
+    const { first, devices = 0 } = found.get(key) ?? {};
+    found.set(key, {
+      first: first && first.atUs <= mistake.atUs ? first : this.safe(mistake),
+      devices: devices + 1,
+    });
   }
 
   /** `standing` are the mistakes that only the end of the run shows. They are not kept, as it may go on. */
@@ -55,8 +71,15 @@ export class Findings {
         device,
         at: formatTime(atUs),
         message: ADVICE[kind],
-        error: [cause, thrown && masked(thrown, this.secrets)].filter(Boolean).join(': ') || undefined,
+        error: [cause, thrown].filter(Boolean).join(': ') || undefined,
       }))
       .sort((a, b) => FINDING_KINDS.indexOf(a.kind) - FINDING_KINDS.indexOf(b.kind) || b.devices - a.devices);
+  }
+
+  private safe(mistake: Mistake): Mistake {
+    const { thrown, device } = mistake;
+    if (thrown === undefined) return mistake;
+    const learnt = ['', device].flatMap((holder) => [...(this.learnt.get(holder) ?? [])]);
+    return { ...mistake, thrown: masked(thrown, [...this.secrets, ...learnt]) };
   }
 }

@@ -1,12 +1,14 @@
-import { InputError, quote, readDeviceId } from '@fleet-twin/events';
 import {
   CONFIG_KEY_LENGTH_MAX,
   CONFIG_SCOPES,
   CONFIG_STORES,
   CONFIG_VALUE_LENGTH_MAX,
-  type ConfigKey,
-  isConfigKey,
-} from '@fleet-twin/microvisor';
+  InputError,
+  quote,
+  readConfigValue,
+  readDeviceId,
+} from '@fleet-twin/events';
+import { type ConfigKey, isConfigKey } from '@fleet-twin/microvisor';
 import { z } from 'zod';
 import { choice, MAY_BE_SECRET, scalar, section } from './values';
 
@@ -35,13 +37,9 @@ export function keyToFetch({
   ]);
 }
 
-/** It may be a secret, so no message quotes it. */
 export const ConfigValue = scalar(
   { type: ['string', 'number', 'boolean'], maxLength: CONFIG_VALUE_LENGTH_MAX },
-  (text) => {
-    if ([...text].length <= CONFIG_VALUE_LENGTH_MAX) return text;
-    throw new InputError(`is longer than the limit of ${CONFIG_VALUE_LENGTH_MAX} characters.`);
-  },
+  readConfigValue,
 );
 
 export const ConfigEntry = section(
@@ -57,3 +55,11 @@ export const ConfigEntry = section(
   path: ['device'],
   error: 'needs "scope: DEVICE" beside it.',
 });
+
+/** Of two entries for one key, the later holds. */
+export function distinctEntries(entries: z.output<typeof ConfigEntry>[]): z.output<typeof ConfigEntry>[] {
+  const byPlace = new Map(
+    entries.map((entry) => [JSON.stringify([entry.scope, entry.store, entry.device, entry.key]), entry]),
+  );
+  return [...byPlace.values()];
+}

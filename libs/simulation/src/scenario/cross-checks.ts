@@ -6,8 +6,23 @@ import { DEVICES_MAX, type Group, type Scenario } from './schema';
 const EVENTS_ESTIMATE_MAX = 2_000_000_000;
 
 /** Mistakes that no single value shows. */
-export function crossCheck(scenario: Scenario): Problem[] {
-  return [...checkSize(scenario), ...checkGroupNames(scenario), ...checkFaultTargets(scenario)];
+export function crossCheck(scenario: Scenario, live = false): Problem[] {
+  const faults = scenario.faults.flatMap((fault, index) =>
+    checkFault(fault, scenario, live).map(({ path, message }) => ({
+      path: ['faults', index, ...path],
+      message,
+    })),
+  );
+  return [...checkSize(scenario), ...checkGroupNames(scenario), ...faults];
+}
+
+/** The paths start at the fault. */
+export function checkFault(
+  fault: Fault,
+  scenario: Pick<Scenario, 'groups' | 'faults'>,
+  live: boolean,
+): Problem[] {
+  return [...checkTargets(fault, scenario), ...(live ? checkLiveChange(fault) : [])];
 }
 
 /** Things that are allowed, but probably not meant. */
@@ -66,26 +81,35 @@ function firstValues({ name, firmware, labels }: Group, key: string): string[] {
   return key === 'group' ? [name] : key === 'firmware' ? [firmware.name] : [];
 }
 
-function* checkFaultTargets({ groups, faults }: Scenario): Generator<Problem> {
-  for (const [index, fault] of faults.entries()) {
-    const targets = Object.entries(fault.labels).map(([key, value]) => ({
-      field: ['labels', key],
-      key,
-      value,
-    }));
-    if (fault.group !== undefined) targets.push({ field: ['group'], key: 'group', value: fault.group });
-    let matching = groups;
-    for (const { field, key, value } of targets.reverse()) {
-      const values = [...new Set(matching.flatMap((group) => labelValues(group, faults, key)))];
-      const among = matching.length < groups.length ? ' that the rest of this fault selects' : '';
-      matching = matching.filter((group) => labelValues(group, faults, key).includes(value));
-      if (matching.length > 0) continue;
-      const hint = suggest(value, values, "Add it to a group's labels.");
-      yield {
-        path: ['faults', index, ...field],
-        message: `no device${among} has ${key} ${quote(value)}. ${hint}`,
-      };
-      break;
-    }
+function* checkTargets(
+  fault: Fault,
+  { groups, faults }: Pick<Scenario, 'groups' | 'faults'>,
+): Generator<Problem> {
+  const targets = Object.entries(fault.labels).map(([key, value]) => ({ path: ['labels', key], key, value }));
+  if (fault.group !== undefined) targets.push({ path: ['group'], key: 'group', value: fault.group });
+  let matching = groups;
+  for (const { path, key, value } of targets.reverse()) {
+    const values = [...new Set(matching.flatMap((group) => labelValues(group, faults, key)))];
+    const among = matching.length < groups.length ? ' that the rest of this fault selects' : '';
+    matching = matching.filter((group) => labelValues(group, faults, key).includes(value));
+    if (matching.length > 0) continue;
+    const hint = suggest(value, values, "Add it to a group's labels.");
+    yield { path, message: `no device${among} has ${key} ${quote(value)}. ${hint}` };
+    return;
   }
+}
+
+function* checkLiveChange(fault: Fault): Generator<Problem> {
+  if (fault.kind !== 'config-change') return;
+  const given = {
+    scope: fault.scope === 'DEVICE',
+    for: fault.for !== undefined,
+    over: fault.over > 0,
+    share: fault.share < 1,
+    group: fault.group !== undefined,
+    labels: Object.keys(fault.labels).length > 0,
+  };
+  const message =
+    'a live change is a write to the config service, for the whole account and for good. Remove this, or set the keys of single devices with fleet-twin config set --device.';
+  for (const [key, isGiven] of Object.entries(given)) if (isGiven) yield { path: [key], message };
 }

@@ -112,6 +112,6 @@ export function faultSchema(load: FirmwareLoader | undefined) {
   });
 }
 
-export function readFault(given: unknown, load: FirmwareLoader): Fault {
+export function readFault(given: unknown, load: FirmwareLoader | undefined): Fault {
   return parseGiven('fault', faultSchema(load), given);
 }

@@ -40,8 +40,14 @@ function fieldAt(path: Path): string {
 export function parseGiven<T>(name: string, schema: z.ZodType<T>, given: unknown): T {
   const parsed = schema.safeParse(given);
   if (parsed.success) return parsed.data;
-  const problems = problemsFrom(parsed.error.issues, [name]);
-  throw new InputError(problems.map(({ path, message }) => `${fieldAt(path)}: ${message}`).join('\n'));
+  throw givenError(name, problemsFrom(parsed.error.issues));
+}
+
+export function givenError(name: string, problems: readonly Problem[]): InputError {
+  const lines = problems
+    .slice(0, PROBLEMS_SHOWN_MAX)
+    .map(({ path, message }) => `${fieldAt([name, ...path])}: ${message}`);
+  return new InputError(lines.join('\n'));
 }
 
 export function scenarioError(document: ScenarioDocument, problems: readonly Problem[]): InputError {

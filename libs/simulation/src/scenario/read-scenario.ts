@@ -15,6 +15,8 @@ export interface ScenarioSource {
   readonly devices?: string | undefined;
   readonly duration?: string | undefined;
   readonly seed?: string | undefined;
+  /** Whether it is to be paced by the wall clock. */
+  readonly live?: boolean | undefined;
 }
 
 /** Reads YAML or JSON. Throws one InputError that lists every mistake with its line, field and fix. */
@@ -26,7 +28,7 @@ export function readScenario(
   const parsed = scenarioSchema(load).safeParse(document.data || {});
   if (!parsed.success) throw scenarioError(document, problemsFrom(parsed.error.issues));
   const scenario = withOverrides(parsed.data, source);
-  const problems = crossCheck(scenario);
+  const problems = crossCheck(scenario, source.live);
   if (problems.length > 0) throw scenarioError(document, problems);
   return { scenario, warnings: doubtsAbout(scenario).map((doubt) => describeProblem(document, doubt)) };
 }
@@ -59,7 +61,10 @@ function withOverrides(given: Scenario, { devices, duration, seed }: ScenarioSou
 }
 
 /** Rounds the running total, not each group, so that the sizes add up exactly. */
-function resized(groups: readonly Group[], total: number): Group[] {
+export function resized<Sized extends Pick<Group, 'devices'>>(
+  groups: readonly Sized[],
+  total: number,
+): Sized[] {
   const scale = total / groups.reduce((sum, group) => sum + group.devices, 0);
   let before = 0;
   return groups.map((group) => {

@@ -1,7 +1,7 @@
 import { InputError, quote, SECOND_US } from '@fleet-twin/events';
 import { z } from 'zod';
 import { Cloud } from './cloud';
-import { ConfigEntry } from './configs';
+import { ConfigEntry, distinctEntries } from './configs';
 import { Network } from './delays';
 import { faultSchema } from './faults';
 import { GroupLabels, GroupName } from './labels';
@@ -66,7 +66,7 @@ export function scenarioSchema(load?: FirmwareLoader) {
     duration: duration(RUN_MIN_US).prefault('1h'),
     groups: list(Group, 1, 1000),
     cloud: Cloud.prefault({}),
-    configs: list(ConfigEntry, 0, 10_000).prefault(DEFAULT_CONFIGS),
+    configs: list(ConfigEntry, 0, 10_000).prefault(DEFAULT_CONFIGS).transform(distinctEntries),
     faults: list(faultSchema(load), 0, 1000).prefault([]),
   });
 }

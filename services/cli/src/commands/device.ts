@@ -60,6 +60,14 @@ function describeTwin(twin: TwinView): string[] {
         : 'none',
     ],
     [
+      'Config read',
+      listed(
+        config.reads.map(
+          ({ scope, store, key, version }) => `${key} v${version} (${`${scope} ${store}`.toLowerCase()})`,
+        ),
+      ),
+    ],
+    [
       'HTTP',
       `${count(http.requests)} requested` +
         (http.last
@@ -82,6 +90,7 @@ function describeTwin(twin: TwinView): string[] {
       listed([counted(twin.failedCalls, 'failed call'), ...crashCounts(twin.crashes, twin.kernelCrashes)]),
     ],
     ['Updates', `${count(twin.updates)} installed`],
+    ['Restarts', `${count(twin.restarts)} ordered`],
     [
       'Gaps',
       gaps.length > 0

@@ -1,6 +1,6 @@
 import { BATCH_MEDIA_TYPE, InputError, type PartitionBatch } from '@fleet-twin/events';
 import type { OpenedRun, RunOutcome, SimulationReport } from '@fleet-twin/gateway-service';
-import type { Progress } from '@fleet-twin/service-kit';
+import type { Progress, RunEnd } from '@fleet-twin/service-kit';
 import type { ScenarioSource } from '@fleet-twin/simulation';
 import { type Api, urlOf } from '../connection/api';
 import type { Context } from '../context';
@@ -21,15 +21,19 @@ export async function simulateHere(
   const { RunThread } = await import('@fleet-twin/simulator-service');
   const thread = new RunThread(SIMULATION_THREAD_FILE, source, { directory, confined: false });
   try {
-    const warnings = await thread.checked();
+    const { warnings } = await thread.opened();
     warn(...warnings);
     const api = await context.api();
     const { run } = await api.send<OpenedRun>({
       method: 'POST',
       url: urlOf(['fleets', fleet, 'runs'], { replace }),
     });
-    const end = (as: string) =>
-      api.send<RunOutcome>({ method: 'POST', url: urlOf(['runs', run, 'end'], { as }) });
+    const end = (as: string, changes: RunEnd['changes'] = []) =>
+      api.send<RunOutcome>({
+        method: 'POST',
+        url: urlOf(['runs', run, 'end'], { as }),
+        body: Buffer.from(JSON.stringify(changes)),
+      });
     let share = 0;
     api.stayAttached(run, () => send(api, run, [], share));
 
@@ -38,13 +42,13 @@ export async function simulateHere(
       share = progress.share;
       showProgress(progress);
     };
-    const { report, finished } = await thread
+    const { report, finished, changes } = await thread
       .run(DESTINATION, (batches) => send(api, run, batches, share), { signal: context.signal, onProgress })
       .catch(async (error: unknown) => {
         await end(error instanceof InputError ? 'failed' : 'stopped').catch(() => undefined);
         throw error;
       });
-    return { ...(await end(finished ? 'finished' : 'stopped')), ...report, warnings };
+    return { ...(await end(finished ? 'finished' : 'stopped', changes)), ...report, warnings };
   } finally {
     await thread.close();
   }

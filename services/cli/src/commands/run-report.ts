@@ -1,5 +1,6 @@
 import { formatTime, parseTime, SECOND_US } from '@fleet-twin/events';
-import type { SimulationReport } from '@fleet-twin/gateway-service';
+import type { LiveStatus, SimulationReport } from '@fleet-twin/gateway-service';
+import { BEHIND_MS_MIN } from '../terminal/progress';
 import { table } from '../terminal/table';
 import {
   count,
@@ -24,9 +25,13 @@ const OUTCOMES = {
   ],
 };
 
-export function describeRun(report: SimulationReport): string[] {
-  const { cloud, http, crashes, updates } = report;
-  const faults = report.faults.filter(({ start }) => parseTime(start) < parseTime(report.end));
+type Report = Omit<LiveStatus, 'live' | 'job'> &
+  Partial<Pick<LiveStatus, 'live'> & Pick<SimulationReport, 'outcome'>>;
+
+/** Of a run that has ended or, without an outcome, of a live one so far. */
+export function describeRun(report: Report): string[] {
+  const { cloud, http, crashes, updates, live, outcome } = report;
+  const faults = report.faults.filter(({ start }) => !outcome || parseTime(start) < parseTime(report.end));
   const { OK, ...failures } = http.results;
   const statuses = Object.entries(http.statusCodes).map(([code, total]) => `${count(total)} got ${code}`);
   const restarts = [...crashCounts(crashes.application, crashes.kernel), counted(updates, 'update')];
@@ -37,18 +42,38 @@ export function describeRun(report: SimulationReport): string[] {
         'Simulated',
         `${counted(report.devices, 'device')} from ${report.start} to ${report.end}, seed ${report.seed}`,
       ],
+      ...(live ? liveRows(live, !outcome) : []),
       ['Events', `${counted(report.events, 'event')}, digest ${report.digest}`],
       ...faults.map(({ kind, devices, start, end }) => [
         'Fault',
         `${kind} hit ${counted(devices, 'device')} ${start === end ? `at ${start}` : `from ${start} to ${end}`}`,
       ]),
-      ...serviceRows('Config', tallied(report.fetches), cloud.config),
+      // The queue of a live run's config service is a real one, which `timing` measures.
+      ...serviceRows('Config', tallied(report.fetches), cloud.config).slice(0, live ? 1 : undefined),
       ...serviceRows('HTTP', [...statuses, ...tallied(failures)], cloud.http),
       ...(crashes.application + crashes.kernel + updates > 0 ? [['Restarts', listed(restarts)]] : []),
       ['Findings', report.findings.length > 0 ? count(report.findings.length) : 'none'],
     ]),
     ...report.findings.flatMap((finding) => describeFinding(finding, report)),
-    ...OUTCOMES[report.outcome],
+    ...OUTCOMES[outcome ?? 'complete'],
+  ];
+}
+
+function liveRows(
+  { groups, attached, until, behindMs, behindMaxMs }: LiveStatus['live'],
+  running: boolean,
+): string[][] {
+  const pace =
+    behindMs < BEHIND_MS_MIN
+      ? 'in step with the wall clock'
+      : `${milliseconds(behindMs)} behind the wall clock`;
+  const inService = listed(groups.map(({ name, devices }) => `${count(devices)} ${name}`));
+  return [
+    ['In service', attached > 0 ? `${inService}; ${count(attached)} driven by remote clients` : inService],
+    [
+      'Pace',
+      `${pace}, at worst ${milliseconds(behindMaxMs)} behind${running ? `; runs until ${until}` : ''}`,
+    ],
   ];
 }
 
@@ -73,10 +98,7 @@ function serviceRows(
   ];
 }
 
-function describeFinding(
-  finding: SimulationReport['findings'][number],
-  { fleet }: SimulationReport,
-): string[] {
+function describeFinding(finding: SimulationReport['findings'][number], { fleet }: Report): string[] {
   const { kind, firmware, devices, device, at, message, error } = finding;
   const [from, to] = [-1, 1].map((side) => formatTime(Math.max(0, parseTime(at) + side * CONTEXT_US)));
   const dashed = fleet.startsWith('-') || device.startsWith('-');

@@ -1,16 +1,15 @@
-import { InputError, readInteger, within } from '@fleet-twin/events';
-import type { FleetList } from '@fleet-twin/gateway-service';
+import { DEFAULT_FLEET, InputError, readInteger, within } from '@fleet-twin/events';
+import type { FleetList, LiveStarted } from '@fleet-twin/gateway-service';
 import type { Trend } from '@fleet-twin/history';
-import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { readFile, stat } from 'node:fs/promises';
-import { isIPv6 } from 'node:net';
 import { resolve } from 'node:path';
-import { Api } from '../connection/api';
-import { holdOrFindServer, loadEmbedded, startInstalled } from '../connection/connect';
+import { type Api, urlOf } from '../connection/api';
+import { holdOrFindServer } from '../connection/connect';
+import { serverAccess, startServer } from '../connection/server';
 import type { Context } from '../context';
-import { errorCode } from '../failure';
-import { note, print } from '../terminal/output';
+import { ApiError } from '../failure';
+import { note, print, warn } from '../terminal/output';
 import { examplePath } from './examples';
 import { describeRun } from './run-report';
 import { runScenario } from './simulate';
@@ -20,61 +19,48 @@ export interface ServeOptions {
   readonly host: string;
   readonly port: string;
   readonly example?: string;
+  readonly live?: string;
   readonly firmwareDir?: string;
 }
 
-const LISTEN_PROBLEMS: Record<string, string> = {
-  EADDRINUSE: 'another program is using that port. Choose another with --port.',
-  EACCES: 'that port needs more privileges. Choose one above 1023 with --port.',
-  EADDRNOTAVAIL: 'this machine does not have that address. Check --host.',
-  ENOTFOUND: 'that name is not known. Check --host.',
-};
-
-/** Addresses that mean "all", and the one of them that a client on this machine should use. */
-const WILDCARDS: Record<string, string> = { '0.0.0.0': '127.0.0.1', '::': '::1' };
-
-export async function serve(context: Context, { host, example, ...options }: ServeOptions): Promise<void> {
+export async function serve(
+  context: Context,
+  { host, example, live, ...options }: ServeOptions,
+): Promise<void> {
   const { directory, signal, token } = context;
   if (context.options.url !== undefined)
     throw new InputError('--url names a server to use. To choose where to serve, give --host and --port.');
-  const wantedPort = within('--port', () => readInteger(options.port, 0, 65535));
-  const scenario =
-    example === undefined ? undefined : { name: example, bytes: await readFile(examplePath(example)) };
+  const port = within('--port', () => readInteger(options.port, 0, 65535));
+  const [shown, running] = await Promise.all([example, live].map(readExample));
   const firmwareDirectory = options.firmwareDir ? await existingDirectory(options.firmwareDir) : undefined;
-  const key = randomBytes(32).toString('hex');
-  const access = new (await loadEmbedded()).AccessPolicy({ host, token, localKey: key });
+  const access = await serverAccess(host, token);
 
   const other = await holdOrFindServer(directory, signal);
   if (other)
     throw new Error(
       `The server at ${other.url} already holds ${directory.path}. Use it, or give another --data-dir.`,
     );
-  const embedded = await startInstalled(directory, { access, token, firmwareDirectory });
+  const server = await startServer(directory, access, { port, firmwareDirectory });
   try {
-    const port = await embedded.listen(host, wantedPort).catch((error: unknown) => {
-      const problem = LISTEN_PROBLEMS[errorCode(error)];
-      throw problem ? new Error(`Cannot listen on ${host}:${wantedPort}: ${problem}`) : error;
-    });
-    const address = WILDCARDS[host] ?? host;
-    const url = `http://${isIPv6(address) ? `[${address}]` : address}:${port}`;
-    directory.announceServer({ url, instance: embedded.instance, key });
-
-    if (scenario) {
-      const story = await showExample(new Api(embedded.transport), scenario.name, scenario.bytes, signal);
-      if (context.options.json) note(...story);
-      else print(story);
-    }
+    const { api, url } = server;
+    const tell = (story: string[]) => (context.options.json ? note(...story) : print(story));
+    if (shown) tell(await showExample(api, shown.name, shown.bytes, signal));
+    if (running && !signal.aborted) tell(await leaveRunning(api, running.name, running.bytes));
     context.answer({ url, dataDir: directory.path }, () => [
       `Serving ${directory.path} at ${url}. Ctrl-C stops it.`,
-      `  ${url}/api/fleets${scenario ? `/${scenario.name}/state` : ''}`,
+      `  ${url}/api/fleets${shown ? `/${shown.name}/state` : ''}`,
       `  ${url}/api/openapi.json`,
     ]);
     if (!signal.aborted) await once(signal, 'abort');
   } finally {
-    directory.withdrawServer();
-    await embedded.close();
-    directory.release();
+    await server.close();
   }
+}
+
+async function readExample(
+  name: string | undefined,
+): Promise<{ name: string; bytes: Uint8Array } | undefined> {
+  return name === undefined ? undefined : { name, bytes: await readFile(examplePath(name)) };
 }
 
 async function existingDirectory(path: string): Promise<string> {
@@ -97,4 +83,25 @@ async function showExample(
       : describeRun(await runScenario(api, fleet, scenario, { fleet, replace: true }, signal));
   const trend = await api.get<Trend>(['fleets', fleet, 'trends'], { by: 'status' });
   return [...intro, '', ...describeTrend(trend), ''];
+}
+
+/** Runs an example live as the default fleet. It replaces nothing but an earlier live run. */
+async function leaveRunning(api: Api, file: string, body: Uint8Array): Promise<string[]> {
+  const { fleets } = await api.get<FleetList>(['fleets']);
+  const replace = fleets.find(({ name }) => name === DEFAULT_FLEET)?.source === 'live';
+  try {
+    const url = urlOf(['fleets', DEFAULT_FLEET, 'live'], { file, replace });
+    warn(...(await api.send<LiveStarted>({ method: 'POST', url, body })).warnings);
+  } catch (error) {
+    if (!(error instanceof ApiError && error.detail.code === 'conflict')) throw error;
+    return [`No live fleet was started, as the fleet ${DEFAULT_FLEET} holds other events.`, ''];
+  }
+  return [
+    `The fleet ${DEFAULT_FLEET} is running live${replace ? ', in the place of its last run' : ''}. In another terminal, try:`,
+    `  fleet-twin live inject ${DEFAULT_FLEET} network-outage for=1m share=30%`,
+    `  fleet-twin config set ${DEFAULT_FLEET} settings '{"reportEverySeconds":60}'`,
+    `  fleet-twin config drift ${DEFAULT_FLEET} settings`,
+    `  fleet-twin timing ${DEFAULT_FLEET}`,
+    '',
+  ];
 }

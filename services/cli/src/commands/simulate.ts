@@ -13,6 +13,7 @@ import { progressLine } from '../terminal/progress';
 import { exampleNames, examplePath } from './examples';
 import { simulateHere } from './own-firmware';
 import { describeRun } from './run-report';
+import { simulateLive } from './simulate-live';
 
 export interface SimulateOptions {
   readonly fleet: string;
@@ -21,23 +22,32 @@ export interface SimulateOptions {
   readonly seed?: string;
   readonly replace?: boolean;
   readonly strict?: boolean;
+  readonly live?: boolean;
+  readonly detach?: boolean;
 }
 
 export async function simulate(context: Context, file: string, options: SimulateOptions): Promise<void> {
   checkFleetName(options.fleet);
+  if (options.detach && !options.live) throw new InputError('--detach needs --live.');
   const path = scenarioPath(file);
   const bytes = await readScenarioFile(file, path);
   // A wrong scenario is refused here, before the data directory is so much as made.
   const { text, warnings } = readTextFile(bytes, file);
-  const { devices, duration, seed } = options;
-  const source = { text, file, devices, duration, seed };
+  const { devices, duration, seed, live } = options;
+  const source = { text, file, devices, duration, seed, live };
   const doubts = checkWithoutModules(source);
   warn(...warnings, ...(doubts ?? []));
 
-  const report = doubts
-    ? await runScenario(await context.api(), file, bytes, options, context.signal)
-    : await simulateHere(context, source, dirname(resolve(path)), options);
-  context.answer(doubts ? report : { ...report, warnings: [...warnings, ...report.warnings] }, describeRun);
+  const modules = doubts ? undefined : dirname(resolve(path));
+  let report: SimulationReport | undefined;
+  if (live) report = await simulateLive(context, source, modules, options);
+  else if (modules) report = await simulateHere(context, source, modules, options);
+  else report = await runScenario(await context.api(), file, bytes, options, context.signal);
+  if (!report) return;
+  context.answer(
+    live || modules ? { ...report, warnings: [...warnings, ...report.warnings] } : report,
+    describeRun,
+  );
   if (report.outcome !== 'complete')
     context.exitCode = context.signal.aborted ? Exit.interrupted : Exit.failure;
   else if (options.strict && report.findings.length > 0) context.exitCode = Exit.failure;

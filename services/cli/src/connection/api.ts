@@ -3,7 +3,7 @@ import type { ErrorDetail, Progress } from '@fleet-twin/service-kit';
 import { ApiError } from '../failure';
 
 export interface Request {
-  readonly method: 'GET' | 'POST' | 'DELETE';
+  readonly method: 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
   /** The path and query. */
   readonly url: string;
   readonly headers?: Record<string, string>;
@@ -28,7 +28,11 @@ const ATTACHMENT = '20s';
 
 /** The HTTP API, which is all that a command uses. So a command does the same with and without a server. */
 export class Api {
-  constructor(private readonly transport: Transport) {}
+  /** `server` is there unless the gateway has no socket. */
+  constructor(
+    private readonly transport: Transport,
+    readonly server?: { readonly url: string; readonly token: string | undefined },
+  ) {}
 
   async send<Answer>(request: Request): Promise<Answer> {
     const { status, text } = await this.transport(request);
@@ -73,18 +77,31 @@ export class Api {
   ): Promise<Result> {
     signal.throwIfAborted();
     const headers = { prefer: 'respond-async', ...(body && { 'content-type': 'application/octet-stream' }) };
-    let job = await this.send<JobView>({ method: 'POST', url, headers, body });
-    const jobPath = ['jobs', job.job];
+    return this.watch(
+      (await this.send<JobView>({ method: 'POST', url, headers, body })).job,
+      signal,
+      onProgress,
+    );
+  }
+
+  /** As `job`, for one that has been started. */
+  async watch<Result>(
+    id: string,
+    signal: AbortSignal,
+    onProgress: (progress: Progress) => void,
+  ): Promise<Result> {
+    const jobPath = ['jobs', id];
     // If this fails, so does the watch below.
     const cancel = () => void this.send({ method: 'DELETE', url: urlOf(jobPath) }).catch(() => undefined);
     if (signal.aborted) cancel();
     signal.addEventListener('abort', cancel);
     // The short looks below leave gaps in which the server would not notice a death.
-    this.stayAttached(job.job);
-    while (job.state === 'running') {
+    this.stayAttached(id);
+    let job: JobView;
+    while (
+      (job = await this.get<JobView>(jobPath, { wait: WATCH_INTERVAL, attached: true })).state === 'running'
+    )
       if (!signal.aborted) onProgress(job.progress);
-      job = await this.get<JobView>(jobPath, { wait: WATCH_INTERVAL, attached: true });
-    }
     signal.removeEventListener('abort', cancel);
     if (job.error) throw new ApiError(job.error);
     if (job.result !== undefined) return job.result as Result;

@@ -14,6 +14,11 @@ export interface Connection {
 const RETRY_MS = 100;
 const QUIET_MS = 2000;
 
+export async function runningServer(directory: DataDirectory): Promise<ServerNote | undefined> {
+  const server = directory.serverNote();
+  return server && (await isAlive(server)) ? server : undefined;
+}
+
 /** Takes the directory, or finds the server that has it. While another command has it, this waits. */
 export async function holdOrFindServer(
   directory: DataDirectory,
@@ -21,9 +26,10 @@ export async function holdOrFindServer(
 ): Promise<ServerNote | undefined> {
   let noticeAtMs = performance.now() + QUIET_MS;
   while (!directory.tryHold()) {
-    const server = directory.serverNote();
-    if (server && (await isAlive(server))) return server;
+    const running = await runningServer(directory);
+    if (running) return running;
     if (performance.now() >= noticeAtMs) {
+      const server = directory.serverNote();
       noticeAtMs = Infinity;
       note(
         server
@@ -56,7 +62,7 @@ export async function startInstalled(
 }
 
 export function connectTo(url: string, token: string | undefined): Connection {
-  return { api: new Api(remoteTransport(url, token)), close: () => Promise.resolve() };
+  return { api: new Api(remoteTransport(url, token), { url, token }), close: () => Promise.resolve() };
 }
 
 /** Goes through the server that holds the directory, or else starts the services in this process. */

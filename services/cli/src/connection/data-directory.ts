@@ -15,7 +15,7 @@ import { errorCode, fileError } from '../failure';
 
 /** Of the directory's layout and the LMDB keys in it. Batches, twins and the history carry their own. */
 const FORMAT = { format: 'fleet-twin', version: 1 };
-const PARTS = ['log', 'twins', 'history'] as const;
+const PARTS = ['log', 'twins', 'history', 'configs', 'secret.key'] as const;
 
 /** How a command finds the server that holds the directory. */
 export interface ServerNote {

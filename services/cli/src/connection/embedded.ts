@@ -1,11 +1,27 @@
 import 'reflect-metadata';
 import { AnalyticsModule } from '@fleet-twin/analytics-service';
+import { ConfigModule } from '@fleet-twin/config-service';
 import { ConsumerFailing, EventLog, LmdbEventLog } from '@fleet-twin/event-log';
-import { Catalog, createGatewayApp, GatewayModule, INSTANCE, Jobs } from '@fleet-twin/gateway-service';
+import {
+  Catalog,
+  createGatewayApp,
+  GatewayModule,
+  INSTANCE,
+  Jobs,
+  Sockets,
+} from '@fleet-twin/gateway-service';
 import { Chdb, ClickHouse } from '@fleet-twin/history';
-import { type AccessPolicy, BatchTransport } from '@fleet-twin/service-kit';
+import {
+  type AccessPolicy,
+  BatchTransport,
+  ConfigService,
+  Keyring,
+  LocalClient,
+  LocalServer,
+  REQUESTS,
+} from '@fleet-twin/service-kit';
 import { SimulatorModule } from '@fleet-twin/simulator-service';
-import { LmdbTwinStore, TwinStore } from '@fleet-twin/state-store';
+import { ConfigStore, LmdbConfigStore, LmdbTwinStore, TwinStore } from '@fleet-twin/state-store';
 import { TwinModule } from '@fleet-twin/twin-service';
 import { Module } from '@nestjs/common';
 import { existsSync } from 'node:fs';
@@ -13,6 +29,7 @@ import type { AddressInfo } from 'node:net';
 import { setFlagsFromString } from 'node:v8';
 import type { Transport } from './api';
 import type { DataDirectory } from './data-directory';
+import { keySettings } from './secret-key';
 
 export { AccessPolicy } from '@fleet-twin/service-kit';
 
@@ -20,6 +37,8 @@ export interface Embedded {
   readonly instance: string;
   /** Reaches the gateway without a socket. */
   readonly transport: Transport;
+  /** Throws unless every stored secret can be opened. */
+  checkKey(): Promise<void>;
   /** Returns the port. */
   listen(host: string, port: number): Promise<number>;
   close(): Promise<void>;
@@ -47,9 +66,12 @@ export async function startEmbedded(directory: DataDirectory, settings: Embedded
       'the stored twins are gone. Run "fleet-twin rebuild" on each fleet, or its twins will lack their past.',
     );
   }
+  const keyring = new Keyring(keySettings(directory));
   const clickhouse = await Chdb.open(directory.part('history'));
   const log = new LmdbEventLog(directory.part('log'));
   const twins = new LmdbTwinStore(directory.part('twins'));
+  const configs = new LmdbConfigStore(directory.part('configs'));
+  const requests = new LocalServer();
   const app = await createGatewayApp(
     {
       module: EmbeddedModule,
@@ -62,25 +84,31 @@ export async function startEmbedded(directory: DataDirectory, settings: Embedded
         }),
         TwinModule,
         AnalyticsModule,
+        ConfigModule,
       ],
       providers: [
         { provide: EventLog, useValue: log },
         { provide: TwinStore, useValue: twins },
         { provide: ClickHouse, useValue: clickhouse },
+        { provide: ConfigStore, useValue: configs },
+        { provide: Keyring, useValue: keyring },
+        { provide: REQUESTS, useValue: new LocalClient(requests) },
       ],
-      exports: [EventLog, TwinStore, ClickHouse],
+      exports: [EventLog, TwinStore, ClickHouse, ConfigStore, Keyring, REQUESTS],
     },
     settings.access,
     settings.version,
   );
   app.connectMicroservice({ strategy: new BatchTransport(log) });
+  app.connectMicroservice({ strategy: requests });
 
   // Jobs and requests need the consumers in order to end, and the consumers need the stores.
   const close = async () => {
     await app.get(Jobs).stop();
+    await app.get(Sockets).stop();
     await app.getHttpAdapter().close();
     await app.close();
-    await Promise.all([log.close(), twins.close(), clickhouse.close()]);
+    await Promise.all([log.close(), twins.close(), configs.close(), clickhouse.close()]);
   };
   try {
     await app.init();
@@ -106,6 +134,7 @@ export async function startEmbedded(directory: DataDirectory, settings: Embedded
       const response = await app.inject({ method, url, headers: { ...headers, authorization }, payload });
       return { status: response.statusCode, text: response.body };
     },
+    checkKey: () => app.get(ConfigService).checkKey(),
     listen: async (host, port) => {
       const fastify = app.getHttpAdapter().getInstance();
       await fastify.listen({ host, port });

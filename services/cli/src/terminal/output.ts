@@ -23,3 +23,9 @@ export function warn(...warnings: string[]): void {
 export function note(...lines: string[]): void {
   write(process.stderr, lines);
 }
+
+/** A file or a pipe gets a value just as it is stored. A terminal gets it made harmless, and with a line end. */
+export function printValue(value: string): void {
+  if (process.stdout.isTTY) print(value.replace(/\n$/, '').split('\n'));
+  else process.stdout.write(value);
+}

@@ -21,6 +21,7 @@ export function percent(share: number): string {
 }
 
 export function milliseconds(value: number): string {
+  if (value > 0 && value < 1) return `${count(value * 1000)} µs`;
   return value < 10_000 ? `${count(value, value < 100 ? 1 : 0)} ms` : `${count(value / 1000, 1)} s`;
 }
 
@@ -40,4 +41,13 @@ export function labelPairs(labels: Labels): string[] {
 /** One word for a shell, for commands that the user is invited to copy. */
 export function shellWord(text: string): string {
   return /^[\w./:=-]+$/.test(text) ? text : `'${text.replaceAll("'", `'\\''`)}'`;
+}
+
+const VALUE_SHOWN_MAX = 60;
+
+/** A config's value for a table. A secret has none to show. */
+export function shortValue(value: string | undefined): string {
+  if (value === undefined) return '(secret)';
+  const characters = [...value.replaceAll('\n', '\\n')];
+  return characters.slice(0, VALUE_SHOWN_MAX).join('') + (characters.length > VALUE_SHOWN_MAX ? '…' : '');
 }

@@ -1,7 +1,13 @@
 import { EventLog } from '@fleet-twin/event-log';
 import { MILLISECOND_US, quote, suggest } from '@fleet-twin/events';
 import type { FleetRecord } from '@fleet-twin/history';
-import { AnalyticsService, ServiceError, TwinService } from '@fleet-twin/service-kit';
+import {
+  accountOf,
+  AnalyticsService,
+  ConfigService,
+  ServiceError,
+  TwinService,
+} from '@fleet-twin/service-kit';
 import { Inject, Injectable } from '@nestjs/common';
 import { randomInt } from 'node:crypto';
 
@@ -18,6 +24,7 @@ export class Catalog {
     @Inject(AnalyticsService) private readonly analytics: AnalyticsService,
     @Inject(TwinService) private readonly twins: TwinService,
     @Inject(EventLog) private readonly log: EventLog,
+    @Inject(ConfigService) private readonly configs: ConfigService,
   ) {}
 
   async named(): Promise<FleetRecord[]> {
@@ -59,24 +66,30 @@ export class Catalog {
     return this.analytics.saveFleets(fleets);
   }
 
-  /** Deletes a fleet. `successor` is saved in the same step that takes the fleet's name away. */
+  /** Deletes a fleet. `successor` is saved in the same step that takes the fleet's name away. The configs go only with the last fleet of their name. */
   async drop(fleet: FleetRecord, ...successor: FleetRecord[]): Promise<void> {
     const dropping = inState(fleet, 'dropping');
     await this.save(dropping, ...successor);
     const dropStored = () => Promise.all([this.analytics.drop(fleet.id), this.twins.drop(fleet.id)]);
     // The first pass frees a log that is stuck on a full disk. The second takes what was being written meanwhile.
     await dropStored();
+    await this.configs.announce();
     await this.log.settled();
     await dropStored();
+    if (!(await this.find(fleet.name))) {
+      await this.configs.drop(accountOf(fleet.name).id);
+      await this.analytics.dropConfigChanges(accountOf(fleet.name).id);
+    }
     await this.save(inState(dropping, 'dropped'));
   }
 
-  /** Finishes what a killed process left: events still in the log, a run, a replacement or a deletion. */
+  /** Finishes what a killed process left: events still in the log or not yet on it, a run, a replacement or a deletion. */
   async recover(): Promise<void> {
     for (const fleet of await this.analytics.fleets()) {
-      if (fleet.state === 'simulating') await this.save(inState(fleet, 'stopped'));
+      if (fleet.state === 'simulating' || fleet.state === 'live') await this.save(inState(fleet, 'stopped'));
       if (fleet.state === 'staged' || fleet.state === 'dropping') await this.drop(fleet);
     }
+    await this.configs.announce();
     await this.log.settled();
   }
 }

@@ -1,7 +1,13 @@
 import { EventLog } from '@fleet-twin/event-log';
 import { formatTime } from '@fleet-twin/events';
 import type { FleetRecord } from '@fleet-twin/history';
-import { AnalyticsService, RebuildReport, TwinService, VerifyReport } from '@fleet-twin/service-kit';
+import {
+  accountOf,
+  AnalyticsService,
+  RebuildReport,
+  TwinService,
+  VerifyReport,
+} from '@fleet-twin/service-kit';
 import { Controller, Delete, Get, Inject, Post, Res } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import { z } from 'zod';
@@ -14,8 +20,9 @@ import { Turns } from './turns';
 
 const FleetSummary = z.object({
   name: z.string(),
-  source: z.string().describe('`simulation` or `import`'),
-  state: z.string().describe('`ready`, `simulating`, or `stopped` if its simulation was cut short'),
+  source: z.string().describe('`simulation`, `live`, `import`, or `config` if it holds only configs'),
+  state: z.string().describe('`ready`, `simulating`, `live`, or `stopped` if its simulation was cut short'),
+  account: z.string().describe('Its SID as an account of the REST API'),
   devices: z.int(),
   events: z.int(),
   first: z.iso.datetime().nullable().describe('The time of the earliest event'),
@@ -55,7 +62,7 @@ export class FleetsController {
   }
 
   @Delete(':fleet')
-  @Operation({ summary: 'Delete a fleet, with its events and twins', path, answer: Deleted })
+  @Operation({ summary: 'Delete a fleet, with its events, twins and configs', path, answer: Deleted })
   async delete(@FleetName() name: string): Promise<z.infer<typeof Deleted>> {
     await this.turns.take(name, async () => this.catalog.drop(await this.catalog.get(name)));
     return { deleted: name };
@@ -105,6 +112,7 @@ export class FleetsController {
         name,
         source,
         state,
+        account: accountOf(name).sid,
         devices: size?.devices ?? 0,
         events: size?.events ?? 0,
         first: size ? formatTime(size.firstUs) : null,

@@ -1,7 +1,7 @@
-import { BATCH_MEDIA_TYPE, InputError, quote } from '@fleet-twin/events';
+import { BATCH_MEDIA_TYPE, ConfigChange, InputError, quote } from '@fleet-twin/events';
 import { Body, Controller, Inject, Param, Post } from '@nestjs/common';
 import { z } from 'zod';
-import { Operation } from '../http/operation';
+import { openApiSchema, Operation } from '../http/operation';
 import { choice, FleetName, optional, replace, Values, type ValuesOf, withDefault } from '../http/parameters';
 import { readPackedBody } from '../ingest/packed-body';
 import { RemoteRuns, RUN_ENDS } from './remote-runs';
@@ -15,6 +15,16 @@ const Appended = z.object({ events: z.int() });
 function readShare(text: string): number {
   if (Number(text) >= 0 && Number(text) <= 1) return Number(text);
   throw new InputError(`${quote(text)} is not a number from 0 to 1.`);
+}
+
+const Changes = z.array(ConfigChange);
+
+function readChanges(body: Buffer): ConfigChange[] {
+  try {
+    return Changes.parse(JSON.parse(body.toString()));
+  } catch {
+    throw new InputError('The body is not a list of config changes. See /api/openapi.json.');
+  }
 }
 
 const START = { replace };
@@ -61,9 +71,17 @@ export class RemoteRunsController {
     summary: 'End a run, and wait until its fleet can be queried',
     path: ['run'],
     query: END,
+    body: {
+      description: 'What the run did to its configs',
+      content: { 'application/json': { schema: openApiSchema(Changes) } },
+    },
     answer: RunOutcome,
   })
-  end(@Param('run') id: string, @Values(END) query: ValuesOf<typeof END>): Promise<unknown> {
-    return this.runs.end(id, query.as);
+  end(
+    @Param('run') id: string,
+    @Values(END) query: ValuesOf<typeof END>,
+    @Body() body: Buffer | undefined,
+  ): Promise<unknown> {
+    return this.runs.end(id, query.as, body?.length ? readChanges(body) : []);
   }
 }

@@ -1,5 +1,12 @@
 import { EventLog } from '@fleet-twin/event-log';
-import { BatchPartitioner, type DeviceEvent, InputError, MILLISECOND_US, quote } from '@fleet-twin/events';
+import {
+  BatchPartitioner,
+  type ConfigChange,
+  type DeviceEvent,
+  InputError,
+  MILLISECOND_US,
+  quote,
+} from '@fleet-twin/events';
 import { ServiceError, type Work } from '@fleet-twin/service-kit';
 import { Inject, Injectable } from '@nestjs/common';
 import { EventEmitter, once } from 'node:events';
@@ -19,7 +26,7 @@ interface OpenRun {
   readonly fleetId: number;
   readonly work: Work;
   readonly silence: NodeJS.Timeout;
-  readonly end: (ending: RunEnding) => void;
+  readonly end: (ending: RunEnding, changes?: readonly ConfigChange[]) => void;
   readonly appends: Set<Promise<unknown>>;
   events: number;
 }
@@ -38,8 +45,8 @@ export class RemoteRuns {
   async start(name: string, replace: boolean): Promise<string> {
     const signals = new EventEmitter();
     const job: Job = this.runs.start(name, replace, async (fleetId, work) => {
-      const ended = once(signals, 'end') as Promise<[RunEnding]>;
-      const end = (ending: RunEnding) => signals.emit('end', ending);
+      const ended = once(signals, 'end') as Promise<Parameters<OpenRun['end']>>;
+      const end: OpenRun['end'] = (...how) => signals.emit('end', ...how);
       const silence = setTimeout(
         () => (run.appends.size > 0 ? silence.refresh() : end('stopped')),
         SILENCE_MS,
@@ -50,12 +57,12 @@ export class RemoteRuns {
       if (work.signal.aborted) end('stopped');
       work.signal.addEventListener('abort', () => end('stopped'));
 
-      const [ending] = await ended;
+      const [ending, changes] = await ended;
       clearTimeout(silence);
       this.open.delete(job.view.job);
       await Promise.allSettled(run.appends);
       if (ending === 'failed') throw new InputError('The client gave up on its run.');
-      return { report: {}, finished: ending === 'finished' };
+      return { report: {}, finished: ending === 'finished', changes };
     });
     await Promise.race([once(signals, 'open'), resultOf(job)]);
     return job.view.job;
@@ -76,9 +83,9 @@ export class RemoteRuns {
   }
 
   /** Resolves with the RunOutcome, once the fleet can be queried. */
-  async end(id: string, ending: RunEnding): Promise<unknown> {
+  async end(id: string, ending: RunEnding, changes: readonly ConfigChange[] = []): Promise<unknown> {
     const { name, job, end } = this.get(id);
-    end(ending);
+    end(ending, changes);
     if (ending !== 'failed') return resultOf(job);
     await job.ended;
     return { fleet: name, outcome: 'discarded' };

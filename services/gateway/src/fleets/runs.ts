@@ -1,5 +1,6 @@
 import { EventLog } from '@fleet-twin/event-log';
-import { InputError, quote } from '@fleet-twin/events';
+import { type ConfigChange, InputError, packChanges, quote } from '@fleet-twin/events';
+import type { FleetRecord } from '@fleet-twin/history';
 import { ServiceError, type Work } from '@fleet-twin/service-kit';
 import { Inject, Injectable } from '@nestjs/common';
 import { z } from 'zod';
@@ -17,8 +18,11 @@ export const RunOutcome = z.object({
 });
 export type RunOutcome = z.infer<typeof RunOutcome>;
 
-/** Puts a run's events on the log. An InputError means that the run is worthless, and its fleet is not kept. */
-export type Producer = (fleetId: number, work: Work) => Promise<{ report: object; finished: boolean }>;
+/** Puts a run's events on the log. In virtual time, an InputError means that the run is worthless, and its fleet is not kept. */
+export type Producer = (
+  fleetId: number,
+  work: Work,
+) => Promise<{ report: object; finished: boolean; changes?: readonly ConfigChange[] }>;
 
 /** The life of a fleet that a simulation writes, wherever the simulation runs. */
 @Injectable()
@@ -37,19 +41,45 @@ export class Runs {
     );
   }
 
+  /** As `start`. The fleet is there to be watched, so it takes the place of an old one at once. */
+  startLive(name: string, replace: boolean, produce: Producer): Job {
+    const run = async (work: Work): Promise<RunOutcome> => {
+      const old = await this.replaceable(name, replace);
+      const staged = await this.catalog.create(name, 'live', old ? 'staged' : 'live');
+      const fleet = old ? inState(staged, 'live') : staged;
+      let state: FleetRecord['state'] = 'stopped';
+      try {
+        if (old) await this.catalog.drop(old, fleet);
+        const { report } = await produce(fleet.id, work);
+        await this.log.settled();
+        state = 'ready';
+        return { fleet: name, outcome: 'complete', ...report };
+      } finally {
+        await this.catalog.save(inState(fleet, state));
+      }
+    };
+    return this.jobs.start((work, id) => this.turns.takeForSimulation(name, id, () => run(work)));
+  }
+
+  /** The fleet that has the name now. One that holds only configs loses nothing to a run. */
+  private async replaceable(name: string, replace: boolean): Promise<FleetRecord | undefined> {
+    const old = await this.catalog.find(name);
+    if (!old || replace || old.source === 'config') return old;
+    throw new ServiceError(
+      'conflict',
+      `The fleet ${quote(name)} already exists. Choose another name, or give --replace (replace=true over HTTP).`,
+    );
+  }
+
   /** A fleet that is being replaced stays whole until its successor is. */
   private async run(name: string, replace: boolean, produce: Producer, work: Work): Promise<RunOutcome> {
-    const old = await this.catalog.find(name);
-    if (old && !replace) {
-      throw new ServiceError(
-        'conflict',
-        `The fleet ${quote(name)} already exists. Choose another name, or give --replace (replace=true over HTTP).`,
-      );
-    }
+    const old = await this.replaceable(name, replace);
     const fleet = await this.catalog.create(name, 'simulation', old ? 'staged' : 'simulating');
     let outcome: RunOutcome['outcome'] = old ? 'discarded' : 'stopped';
     try {
-      const { report, finished } = await produce(fleet.id, work);
+      const { report, finished, changes = [] } = await produce(fleet.id, work);
+      if (changes.length > 0)
+        await this.log.append(packChanges({ ledgerId: fleet.id, changes }, this.log.partitions));
       await this.log.settled();
       // A cancel that comes while the last events are being stored still saves the old fleet.
       if (finished && !(old && work.signal.aborted)) outcome = 'complete';

@@ -15,7 +15,7 @@ export class Turns {
     if (job) {
       throw new ServiceError(
         'conflict',
-        `A simulation is writing to the fleet ${quote(fleet)}. Wait for it, or cancel it with DELETE /api/jobs/${job}.`,
+        `A simulation is writing to the fleet ${quote(fleet)}. Wait for it, or stop it: a live one with fleet-twin live stop, and any with DELETE /api/jobs/${job}.`,
       );
     }
     const result = (this.last.get(fleet) ?? Promise.resolve()).then(work);
@@ -26,6 +26,11 @@ export class Turns {
     } finally {
       if (this.last.get(fleet) === ended) this.last.delete(fleet);
     }
+  }
+
+  /** The id of its job, if one is writing to the fleet. */
+  simulationOf(fleet: string): string | undefined {
+    return this.simulating.get(fleet);
   }
 
   takeForSimulation<T>(fleet: string, job: string, work: () => Promise<T>): Promise<T> {

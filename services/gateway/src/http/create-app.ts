@@ -5,12 +5,15 @@ import { NestFactory } from '@nestjs/core';
 import { FastifyAdapter, type NestFastifyApplication } from '@nestjs/platform-fastify';
 import { DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
 import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
+import type { IncomingMessage } from 'node:http';
+import { routeUpgrades, WebSocketOnlyMessage } from '../sockets/upgrades';
+import { keepV1Escapes } from '../v1/paths';
 import { readBodiesAsBytes } from './bodies';
 import { drainOnClose } from './draining';
 import { ErrorFilter, sendError } from './error-filter';
 
-/** A character is up to four bytes, each written as %XX. */
-const ESCAPED_CHARACTER_LENGTH_MAX = 12;
+/** A character is up to four bytes, each written as %XX or, once a /v1 path has been rewritten, as %25XX. */
+const ESCAPED_CHARACTER_LENGTH_MAX = 20;
 const REQUEST_TIMEOUT_MS = 5 * 60_000;
 
 /** The HTTP application around a root module that imports GatewayModule. It is not yet initialised. */
@@ -19,24 +22,33 @@ export async function createGatewayApp(
   access: AccessPolicy,
   version: string,
 ): Promise<NestFastifyApplication> {
+  const refusalOf = (request: FastifyRequest): unknown => {
+    try {
+      access.checkOrigin(request.headers);
+      if (request.url.split('?')[0] !== '/health') access.checkToken(request.headers);
+      return undefined;
+    } catch (error) {
+      return error;
+    }
+  };
   const adapter = new FastifyAdapter({
     requestTimeout: REQUEST_TIMEOUT_MS,
+    http: { IncomingMessage: WebSocketOnlyMessage },
+    rewriteUrl: ({ url = '' }: IncomingMessage) => keepV1Escapes(url),
     routerOptions: { maxParamLength: DEVICE_ID_LENGTH_MAX * ESCAPED_CHARACTER_LENGTH_MAX },
-    frameworkErrors: (error: FastifyError, _: FastifyRequest, reply: FastifyReply) => sendError(error, reply),
+    frameworkErrors: (error: FastifyError, request: FastifyRequest, reply: FastifyReply) =>
+      sendError(refusalOf(request) ?? error, reply),
   });
   const fastify = adapter.getInstance();
   // This runs before a body is read, so a stranger cannot make the server hold one.
   fastify.addHook('onRequest', (request, reply, done) => {
     reply.header('x-content-type-options', 'nosniff');
-    try {
-      access.checkOrigin(request.headers);
-      if (request.routeOptions.url !== '/health') access.checkToken(request.headers);
-    } catch (error) {
-      return sendError(error, reply);
-    }
-    done();
+    const refusal = refusalOf(request);
+    if (refusal) sendError(refusal, reply);
+    else done();
   });
   readBodiesAsBytes(fastify);
+  routeUpgrades(fastify);
   drainOnClose(fastify);
 
   const app = await NestFactory.create<NestFastifyApplication>(root, adapter, {

@@ -1,6 +1,6 @@
 import { InputError, quote, suggest } from '@fleet-twin/events';
 import { ErrorDetail } from '@fleet-twin/service-kit';
-import { applyDecorators, type CanActivate, HttpCode, UseGuards } from '@nestjs/common';
+import { applyDecorators, type CanActivate, HttpCode, type Type, UseGuards } from '@nestjs/common';
 import { ApiOperation, type ApiOperationOptions, ApiParam, ApiQuery, ApiResponse } from '@nestjs/swagger';
 import { z } from 'zod';
 import type { Parameters } from './parameters';
@@ -32,16 +32,34 @@ function onlyParameters(names: readonly string[]): CanActivate {
 }
 
 /** Describes a route in OpenAPI, from the same definitions that read its query and type its answer. */
-export function Operation({ summary, path = [], query = {}, body, answer }: Description): MethodDecorator {
+export function Operation({ answer, ...route }: Description): MethodDecorator {
   return applyDecorators(
     HttpCode(200),
+    Route(route),
+    ApiResponse({ status: 200, description: 'The answer', schema: openApiSchema(answer) }),
+  );
+}
+
+export function SocketOperation(route: Omit<Description, 'answer' | 'body'>): MethodDecorator {
+  return applyDecorators(
+    Route(route),
+    ApiResponse({ status: 101, description: 'A WebSocket of JSON frames' }),
+  );
+}
+
+function Route({ summary, path = [], query = {}, body }: Omit<Description, 'answer'>): MethodDecorator {
+  return applyDecorators(
     UseGuards(onlyParameters(Object.keys(query))),
     ApiOperation({ summary, requestBody: body }),
     ...path.map((name) => ApiParam({ name, type: 'string' })),
     ...Object.entries(query).map(([name, { description, schema }]) =>
       ApiQuery({ name, description, schema, required: false }),
     ),
-    ApiResponse({ status: 200, description: 'The answer', schema: openApiSchema(answer) }),
     ApiResponse({ status: 'default', description: 'An error', schema: ERROR }),
   );
+}
+
+/** For a controller that a function makes more than once. OpenAPI's ids come from the name. */
+export function named(controller: Type, name: string): Type {
+  return Object.defineProperty(controller, 'name', { value: name });
 }

@@ -36,6 +36,14 @@ export function optional<T>(
   };
 }
 
+export function repeated<T>(description: string, read: (text: string) => T): Parameter<T[]> {
+  return {
+    description,
+    schema: { type: 'array', items: { type: 'string' } },
+    read: (values) => values.map(read),
+  };
+}
+
 export function withDefault<T>(parameter: Parameter<T | undefined>, value: T): Parameter<T> {
   return {
     ...parameter,
@@ -79,18 +87,15 @@ export function flag(description: string): Parameter<boolean> {
   return withDefault(optional(description, read, { type: 'boolean' }), false);
 }
 
-export const label: Parameter<[key: string, value: string][]> = {
-  description:
-    'KEY=VALUE. Only devices that have all the given labels count. An empty value means no such label',
-  schema: { type: 'array', items: { type: 'string' } },
-  read: (values) =>
-    values.map((text) => {
-      const [, key, value] = /^([^=]+)=(.*)$/s.exec(text) ?? [];
-      if (value === undefined)
-        throw new InputError(`${quote(text)} is not a filter. Write KEY=VALUE, such as region=eu.`);
-      return [readLabelKey(key), value];
-    }),
-};
+export const label = repeated(
+  'KEY=VALUE. Only devices that have all the given labels count. An empty value means no such label',
+  (text): [key: string, value: string] => {
+    const [, key, value] = /^([^=]+)=(.*)$/s.exec(text) ?? [];
+    if (value === undefined)
+      throw new InputError(`${quote(text)} is not a filter. Write KEY=VALUE, such as region=eu.`);
+    return [readLabelKey(key), value];
+  },
+);
 
 export const replace = flag('Replace the fleet if it exists');
 

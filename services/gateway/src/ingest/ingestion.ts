@@ -2,7 +2,7 @@ import { EventLog } from '@fleet-twin/event-log';
 import { BatchPartitioner, type DeviceEvent, identityKey, MILLISECOND_US } from '@fleet-twin/events';
 import { AnalyticsService, ServiceError } from '@fleet-twin/service-kit';
 import { Inject, Injectable } from '@nestjs/common';
-import { Catalog } from '../fleets/catalog';
+import { Catalog, inState } from '../fleets/catalog';
 import { Turns } from '../fleets/turns';
 
 /** Events of requests that have not been answered yet, over all fleets. */
@@ -69,6 +69,7 @@ export class Ingestion {
 
   private async store(name: string, requests: Round['requests']): Promise<Stored[]> {
     const fleet = (await this.catalog.find(name)) ?? (await this.catalog.create(name, 'import', 'ready'));
+    if (fleet.source === 'config') await this.catalog.save({ ...inState(fleet, 'ready'), source: 'import' });
     // A round that failed may have left events in the log that the history does not have yet.
     await this.log.settled();
     const known = new Set((await this.analytics.storedAmong(fleet.id, requests.flat())).map(identityKey));

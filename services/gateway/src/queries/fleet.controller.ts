@@ -1,13 +1,16 @@
+import { EventLog } from '@fleet-twin/event-log';
 import {
   DeviceList,
+  type FleetRecord,
   FleetState,
   type LabelFilter,
   type Selection,
   STATUS_NAMES,
+  Timing,
   Trend,
   TREND_KINDS,
 } from '@fleet-twin/history';
-import { AnalyticsService } from '@fleet-twin/service-kit';
+import { AnalyticsService, TwinService } from '@fleet-twin/service-kit';
 import { Controller, Get, Inject } from '@nestjs/common';
 import { Catalog } from '../fleets/catalog';
 import { Operation } from '../http/operation';
@@ -45,6 +48,12 @@ const TRENDS = {
   label,
   groupBy,
 };
+const TIMING = {
+  from: time('The earliest time at which a measurement may end'),
+  to: time('The end, which is not included'),
+  label,
+  groupBy,
+};
 const path = ['fleet'];
 
 @Controller('api/fleets/:fleet')
@@ -52,6 +61,8 @@ export class FleetQueriesController {
   constructor(
     @Inject(Catalog) private readonly catalog: Catalog,
     @Inject(AnalyticsService) private readonly analytics: AnalyticsService,
+    @Inject(TwinService) private readonly twins: TwinService,
+    @Inject(EventLog) private readonly log: EventLog,
   ) {}
 
   @Get('state')
@@ -102,14 +113,33 @@ export class FleetQueriesController {
     );
   }
 
+  @Get('timing')
+  @Operation({
+    summary: 'Percentiles of fetches, requests, connections, notifications and the way to the twin',
+    path,
+    query: TIMING,
+    answer: Timing.extend(Cautioned.shape),
+  })
+  timing(
+    @FleetName() name: string,
+    @Values(TIMING) query: ValuesOf<typeof TIMING>,
+  ): Promise<Timing & Cautioned> {
+    const range = orderedRange(query.from, query.to);
+    return this.answer(name, query, async (selection, { source, state }) => {
+      if (state === 'live') await this.log.settled();
+      await this.twins.saveTimings();
+      return this.analytics.timing({ ...selection, ...range, live: source === 'live' });
+    });
+  }
+
   /** Asks about the devices that a query selects, and adds its warnings to the answer. */
   private async answer<Answer>(
     name: string,
     { label: labels, groupBy }: { label: LabelFilter; groupBy?: string | undefined },
-    ask: (selection: Selection) => Promise<Answer>,
+    ask: (selection: Selection, fleet: FleetRecord) => Promise<Answer>,
   ): Promise<Answer & Cautioned> {
     const fleet = await this.catalog.get(name);
     const selection = { fleetId: fleet.id, labels, groupBy };
-    return { ...(await ask(selection)), ...(await cautionsFor(this.analytics, fleet, selection)) };
+    return { ...(await ask(selection, fleet)), ...(await cautionsFor(this.analytics, fleet, selection)) };
   }
 }

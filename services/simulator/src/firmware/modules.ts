@@ -30,6 +30,14 @@ export class Modules {
     return this.loaded.get(name);
   }
 
+  /** For a name that reaches a live run over the network, which must not choose among all of a user's files. */
+  loadLater(name: string): LoadedFirmware | undefined {
+    if (!this.root || this.root.confined || this.loaded.has(name)) return this.load(name);
+    throw new InputError(
+      'a running fleet can be given only built-in firmware, or a module that its scenario names.',
+    );
+  }
+
   /** For what was thrown outside any step of a firmware. */
   describeStray(thrown: unknown): string {
     const where = [...this.loaded.values()].map(({ locate }) => locate?.(thrown)).find(Boolean);

@@ -1,0 +1,158 @@
+import {
+  CONFIG_SCOPES,
+  CONFIG_STORES,
+  type ConfigScope,
+  type ConfigStoreName,
+  formatTime,
+  MILLISECOND_US,
+  TIME_MAX_US,
+} from '@fleet-twin/events';
+import { z } from 'zod';
+import type { ClickHouse } from '../clickhouse';
+import { type Sql, sql, timeSql } from '../sql';
+import { RANK } from './device-changes';
+import { devicesAt, type StateQuery } from './fleet-state';
+import { STATUS_NAMES } from './tally';
+
+const reachedMs = z.number().nullable();
+
+export const Drift = z.object({
+  scope: z.enum(CONFIG_SCOPES),
+  store: z.enum(CONFIG_STORES),
+  key: z.string(),
+  version: z
+    .int()
+    .describe('The version that is being rolled out. With DEVICE scope, the highest of any device'),
+  changedAt: z.iso.datetime().nullable().describe('Null if the fleet has no record of the change'),
+  current: z.int().describe('Devices that last read that version, or a later one'),
+  stale: z.int().describe('Devices that last read an earlier one'),
+  unread: z.int().describe('Devices that have never read the key'),
+  versions: z.array(z.object({ version: z.int(), devices: z.int() })).describe('By the version last read'),
+  rollout: z
+    .object({
+      devices: z.int().describe('Readers of the key that had been seen when it changed'),
+      reached: z.int(),
+      p50Ms: reachedMs,
+      p90Ms: reachedMs,
+      p99Ms: reachedMs,
+      tookMs: reachedMs.describe('Until the last of them'),
+    })
+    .describe('The time from the change until a share of them had read it, or null if that many have not'),
+  devices: z
+    .array(
+      z.object({
+        device: z.string(),
+        version: z.int(),
+        readAt: z.iso.datetime(),
+        status: z.enum(STATUS_NAMES),
+      }),
+    )
+    .describe('The stale ones, in order of id'),
+  next: z.string().nullable().describe('Pass this as `after` for the next page'),
+});
+export type Drift = z.infer<typeof Drift>;
+
+export interface DriftQuery extends StateQuery {
+  /** Whose changes the devices were reading. */
+  readonly ledgerId: number;
+  readonly scope: ConfigScope;
+  readonly store: ConfigStoreName;
+  readonly key: string;
+  /** By default the latest. */
+  readonly version?: number | undefined;
+  readonly after?: string | undefined;
+  readonly limit: number;
+}
+
+/** Undefined if the key, or that version of it, was neither changed nor read by then. */
+export async function drift(clickhouse: ClickHouse, query: DriftQuery): Promise<Drift | undefined> {
+  const { scope, store, key, after = '', limit } = query;
+  const [latest] = await clickhouse.rows<{ version: number; changedUs: number | null }>(sql`
+    SELECT version, max(changed_us) AS changedUs FROM (
+      SELECT version, toNullable(toUnixTimestamp64Micro(at)) AS changed_us FROM ${changesOf(query)}
+      UNION ALL SELECT DISTINCT version, NULL FROM ${readsOf(query)}
+    ) WHERE ${query.version === undefined ? sql`1` : sql`version = ${query.version}`}
+    GROUP BY version ORDER BY version DESC LIMIT 1`);
+  if (!latest) return undefined;
+
+  const standing = standings(query, latest.changedUs === null ? latest.version : 0);
+  const [totals] = await clickhouse.rows<Totals>(sql`
+    SELECT countIf(has_read AND held >= wanted) AS current, countIf(has_read AND held < wanted) AS stale,
+      countIf(NOT has_read) AS unread, sumMapIf([held], [1], has_read) AS versions,
+      countIf(awaited) AS readers, countIf(awaited AND reached_us < ${TIME_MAX_US}) AS reached,
+      quantilesExactWeightedIf(0.5, 0.9, 0.99, 1)(reached_us, 1, awaited) AS marksUs
+    FROM ${standing}`);
+  const rows = await clickhouse.rows<{ device: string; held: number; readUs: number; status: number }>(sql`
+    SELECT device, held, read_us AS readUs, held_status AS status FROM ${standing}
+    WHERE has_read AND held < wanted AND device > ${after} ORDER BY device LIMIT ${limit + 1}`);
+
+  const { current, stale, unread, versions, readers, reached, marksUs } = totals!;
+  const [p50Ms = null, p90Ms = null, p99Ms = null, tookMs = null] = marksUs.map((us) =>
+    readers > 0 && us < TIME_MAX_US ? us / MILLISECOND_US : null,
+  );
+  return {
+    ...{ scope, store, key, version: latest.version },
+    changedAt: latest.changedUs === null ? null : formatTime(latest.changedUs),
+    ...{ current, stale, unread },
+    versions: versions[0].map((version, index) => ({ version, devices: versions[1][index]! })),
+    rollout: { devices: readers, reached, p50Ms, p90Ms, p99Ms, tookMs },
+    devices: rows.slice(0, limit).map(({ device, held, readUs, status }) => ({
+      device,
+      version: held,
+      readAt: formatTime(readUs),
+      status: STATUS_NAMES[status]!,
+    })),
+    next: rows.length > limit ? rows[limit - 1]!.device : null,
+  };
+}
+
+interface Totals extends Pick<Drift, 'current' | 'stale' | 'unread'> {
+  versions: [versions: number[], devices: number[]];
+  readers: number;
+  reached: number;
+  marksUs: number[];
+}
+
+function isKey({ scope, store, key, atUs = TIME_MAX_US }: DriftQuery): Sql {
+  return sql`key = ${key} AND store = ${store} AND scope = ${scope} AND at <= ${timeSql(atUs)}`;
+}
+
+function changesOf(query: DriftQuery): Sql {
+  return sql`(
+    SELECT device, version, at FROM config_changes
+    WHERE ledger_id = ${query.ledgerId} AND ${isKey(query)} AND version <= ${query.version ?? 2 ** 32}
+  )`;
+}
+
+/** Repeated rows change none of the aggregates over these. */
+function readsOf(query: DriftQuery): Sql {
+  return sql`(
+    SELECT device, ${RANK} AS rank, toUnixTimestamp64Micro(at) AS at_us, version FROM events
+    PREWHERE type = 'config.read' WHERE fleet_id = ${query.fleetId} AND ${isKey(query)}
+  )`;
+}
+
+/**
+ * A row for each selected device. It should hold the later of its own change and that for every device.
+ * `unrecorded` is a version that devices have read, but whose change is not known, as in an import.
+ */
+function standings(query: DriftQuery, unrecorded: number): Sql {
+  const latestChange = sql`max((version, toUnixTimestamp64Micro(at)))`;
+  return sql`(
+    SELECT fleet.device AS device, held_status, notEmpty(reads) AS has_read,
+      arrayMax(reads).2 AS held, arrayMax(reads).3 AS read_us,
+      greatest(own.change, (SELECT ${latestChange} FROM ${changesOf(query)} WHERE device = '')) AS change,
+      greatest(change.1, ${query.scope === 'ACCOUNT' || query.version !== undefined ? unrecorded : 0}) AS wanted,
+      has_read AND change.1 = wanted AND wanted > 0 AND first_us <= change.2 AS awaited,
+      arrayMin(arrayMap(read -> if(read.2 >= wanted, greatest(0, read.3 - change.2), ${TIME_MAX_US}), reads)) AS reached_us
+    FROM ${devicesAt(query)} AS fleet
+    LEFT JOIN (SELECT device, groupArray((rank, version, at_us)) AS reads FROM ${readsOf(query)} GROUP BY device) AS readers
+      ON readers.device = fleet.device
+    LEFT JOIN (SELECT device, ${latestChange} AS change FROM ${changesOf(query)} GROUP BY device) AS own
+      ON own.device = fleet.device
+    LEFT JOIN (
+      SELECT device, toUnixTimestamp64Micro(min(first_at)) AS first_us FROM device_spans
+      WHERE fleet_id = ${query.fleetId} GROUP BY device
+    ) AS spans ON spans.device = fleet.device
+  )`;
+}

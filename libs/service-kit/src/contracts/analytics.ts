@@ -1,0 +1,46 @@
+import type { ConfigChange, EventJson, Identity } from '@fleet-twin/events';
+import type {
+  ChangesQuery,
+  DeviceIdsQuery,
+  DeviceList,
+  DevicesQuery,
+  Drift,
+  DriftQuery,
+  EventsQuery,
+  FleetRecord,
+  FleetSize,
+  FleetState,
+  LabelUse,
+  StateQuery,
+  Timing,
+  TimingQuery,
+  Trend,
+  TrendQuery,
+} from '@fleet-twin/history';
+
+export interface EventPage {
+  events: EventJson[];
+  next: Identity | undefined;
+}
+
+export abstract class AnalyticsService {
+  abstract fleets(): Promise<FleetRecord[]>;
+  abstract saveFleets(records: readonly FleetRecord[]): Promise<void>;
+  abstract sizes(fleetIds: readonly number[]): Promise<FleetSize[]>;
+  abstract storedAmong(fleetId: number, identities: readonly Identity[]): Promise<Identity[]>;
+  abstract firstSeenUs(fleetId: number, device: string): Promise<number | undefined>;
+  abstract labelsInUse(fleetId: number, wanted: string): Promise<LabelUse[]>;
+  abstract state(query: StateQuery): Promise<FleetState>;
+  abstract devices(query: DevicesQuery): Promise<DeviceList>;
+  abstract events(query: EventsQuery, limit: number): Promise<EventPage>;
+  abstract trend(query: TrendQuery): Promise<Trend>;
+  abstract deviceIds(query: DeviceIdsQuery): Promise<string[]>;
+  abstract timing(query: TimingQuery): Promise<Timing>;
+  abstract drift(query: DriftQuery): Promise<Drift | undefined>;
+  abstract configChanges(query: ChangesQuery): Promise<ConfigChange[]>;
+  abstract dropConfigChanges(accountId: number): Promise<void>;
+  /** Needs the log settled, and the fleet left alone until it ends. */
+  abstract rebuild(fleetId: number): Promise<void>;
+  /** Deletes what is stored, and from then on ignores the fleet's events. */
+  abstract drop(fleetId: number): Promise<void>;
+}

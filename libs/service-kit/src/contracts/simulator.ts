@@ -1,0 +1,45 @@
+import type { ConfigChange } from '@fleet-twin/events';
+import type { LiveReport, RunReport, ScenarioSource } from '@fleet-twin/simulation';
+import type { Line } from '../line';
+import type { Work } from './work';
+
+export interface RunEnd {
+  readonly report: RunReport;
+  /** False if it was cancelled before its last event. A live run may end at any time. */
+  readonly finished: boolean;
+  /** What a run in virtual time did to its configs. */
+  readonly changes: readonly ConfigChange[];
+}
+
+export interface LiveStart {
+  readonly fleetId: number;
+  readonly accountId: number;
+  /** A scenario, or a line to a client that runs one on a thread of its own. */
+  readonly origin: ScenarioSource | Line;
+  /** Called once the first events are on the log, with the warnings of storing the scenario's configs. */
+  readonly onStart: (warnings: string[]) => void;
+}
+
+export type Steering =
+  | { readonly kind: 'report' }
+  | { readonly kind: 'resize'; readonly devices: number; readonly group?: string | undefined }
+  /** The fault is YAML or JSON. */
+  | { readonly kind: 'inject'; readonly fault: string };
+
+export abstract class SimulatorService {
+  /** Returns the scenario's warnings, or throws an InputError that lists its mistakes. */
+  abstract check(source: ScenarioSource): Promise<string[]>;
+  /**
+   * Resolves once the run's events are in the log. If it is cancelled, it reports the part that ran.
+   * Firmware that has to be stopped gives an InputError.
+   */
+  abstract run(fleetId: number, source: ScenarioSource, work: Work): Promise<RunEnd>;
+  /** As `run`, paced by the wall clock. */
+  abstract runLive(start: LiveStart, work: Work): Promise<RunEnd>;
+  /** Undefined if the fleet is not live. An order that cannot be followed gives an InputError. */
+  abstract steer(fleetId: number, order: Steering): Promise<LiveReport | undefined>;
+  /** It does nothing to a device that is not running. */
+  abstract restart(fleetId: number, device: string): Promise<void>;
+  /** Lets the client at the other end drive devices of a live fleet, until either closes. */
+  abstract serveRemote(fleetId: number, line: Line): void;
+}

@@ -1,0 +1,139 @@
+import {
+  formatTime,
+  InputError,
+  quote,
+  readChoice,
+  readInteger,
+  SYSTEM_CALLS,
+  within,
+} from '@fleet-twin/events';
+import type { Device } from '@fleet-twin/firmware';
+import { ApplicationCrash, MvNotification, type PostedRecord } from '@fleet-twin/microvisor';
+import { INTERRUPT_LATENCY_US } from '../application/application';
+import { Layout } from '../application/layout';
+import { TypedDevice } from '../application/typed-device';
+import type { DeviceActor, RunningApplication } from '../device/device-actor';
+import type { Receiver } from '../scheduler';
+
+const TYPED_CALLS = [
+  'sid',
+  'microseconds',
+  'wallTime',
+  'setupNotifications',
+  'closeNotifications',
+  'requestNetwork',
+  'networkStatus',
+  'releaseNetwork',
+  'networkReasons',
+  'openChannel',
+  'closeChannel',
+  'closureReason',
+  'sendConfigRequest',
+  'readConfigReply',
+  'sendHttpRequest',
+  'readHttpResponse',
+  'startLogging',
+  'log',
+  'write',
+  'writeStream',
+  'read',
+] as const satisfies readonly (keyof Device)[];
+const CALLS = [...TYPED_CALLS, ...SYSTEM_CALLS];
+
+const UNMETERED = { count: () => undefined };
+const NO_EVENT = new Uint8Array(4);
+
+/** One life of an application whose calls come from a client, and whose notifications go to it. */
+export class RemoteApplication implements RunningApplication, Receiver {
+  running = false;
+  private readonly layout: Layout;
+  private readonly typed: TypedDevice;
+  private readonly sent = new WeakSet<PostedRecord>();
+
+  constructor(
+    private readonly actor: DeviceActor,
+    private readonly tell: (event: string, details?: object) => void,
+  ) {
+    this.layout = new Layout(actor.kernel);
+    this.typed = new TypedDevice(actor.id, actor.labels, actor.random, this.layout, UNMETERED);
+  }
+
+  start(): void {
+    this.running = true;
+    this.tell('started');
+  }
+
+  stop(): void {
+    this.running = false;
+    this.tell('stopped');
+  }
+
+  interruptPended(irq: number): void {
+    this.actor.world.scheduler.schedule(this.actor.nowUs + INTERRUPT_LATENCY_US, this, irq);
+  }
+
+  /** The records of a typed ring are handled as they are sent. A ring that the client laid out is its own to clear. */
+  receive(irq: number): void {
+    const { kernel } = this.actor;
+    if (!this.running || !kernel.takeInterrupt(irq)) return;
+    const isTyped = this.layout.rings.some((ring) => ring.irq === irq);
+    for (const record of kernel.unhandledRecords(irq)) {
+      if (this.sent.has(record)) continue;
+      const { notification: type, tag, address, atUs } = record;
+      const microseconds = kernel.ram.readUint64(address + MvNotification.microseconds);
+      this.tell('notification', {
+        type,
+        tag,
+        microseconds,
+        at: formatTime(atUs),
+        irq,
+        ...(!isTyped && { address }),
+      });
+      // The client may have put a send buffer over the ring.
+      if (isTyped && kernel.canWrite(address, MvNotification.size))
+        kernel.write(address + MvNotification.eventType, NO_EVENT);
+      else this.sent.add(record);
+    }
+  }
+
+  /** A method of the typed API, or a system call with numbers for its pointers. */
+  call(given: unknown, args: readonly unknown[]): unknown {
+    const name = within('call', () => readChoice(given, CALLS));
+    const { kernel } = this.actor;
+    if (isSystemCall(name)) {
+      const call: (...numbers: number[]) => number = kernel[name].bind(kernel);
+      if (args.length !== call.length)
+        throw new InputError(`args: ${name} takes ${call.length}, not ${args.length}.`);
+      return call(
+        ...args.map((value, index) => within(`args[${index}]`, () => readInteger(value, 0, 0xffff_ffff))),
+      );
+    }
+    try {
+      return this.access(() => Reflect.apply(this.typed[name].bind(this.typed), undefined, args) as unknown);
+    } catch (error) {
+      throw error instanceof InputError ? error : new InputError(`${name}: ${(error as Error).message}`);
+    }
+  }
+
+  read(address: number, length: number): Uint8Array {
+    return this.access(() => this.actor.kernel.read(address, length));
+  }
+
+  write(address: number, bytes: Uint8Array): void {
+    this.access(() => this.actor.kernel.write(address, bytes));
+  }
+
+  private access<T>(touch: () => T): T {
+    try {
+      return touch();
+    } catch (error) {
+      if (!(error instanceof ApplicationCrash)) throw error;
+      this.actor.applicationThrew(error);
+      throw new InputError(`${error.message} That has crashed it on ${quote(this.actor.id)}.`);
+    }
+  }
+}
+
+function isSystemCall(name: (typeof CALLS)[number]): name is (typeof SYSTEM_CALLS)[number] {
+  return name.startsWith('mv');
+}

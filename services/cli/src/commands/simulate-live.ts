@@ -1,0 +1,63 @@
+import { InputError } from '@fleet-twin/events';
+import type { LiveEnd, LiveStarted } from '@fleet-twin/gateway-service';
+import type { ScenarioSource } from '@fleet-twin/simulation';
+import { type Api, urlOf } from '../connection/api';
+import { runningServer } from '../connection/connect';
+import type { Context } from '../context';
+import { note, warn } from '../terminal/output';
+import { progressLine } from '../terminal/progress';
+import { shellWord } from '../terminal/wording';
+
+interface LiveOptions {
+  readonly fleet: string;
+  readonly replace?: boolean;
+  readonly detach?: boolean;
+}
+
+/**
+ * Runs a scenario by the wall clock until it ends or is stopped. `modules` is the directory of the user's own
+ * firmware, if it names any. Returns undefined if it has been left running.
+ */
+export async function simulateLive(
+  context: Context,
+  source: ScenarioSource,
+  modules: string | undefined,
+  options: LiveOptions,
+): Promise<LiveEnd | undefined> {
+  if (options.detach) return void (await detach(context, source, modules, options));
+  const follow = (api: Api, { job, warnings }: LiveStarted) => {
+    warn(...warnings);
+    note(`The fleet ${options.fleet} is live. Ctrl-C stops it.`);
+    return api.watch<LiveEnd>(job, context.signal, progressLine('Live'));
+  };
+  if (modules)
+    return (await import('./own-firmware-live')).liveHere(context, source, modules, options, follow);
+  const api = await context.server();
+  return follow(api, await start(api, source, options));
+}
+
+async function detach(
+  context: Context,
+  source: ScenarioSource,
+  modules: string | undefined,
+  options: LiveOptions,
+): Promise<void> {
+  if (modules)
+    throw new InputError('--detach: your own firmware runs in this command, which therefore has to stay.');
+  if (context.options.url === undefined && !(await runningServer(context.directory)))
+    throw new InputError('--detach needs a server to leave the fleet in. Start one with: fleet-twin serve');
+  const started = await start(await context.api(), source, options);
+  warn(...started.warnings);
+  context.answer(started, ({ fleet }) => [
+    `The fleet ${fleet} is live. To stop it, run: fleet-twin live stop ${shellWord(fleet)}`,
+  ]);
+}
+
+function start(
+  api: Api,
+  { text, file, devices, duration, seed }: ScenarioSource,
+  { fleet, replace }: LiveOptions,
+): Promise<LiveStarted> {
+  const url = urlOf(['fleets', fleet, 'live'], { devices, duration, seed, replace, file });
+  return api.send({ method: 'POST', url, body: Buffer.from(text) });
+}

@@ -1,0 +1,18 @@
+import { Option } from 'commander';
+import type { CommonOptions, Context } from './context';
+
+// What the definitions of the commands share.
+
+export type Run = (
+  options: CommonOptions,
+  command: (context: Context) => Promise<void> | void,
+) => Promise<void>;
+
+export type WithContext = (command: Parameters<Run>[1]) => Promise<void>;
+
+export const at = () => new Option('--at <time>', 'as of this time, such as 2031-03-04T00:25:00Z');
+export const groupBy = () => new Option('--group-by <key>', 'split by the values of a label');
+export const label = () =>
+  new Option('--label <key=value>', 'only devices with this label (repeatable)').argParser(
+    (value, earlier: string[] = []) => [...earlier, value],
+  );

@@ -1,0 +1,56 @@
+import { EventLog } from '@fleet-twin/event-log';
+import { type ConfigChange, type LedgerChanges, packChanges } from '@fleet-twin/events';
+import { ConfigStore, type RecordWrite } from '@fleet-twin/state-store';
+import { type BeforeApplicationShutdown, Inject, Injectable } from '@nestjs/common';
+import { randomUUID } from 'node:crypto';
+
+const OUTBOX = { accountId: 0, shelf: 'outbox' };
+const CHANGES_AT_ONCE = 1000;
+
+/**
+ * Puts changes on the log. Each is committed together with its value, and removed once the log has it, so a
+ * crash can repeat an event but not lose one.
+ */
+@Injectable()
+export class Announcer implements BeforeApplicationShutdown {
+  private last: Promise<unknown> = Promise.resolve();
+  /** A round that has not started, and so will see all that is committed now. */
+  private next: Promise<void> | undefined;
+
+  constructor(
+    @Inject(ConfigStore) private readonly store: ConfigStore,
+    @Inject(EventLog) private readonly log: EventLog,
+  ) {}
+
+  /** To commit with the change itself. */
+  note(ledgerId: number, change: ConfigChange): RecordWrite {
+    const record: LedgerChanges = { ledgerId, changes: [change] };
+    return { ...OUTBOX, key: `${change.atUs} ${randomUUID()}`, value: JSON.stringify(record) };
+  }
+
+  /** A failure need not be handled: the next round sends the same changes. */
+  announce(): Promise<void> {
+    if (this.next) return this.next;
+    const round = this.last.then(() => {
+      this.next = undefined;
+      return this.empty();
+    });
+    this.last = round.catch(() => undefined);
+    return (this.next = round);
+  }
+
+  async beforeApplicationShutdown(): Promise<void> {
+    await this.last;
+  }
+
+  private async empty(): Promise<void> {
+    for (;;) {
+      const records = await this.store.scan(OUTBOX, { limit: CHANGES_AT_ONCE });
+      if (records.length === 0) return;
+      await this.log.append(
+        records.flatMap(({ value }) => packChanges(JSON.parse(value) as LedgerChanges, this.log.partitions)),
+      );
+      await this.store.commit(records.map(({ key }) => ({ ...OUTBOX, key, value: undefined })));
+    }
+  }
+}

@@ -1,0 +1,169 @@
+import { formatTime, quote } from '@fleet-twin/events';
+import type { ConfigEntry, ConfigKey } from '@fleet-twin/microvisor';
+import {
+  type ConfigPlace,
+  ConfigService,
+  type ConfigView,
+  type DeviceChanges,
+  type DeviceRecord,
+  type RotationReport,
+} from '@fleet-twin/service-kit';
+import { ConfigStore, type Range } from '@fleet-twin/state-store';
+import { Inject, Injectable } from '@nestjs/common';
+import { Announcer } from './announcer';
+import { DeviceRecords } from './device-records';
+import { Entries, type Found } from './entries';
+import { type Entry, type EntryPlace, EVERY_DEVICE } from './records';
+import { SecretKeys } from './secret-keys';
+
+/** Writes that are made together share a commit of the store. */
+const SEEDS_AT_ONCE = 500;
+const KEYS_NAMED_MAX = 5;
+
+function placeOf({ accountId, store, device }: ConfigPlace, key: string): EntryPlace {
+  return { accountId, store, holder: device, key };
+}
+
+/** The only way out for an entry, and it has no place for a secret's value. */
+function viewOf({ store, device }: ConfigPlace, key: string, { version, atUs, value }: Entry): ConfigView {
+  const scope = device === undefined ? 'ACCOUNT' : 'DEVICE';
+  return {
+    key,
+    scope,
+    store,
+    device,
+    value: store === 'CONFIG' ? value : undefined,
+    version,
+    updated: formatTime(atUs),
+  };
+}
+
+function hasValue(held: Found | undefined): held is Found {
+  return held?.entry.value !== undefined;
+}
+
+@Injectable()
+export class Configs extends ConfigService {
+  private lastRotation: Promise<unknown> = Promise.resolve();
+
+  constructor(
+    @Inject(ConfigStore) private readonly store: ConfigStore,
+    @Inject(Entries) private readonly entries: Entries,
+    @Inject(DeviceRecords) private readonly devices: DeviceRecords,
+    @Inject(SecretKeys) private readonly keys: SecretKeys,
+    @Inject(Announcer) private readonly announcer: Announcer,
+  ) {
+    super();
+  }
+
+  async list(place: ConfigPlace, range: Range): Promise<ConfigView[]> {
+    const listed = await this.entries.list(placeOf(place, ''), range);
+    return listed.map((found) => viewOf(place, found.place.key, found.entry));
+  }
+
+  async get(place: ConfigPlace, key: string): Promise<ConfigView | undefined> {
+    const [held] = await this.entries.find([placeOf(place, key)]);
+    return hasValue(held) ? viewOf(place, key, held.entry) : undefined;
+  }
+
+  set(
+    place: ConfigPlace,
+    key: string,
+    value: string,
+    expect?: 'absent' | 'present',
+  ): Promise<ConfigView | undefined> {
+    return this.edit(place, key, value, expect);
+  }
+
+  delete(place: ConfigPlace, key: string): Promise<ConfigView | undefined> {
+    return this.edit(place, key, undefined, 'present');
+  }
+
+  async seed(accountId: number, given: readonly ConfigEntry[]): Promise<string[]> {
+    await this.keys.check();
+    const kept = new Set<string>();
+    const seed = ({ scope, store, key, value, device = EVERY_DEVICE }: ConfigEntry) => {
+      const place = { accountId, store, key, holder: scope === 'DEVICE' ? device : undefined };
+      const onlyIf = (held: Found | undefined) => {
+        if (!hasValue(held) || held.place.holder !== place.holder) return true;
+        const { value: stored, byScenario } = held.entry;
+        // Were a secret compared first, the warning would tell whether a guess at it is right.
+        if (byScenario || store === 'CONFIG') {
+          if (store === 'SECRET' ? this.keys.equals(place, stored!, value) : stored === value) return false;
+        }
+        if (!byScenario) kept.add(key);
+        return byScenario === true;
+      };
+      return this.entries.edit(place, { value, byScenario: true, onlyIf });
+    };
+    // A device's own entry comes after that of every device, so that its version is the higher.
+    for (const entries of [given.filter(({ device }) => !device), given.filter(({ device }) => device)]) {
+      for (let first = 0; first < entries.length; first += SEEDS_AT_ONCE)
+        await Promise.all(entries.slice(first, first + SEEDS_AT_ONCE).map(seed));
+    }
+    const names =
+      [...kept].slice(0, KEYS_NAMED_MAX).map(quote).join(', ') + (kept.size > KEYS_NAMED_MAX ? ', …' : '');
+    return kept.size > 0
+      ? [
+          `what was set through the API is kept in the place of the scenario's ${names}. Delete a key to let the scenario set it.`,
+        ]
+      : [];
+  }
+
+  async applyFault(accountId: number, { store, key }: ConfigKey, value: string | undefined): Promise<void> {
+    const onlyIf = (held: Found | undefined) => value !== undefined || hasValue(held);
+    await this.entries.edit(
+      { accountId, store, key, holder: undefined },
+      { value, byScenario: true, onlyIf },
+    );
+  }
+
+  announce(): Promise<void> {
+    return this.announcer.announce();
+  }
+
+  deviceRecords(accountId: number, devices: readonly string[]): Promise<DeviceRecord[]> {
+    return this.devices.read(accountId, devices);
+  }
+
+  deviceNamed(accountId: number, uniqueName: string): Promise<string | undefined> {
+    return this.devices.named(accountId, uniqueName);
+  }
+
+  updateDevice(accountId: number, device: string, changes: DeviceChanges): Promise<boolean> {
+    return this.devices.update(accountId, device, changes);
+  }
+
+  checkKey(): Promise<void> {
+    return this.keys.check();
+  }
+
+  rotateKey(deleteUnreadable: boolean): Promise<RotationReport> {
+    const rotation = this.lastRotation.then(async () => {
+      const unreadable = await this.keys.unreadable();
+      if (unreadable[0] && !deleteUnreadable) throw unreadable[0].error;
+      await Promise.all(
+        unreadable.map(({ place }) => this.entries.edit({ ...place, store: 'SECRET' }, { value: undefined })),
+      );
+      return { ...(await this.keys.rotate()), deleted: unreadable.length };
+    });
+    this.lastRotation = rotation.catch(() => undefined);
+    return rotation;
+  }
+
+  async drop(accountId: number): Promise<void> {
+    for await (const records of this.store.records(accountId))
+      await this.store.commit(records.map((record) => ({ ...record, value: undefined })));
+  }
+
+  private async edit(
+    place: ConfigPlace,
+    key: string,
+    value: string | undefined,
+    expect: 'absent' | 'present' | undefined,
+  ): Promise<ConfigView | undefined> {
+    const onlyIf = (held: Found | undefined) => !expect || hasValue(held) === (expect === 'present');
+    const entry = await this.entries.edit(placeOf(place, key), { value, onlyIf });
+    return entry && viewOf(place, key, entry);
+  }
+}

@@ -1,0 +1,17 @@
+import { ConfigService } from '@fleet-twin/service-kit';
+import { Global, Module } from '@nestjs/common';
+import { Announcer } from './announcer';
+import { Configs } from './configs';
+import { DeviceRecords } from './device-records';
+import { Entries } from './entries';
+import { FetchController } from './fetch.controller';
+import { SecretKeys } from './secret-keys';
+
+/** Needs a ConfigStore, a Keyring and an EventLog, and a transport of REQUESTS to bring it fetches. */
+@Global()
+@Module({
+  controllers: [FetchController],
+  providers: [Announcer, Entries, DeviceRecords, SecretKeys, { provide: ConfigService, useClass: Configs }],
+  exports: [ConfigService],
+})
+export class ConfigModule {}

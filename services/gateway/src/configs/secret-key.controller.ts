@@ -1,0 +1,23 @@
+import { ConfigService, RotationReport } from '@fleet-twin/service-kit';
+import { Controller, Inject, Post } from '@nestjs/common';
+import { Operation } from '../http/operation';
+import { flag, Values, type ValuesOf } from '../http/parameters';
+
+const ROTATE = {
+  deleteUnreadable: flag('Delete the secrets whose key is lost. Otherwise they stop the rotation'),
+};
+
+@Controller('api/secret-key')
+export class SecretKeyController {
+  constructor(@Inject(ConfigService) private readonly configs: ConfigService) {}
+
+  @Post('rotate')
+  @Operation({
+    summary: 'Encrypt the secrets of all fleets with a new key',
+    query: ROTATE,
+    answer: RotationReport,
+  })
+  rotate(@Values(ROTATE) { deleteUnreadable }: ValuesOf<typeof ROTATE>): Promise<RotationReport> {
+    return this.configs.rotateKey(deleteUnreadable);
+  }
+}

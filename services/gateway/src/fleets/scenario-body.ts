@@ -1,0 +1,32 @@
+import { readTextFile } from '@fleet-twin/importers';
+import type { SimulatorService } from '@fleet-twin/service-kit';
+import type { ScenarioSource } from '@fleet-twin/simulation';
+import { optional, replace, withDefault } from '../http/parameters';
+
+export const SCENARIO_OPTIONS = {
+  devices: optional("The fleet's size. Groups keep their proportions", String, { type: 'integer' }),
+  duration: optional("Instead of the scenario's", String),
+  seed: optional("Instead of the scenario's", String, { type: 'integer' }),
+  replace,
+  file: withDefault(optional('What messages call the scenario', String), 'scenario'),
+};
+
+export const SCENARIO_BODY = {
+  description: 'A scenario, as /api/scenario.schema.json describes it',
+  required: true,
+  content: {
+    'application/yaml': { schema: { type: 'string' } },
+    'application/json': { schema: { type: 'object' } },
+  },
+};
+
+/** Throws an InputError that lists the scenario's mistakes. */
+export async function readScenarioBody(
+  body: Uint8Array | undefined,
+  options: Omit<ScenarioSource, 'text'>,
+  simulator: SimulatorService,
+): Promise<{ source: ScenarioSource; warnings: string[] }> {
+  const file = readTextFile(body ?? new Uint8Array(), options.file);
+  const source = { ...options, text: file.text };
+  return { source, warnings: [...file.warnings, ...(await simulator.check(source))] };
+}

@@ -1,0 +1,130 @@
+import { InputError, readInteger } from '@fleet-twin/events';
+import { readTextFile } from '@fleet-twin/importers';
+import { describeError, type Line, SimulatorService } from '@fleet-twin/service-kit';
+import { DEVICES_MAX, LiveReport } from '@fleet-twin/simulation';
+import { Body, Controller, Delete, Get, Inject, Patch, Post, Res } from '@nestjs/common';
+import type { FastifyReply } from 'fastify';
+import { z } from 'zod';
+import { RunOutcome } from '../fleets/runs';
+import { readScenarioBody, SCENARIO_BODY, SCENARIO_OPTIONS } from '../fleets/scenario-body';
+import { Operation, SocketOperation } from '../http/operation';
+import { FleetName, optional, replace, Values, type ValuesOf } from '../http/parameters';
+import { Jobs } from '../jobs/jobs';
+import { Sockets } from '../sockets/sockets';
+import { LiveFleets, LiveStarted, LiveStatus } from './live-fleets';
+
+const LiveEnd = LiveReport.extend({ ...RunOutcome.shape, warnings: z.array(z.string()) });
+export type LiveEnd = z.infer<typeof LiveEnd>;
+
+const RESIZE = {
+  devices: optional(
+    "The fleet's new size, or that of the group",
+    (text) => readInteger(text, 0, DEVICES_MAX),
+    { type: 'integer' },
+  ),
+  group: optional("Without one, the groups get the scenario's proportions", String),
+};
+const THREAD = { replace };
+const THREAD_FRAME_BYTES_MAX = 32 * 1024 * 1024;
+const path = ['fleet'];
+
+@Controller('api/fleets/:fleet/live')
+export class LiveController {
+  constructor(
+    @Inject(LiveFleets) private readonly live: LiveFleets,
+    @Inject(SimulatorService) private readonly simulator: SimulatorService,
+    @Inject(Sockets) private readonly sockets: Sockets,
+    @Inject(Jobs) private readonly jobs: Jobs,
+  ) {}
+
+  @Post()
+  @Operation({
+    summary: 'Start a fleet that is paced by the wall clock',
+    path,
+    query: SCENARIO_OPTIONS,
+    body: SCENARIO_BODY,
+    answer: LiveStarted,
+  })
+  async start(
+    @FleetName() name: string,
+    @Values(SCENARIO_OPTIONS) { replace, ...options }: ValuesOf<typeof SCENARIO_OPTIONS>,
+    @Body() body: Uint8Array | undefined,
+  ): Promise<LiveStarted> {
+    const { source, warnings } = await readScenarioBody(body, { ...options, live: true }, this.simulator);
+    return this.live.start(name, replace, source, warnings);
+  }
+
+  @Get()
+  @Operation({ summary: "A live fleet's report so far, and how far behind it is", path, answer: LiveStatus })
+  status(@FleetName() name: string): Promise<LiveStatus> {
+    return this.live.steer(name, { kind: 'report' });
+  }
+
+  @Patch()
+  @Operation({ summary: 'Resize a live fleet', path, query: RESIZE, answer: LiveStatus })
+  resize(
+    @FleetName() name: string,
+    @Values(RESIZE) { devices, group }: ValuesOf<typeof RESIZE>,
+  ): Promise<LiveStatus> {
+    if (devices === undefined)
+      throw new InputError('devices: is missing. Give it in the query, as ?devices=500.');
+    return this.live.steer(name, { kind: 'resize', devices, group });
+  }
+
+  @Post('faults')
+  @Operation({
+    summary: 'Inject a fault into a live fleet',
+    path,
+    body: {
+      ...SCENARIO_BODY,
+      description: 'One fault, as in a scenario. Its `at` counts from now, and may be left out',
+    },
+    answer: LiveStatus,
+  })
+  inject(@FleetName() name: string, @Body() body: Uint8Array | undefined): Promise<LiveStatus> {
+    return this.live.steer(name, {
+      kind: 'inject',
+      fault: readTextFile(body ?? new Uint8Array(), 'fault').text,
+    });
+  }
+
+  @Delete()
+  @Operation({ summary: 'Stop a live fleet. Its events and configs stay', path, answer: LiveEnd })
+  stop(@FleetName() name: string): Promise<unknown> {
+    return this.live.stop(name);
+  }
+
+  @Get('devices')
+  @SocketOperation({
+    summary: 'Attach to devices, make their system calls and get their notifications',
+    path,
+  })
+  async remoteDevices(@FleetName() name: string, @Res() reply: FastifyReply): Promise<void> {
+    const { fleet } = await this.live.get(name);
+    this.sockets.accept(reply, (line) => this.simulator.serveRemote(fleet.id, line));
+  }
+
+  @Get('thread')
+  @SocketOperation({
+    summary: 'For the command line alone: start a live fleet whose firmware runs in the client',
+    path,
+    query: THREAD,
+  })
+  thread(
+    @FleetName() name: string,
+    @Values(THREAD) query: ValuesOf<typeof THREAD>,
+    @Res() reply: FastifyReply,
+  ): void {
+    const host = async (line: Line) => {
+      const started = await this.live.start(name, query.replace, line, []);
+      line.send(JSON.stringify({ event: 'started', ...started }));
+      await this.jobs.get(started.job).ended;
+      line.close();
+    };
+    this.sockets.accept(
+      reply,
+      (line) => void host(line).catch((error: unknown) => line.close(describeError(error))),
+      THREAD_FRAME_BYTES_MAX,
+    );
+  }
+}

@@ -1,0 +1,62 @@
+import { MILLISECOND_US } from '@fleet-twin/events';
+import type { FetchedItem, LiveFetch, LiveSimulation } from '@fleet-twin/simulation';
+import type { Fetched, Turn } from '../protocol';
+
+/** Past this, a request is lost on its way, as it would be at any service that is overrun. */
+const UNDER_WAY_MAX = 100_000;
+const ASKED_AT_ONCE_MAX = 2000;
+/** How much faster than the wall clock a device's wait may pass while the run catches up. */
+const LEEWAY_US = 100 * MILLISECOND_US;
+
+interface Waiting {
+  readonly fetch: LiveFetch;
+  readonly answer: (items: readonly FetchedItem[]) => void;
+  /** By the run's clock. */
+  readonly sentUs: number;
+}
+
+/** The fetches of a live run on their way to the config service and back. */
+export class Fetches {
+  private gathered: Waiting[] = [];
+  /** Oldest first, each with the wall time at which it left this thread. */
+  private readonly asked = new Map<number, { readonly waiting: Waiting[]; readonly leftUs: number }>();
+  private underWay = 0;
+  private lastId = 0;
+
+  /** Whether enough have gathered to send them now. */
+  get full(): boolean {
+    return this.gathered.length >= ASKED_AT_ONCE_MAX;
+  }
+
+  add(waiting: Waiting): void {
+    if (this.underWay === UNDER_WAY_MAX) return;
+    this.underWay++;
+    this.gathered.push(waiting);
+  }
+
+  take(wallUs: number): Turn['asked'] {
+    const { gathered: waiting } = this;
+    if (waiting.length === 0) return undefined;
+    this.gathered = [];
+    this.asked.set(++this.lastId, { waiting, leftUs: wallUs });
+    return { id: this.lastId, fetches: waiting.map(({ fetch }) => fetch) };
+  }
+
+  /** Each device waits as long as the service really took, even in a run that is behind. */
+  answer({ fetched, items }: Fetched<FetchedItem>, wallUs: number, simulation: LiveSimulation): void {
+    const { waiting, leftUs } = this.asked.get(fetched)!;
+    this.asked.delete(fetched);
+    this.underWay -= waiting.length;
+    if (!items) return;
+    waiting.forEach(({ answer, sentUs }, index) =>
+      simulation.at(sentUs + wallUs - leftUs, () => answer(items[index]!)),
+    );
+  }
+
+  /** The time that the run must not pass yet. In a rush to catch up, devices would else time out for nothing. */
+  limitUs(wallUs: number): number {
+    const [oldest] = this.asked.values();
+    const sentUs = (oldest?.waiting ?? this.gathered)[0]?.sentUs ?? Infinity;
+    return sentUs + (oldest ? wallUs - oldest.leftUs : 0) + LEEWAY_US;
+  }
+}
