@@ -86,7 +86,7 @@ export class DeviceState {
   inHandler = false;
   log: ServerLog | undefined = undefined;
   loggingDisabled = false;
-  /** What it has reported reading in this boot, oldest first. */
+  /** What it has reported reading, oldest first. Like `boot`, it outlasts a restart. */
   configReads: readonly KeyVersion[] = NONE;
 
   // Two rings, each written at its count modulo its length.

@@ -19,7 +19,6 @@ const BOOT_REASONS = { 'power-on': Reason.COLDBOOTCONNECTION, crash: Reason.KERN
 export function boot(device: DeviceState, { after, hasApplication, labels }: Boot): void {
   device.boot++;
   device.seq = 0;
-  device.configReads = NONE;
   device.bootedAtUs = device.platform.nowUs;
   device.record({ type: 'device.booted' }, labels);
   updateLink(device, Reason.RTCNOTSET | BOOT_REASONS[after] | applicationReasons(hasApplication));

@@ -55,7 +55,7 @@ export const TwinView = z.object({
           at: time,
         }),
       )
-      .describe('The version of each key that it last read, and when it first did in that boot'),
+      .describe('The version of each key that it last read, and since when'),
   }),
   http: z.object({
     requests: count,
