@@ -89,3 +89,16 @@ it("finds a key only in its own scope and store, and never another device's", ()
   ];
   expect(misses.map(({ result }) => result)).toEqual(Array(3).fill('KEYNOTFOUND'));
 });
+
+it('reports a version when the application reads it, and again only once it has changed', () => {
+  const { rig, kernel, channel, send, readItem } = fetching();
+  const origin = (version) => ({ scope: 'ACCOUNT', store: 'CONFIG', key: 'k', version });
+  const items = [1, 1, 2].map((version) => ({ ...found('value'), origin: origin(version) }));
+  send({}, {}, {}, {});
+  kernel.deliverConfigReply(channel, [...items, found('never set')]);
+  expect([readItem(2, 1), rig.ofType('config.read')]).toEqual([S.INVALIDBUFFERSIZE, []]);
+  for (const index of [0, 1, 3, 2, 2, 0]) readItem(index);
+  expect(rig.ofType('config.read')).toEqual(
+    [1, 2, 1].map((version) => ({ type: 'config.read', ...origin(version) })),
+  );
+});

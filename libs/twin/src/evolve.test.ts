@@ -188,3 +188,49 @@ it('counts an HTTP request as a success only if it got a status code below 400',
     last: { result: 'OK', statusCode: 400 },
   });
 });
+
+it('opens a twin that was stored in version 2', () => {
+  const stored =
+    '0201e807e9070101000100020002020000000000000000000600000000000000000000000000000000000000000001';
+  expect(viewOf('d', decodeTwin(Buffer.from(stored, 'hex')))).toMatchObject({
+    updates: 1,
+    restarts: 0,
+    config: { reads: [] },
+  });
+});
+
+describe('the versions that a device has read', () => {
+  const read = (key, version, store = 'CONFIG') => ({
+    type: 'config.read',
+    scope: 'ACCOUNT',
+    store,
+    key,
+    version,
+  });
+  const held = (events) =>
+    fold(events).config.reads.map(({ store, key, version }) => `${store} ${key} ${version}`);
+
+  it('are the last of each key, over its boots, even if that is a lower one', () => {
+    const events = story(
+      booted(),
+      read('a', 2),
+      read('a', 7, 'SECRET'),
+      booted(),
+      read('b', 1),
+      read('a', 1),
+    );
+    expect(held(events)).toEqual(['SECRET a 7', 'CONFIG b 1', 'CONFIG a 1']);
+    expect(held(events.toReversed())).toEqual(held(events));
+    expect(viewOf('d', decodeTwin(encodeTwin(events.reduce(evolve, emptyTwin()))))).toEqual(fold(events));
+  });
+
+  it('are those of the last 64 keys, in any order of arrival', () => {
+    const events = story(
+      booted(),
+      ...Array.from({ length: 70 }, (_, index) => read(`k${index}`, 1)),
+      read('k0', 2),
+    );
+    const expected = [...Array.from({ length: 63 }, (_, index) => `CONFIG k${index + 7} 1`), 'CONFIG k0 2'];
+    expect([held(events), held(events.toReversed())]).toEqual([expected, expected]);
+  });
+});
