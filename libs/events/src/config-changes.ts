@@ -1,10 +1,7 @@
-import { z } from 'zod';
 import { ByteReader, ByteWriter } from './bytes';
 import { InputError } from './input-error';
-import { CONFIG_SCOPES, CONFIG_STORES } from './names';
+import type { ConfigScope, ConfigStoreName } from './names';
 import type { PartitionBatch } from './partition';
-import { CONFIG_KEY_LENGTH_MAX, CONFIG_VALUE_LENGTH_MAX, DEVICE_ID_LENGTH_MAX } from './text-rules';
-import { formatTime, TIME_MAX_US } from './time';
 
 // A change to a config or a secret is an event of the cloud, not of a device, so it has a record of its own:
 //
@@ -16,28 +13,19 @@ const MAGIC = Uint8Array.of(0x00, 0x46, 0x43);
 const VERSION = 1;
 /** With the longest values, a record stays under Kafka's default limit of 1 MiB. */
 const CHANGES_PER_RECORD = 32;
-/** A character is up to two UTF-16 units. */
-const text = (characters: number) => z.string().max(2 * characters);
 
-const fields = {
-  type: z.enum(['config.set', 'config.deleted']),
-  scope: z.enum(CONFIG_SCOPES),
-  store: z.enum(CONFIG_STORES),
-  device: text(DEVICE_ID_LENGTH_MAX)
-    .optional()
-    .describe('With DEVICE scope. Without it, every device has the key'),
-  key: text(CONFIG_KEY_LENGTH_MAX),
-  version: z.uint32(),
-  value: text(CONFIG_VALUE_LENGTH_MAX).optional().describe("A config's new value. Never a secret's"),
-};
-
-export const ConfigChange = z
-  .object({ ...fields, atUs: z.int().min(0).max(TIME_MAX_US) })
-  .refine(({ store, value }) => store === 'CONFIG' || value === undefined);
-export type ConfigChange = z.infer<typeof ConfigChange>;
-
-export const ConfigChangeJson = z.object({ at: z.iso.datetime(), ...fields });
-export type ConfigChangeJson = z.infer<typeof ConfigChangeJson>;
+export interface ConfigChange {
+  readonly type: 'config.set' | 'config.deleted';
+  readonly atUs: number;
+  readonly scope: ConfigScope;
+  readonly store: ConfigStoreName;
+  /** With DEVICE scope. Without it, every device has the key. */
+  readonly device?: string | undefined;
+  readonly key: string;
+  readonly version: number;
+  /** A config's new value. */
+  readonly value?: string | undefined;
+}
 
 /** The event of a key getting a value, or losing it. This is the one place that leaves a secret's value out. */
 export function configChange(
@@ -46,10 +34,6 @@ export function configChange(
 ): ConfigChange {
   const type = value === undefined ? 'config.deleted' : 'config.set';
   return { type, atUs, scope, store, device, key, version, value: store === 'CONFIG' ? value : undefined };
-}
-
-export function configChangeToJson({ atUs, ...change }: ConfigChange): ConfigChangeJson {
-  return { at: formatTime(atUs), ...change };
 }
 
 export interface LedgerChanges {

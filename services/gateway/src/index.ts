@@ -1,5 +1,5 @@
 export { INSTANCE } from './about.controller';
-export type { ChangeList } from './configs/drift.controller';
+export type { ChangeList } from './configs/change-schemas';
 export type { KeyList } from './configs/keys.controller';
 export { Catalog } from './fleets/catalog';
 export type { FleetList } from './fleets/fleets.controller';

@@ -1,8 +1,6 @@
 import {
   CONFIG_SCOPES,
   CONFIG_STORES,
-  ConfigChangeJson,
-  configChangeToJson,
   InputError,
   quote,
   readConfigKey,
@@ -12,7 +10,6 @@ import {
 import { Drift } from '@fleet-twin/history';
 import { accountOf, AnalyticsService, ServiceError } from '@fleet-twin/service-kit';
 import { Controller, Get, Inject } from '@nestjs/common';
-import { z } from 'zod';
 import { Catalog } from '../fleets/catalog';
 import { Operation } from '../http/operation';
 import {
@@ -28,9 +25,7 @@ import {
 } from '../http/parameters';
 import { Cautioned, cautionsFor } from '../queries/cautions';
 import { Accounts } from './accounts';
-
-const ChangeList = z.object({ changes: z.array(ConfigChangeJson).describe('The latest ones, oldest first') });
-export type ChangeList = z.infer<typeof ChangeList>;
+import { ChangeList, changeListOf } from './change-schemas';
 
 const CHANGES = {
   key: optional('Only changes to this key', readConfigKey),
@@ -67,7 +62,7 @@ export class DriftController {
     const { id } = await this.catalog.get(name);
     await this.accounts.settled();
     const changes = await this.analytics.configChanges({ ...query, ledgerIds: [id, accountOf(name).id] });
-    return { changes: changes.map(configChangeToJson) };
+    return changeListOf(changes);
   }
 
   @Get('drift')

@@ -1,6 +1,7 @@
-import { BATCH_MEDIA_TYPE, ConfigChange, InputError, quote } from '@fleet-twin/events';
+import { BATCH_MEDIA_TYPE, InputError, quote } from '@fleet-twin/events';
 import { Body, Controller, Inject, Param, Post } from '@nestjs/common';
 import { z } from 'zod';
+import { readRunChanges, RunChanges } from '../configs/change-schemas';
 import { openApiSchema, Operation } from '../http/operation';
 import { choice, FleetName, optional, replace, Values, type ValuesOf, withDefault } from '../http/parameters';
 import { readPackedBody } from '../ingest/packed-body';
@@ -15,16 +16,6 @@ const Appended = z.object({ events: z.int() });
 function readShare(text: string): number {
   if (Number(text) >= 0 && Number(text) <= 1) return Number(text);
   throw new InputError(`${quote(text)} is not a number from 0 to 1.`);
-}
-
-const Changes = z.array(ConfigChange);
-
-function readChanges(body: Buffer): ConfigChange[] {
-  try {
-    return Changes.parse(JSON.parse(body.toString()));
-  } catch {
-    throw new InputError('The body is not a list of config changes. See /api/openapi.json.');
-  }
 }
 
 const START = { replace };
@@ -73,7 +64,7 @@ export class RemoteRunsController {
     query: END,
     body: {
       description: 'What the run did to its configs',
-      content: { 'application/json': { schema: openApiSchema(Changes) } },
+      content: { 'application/json': { schema: openApiSchema(RunChanges) } },
     },
     answer: RunOutcome,
   })
@@ -82,6 +73,6 @@ export class RemoteRunsController {
     @Values(END) query: ValuesOf<typeof END>,
     @Body() body: Buffer | undefined,
   ): Promise<unknown> {
-    return this.runs.end(id, query.as, body?.length ? readChanges(body) : []);
+    return this.runs.end(id, query.as, body?.length ? readRunChanges(body) : []);
   }
 }

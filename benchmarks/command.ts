@@ -1,0 +1,70 @@
+import { spawnSync } from 'node:child_process';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { availableParallelism, cpus, tmpdir } from 'node:os';
+import { join } from 'node:path';
+
+const CLI = join(__dirname, '..', 'dist', 'fleet-twin.js');
+
+export const MACHINE = `${availableParallelism()} cores of ${cpus()[0]?.model}, Node ${process.version}`;
+
+export const whole = (value: number) => Math.round(value).toLocaleString('en-US');
+
+/** Makes the command write its own resource use to descriptor 3 as it exits. */
+const REPORT_USAGE = `
+  import { writeSync } from 'node:fs';
+  import { isMainThread } from 'node:worker_threads';
+  if (isMainThread) process.on('exit', () => writeSync(3, JSON.stringify(process.resourceUsage())));`;
+
+function run<Answer>(dataDir: string, args: readonly string[]) {
+  const startMs = performance.now();
+  const hook = `data:text/javascript,${encodeURIComponent(REPORT_USAGE)}`;
+  const { status, output } = spawnSync(
+    process.execPath,
+    ['--import', hook, CLI, ...args, '--data-dir', dataDir, '--json'],
+    {
+      stdio: ['ignore', 'pipe', 'inherit', 'pipe'],
+      encoding: 'utf8',
+    },
+  );
+  if (status !== 0) throw new Error(`fleet-twin ${args.join(' ')} exited with ${status}: ${output[1]}`);
+  return {
+    seconds: (performance.now() - startMs) / 1000,
+    answer: JSON.parse(output[1]!) as Answer,
+    usage: JSON.parse(output[3]!) as NodeJS.ResourceUsage,
+  };
+}
+
+export interface Counted {
+  devices: number;
+  events: number;
+  digest: string;
+}
+
+/**
+ * Simulates a scenario of this directory into the fleet `bench`, with the benchmark's own arguments added, and
+ * checks what was stored. `use` can ask more of the fleet before it is deleted.
+ */
+export function simulated<Report extends Counted>(
+  scenario: string,
+  options: readonly string[],
+  use: (result: ReturnType<typeof run<Report>>, ask: <Answer>(...args: string[]) => Answer) => void,
+): void {
+  const dataDir = mkdtempSync(join(tmpdir(), 'fleet-twin-bench-'));
+  try {
+    const ask = <Answer>(...args: string[]) => run<Answer>(dataDir, args).answer;
+    const result = run<Report>(dataDir, [
+      'simulate',
+      join(__dirname, scenario),
+      '--fleet',
+      'bench',
+      ...options,
+      ...process.argv.slice(2),
+    ]);
+    const { digest } = ask<Counted>('verify', 'bench');
+    if (digest !== result.answer.digest)
+      throw new Error(`The run's digest is ${result.answer.digest}, but ${digest} was stored.`);
+    use(result, ask);
+  } finally {
+    rmSync(dataDir, { recursive: true, force: true });
+  }
+}
