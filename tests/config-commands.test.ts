@@ -29,10 +29,10 @@ it.each([
   ['one line without its line end', [], ' a b \r\n', ' a b '],
   ['several lines with theirs', ['-'], PEM, PEM],
   [
-    'UTF-16 with CRLF as text with LF',
+    'UTF-16 as text, with its own line ends',
     [],
     Buffer.from(`\ufeff${PEM.replaceAll('\n', '\r\n')}`, 'utf16le'),
-    PEM,
+    PEM.replaceAll('\n', '\r\n'),
   ],
 ])('reads from standard input %s', async (_, args, input, value) => {
   await put('f/configs/piped', 'before');

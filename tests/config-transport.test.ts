@@ -174,3 +174,37 @@ it('keeps a change that the log refuses, and reports it once the log is back', a
   await log.settled();
   expect(changes().filter(({ key }) => key === 'late')).toMatchObject([{ version: 1, value: 'value' }]);
 });
+
+it("puts a scenario's configs in the place of the last one's, and keeps those of the API", async () => {
+  const configs = app.get(ConfigService);
+  const account = { accountId: 3, store: 'CONFIG' };
+  const entry = (key, value, more) => ({ scope: 'ACCOUNT', store: 'CONFIG', key, value, ...more });
+  const held = async (device) =>
+    (await configs.list({ ...account, device }, { limit: 10 })).map(
+      ({ key, value, version }) => `${key}=${value} v${version}`,
+    );
+  const own = (device) => entry('k', 'own', { scope: 'DEVICE', device });
+  await configs.seed(3, [
+    entry('same', 'a'),
+    entry('changed', 'a'),
+    entry('gone', 'a'),
+    own('d-0'),
+    own('d-1'),
+  ]);
+  await configs.set(account, 'mine', 'api');
+  await configs.set({ ...account, device: 'd-1' }, 'k', 'api');
+
+  const next = [
+    entry('same', 'a'),
+    entry('changed', 'b'),
+    entry('mine', 'b'),
+    entry('k', 'shared', { scope: 'DEVICE' }),
+  ];
+  expect(await configs.seed(3, next)).toEqual([expect.stringContaining('"mine"')]);
+  expect(await held()).toEqual(['changed=b v2', 'mine=api v1', 'same=a v1']);
+  expect([await held('d-0'), await held('d-1'), await held('d-2')]).toEqual([
+    ['k=shared v2'],
+    ['k=api v2'],
+    ['k=shared v1'],
+  ]);
+});

@@ -352,3 +352,30 @@ it('leaves a fleet stopped, whole and not resumed after kill -9', async () => {
   expect(await server.post('fleets/killed/verify')).toMatchObject({ ok: true });
   expect((await twin('killed', 'm-0')).config.outcomes.OK).toBeGreaterThan(0);
 });
+
+it("carries more replies to the command's own firmware at once than a socket may hold", async () => {
+  here.write(
+    'once.js',
+    `import { connect, fetchConfig } from 'fleet-twin/firmware';
+    export default function* (device) {
+      yield* fetchConfig(device, connect(device), Array(16).fill('big'), { receiveBytes: 70000, timeoutUs: 600e6 });
+    }`,
+  );
+  const groups = [{ name: 'd', devices: 600, network: 'ideal', firmware: './once.js' }];
+  const file = here.write(
+    'big.json',
+    scenario(groups, { configs: [{ key: 'big', value: 'x'.repeat(4096) }] }),
+  );
+  const command = here.start(['simulate', file, '--fleet', 'big', '--live']);
+  await isLive(command);
+  await until(async () => (await status('big')).fetches.OK === 600);
+  expect((await command.stop('SIGINT')).code).toBe(0);
+});
+
+it('keeps the configs that were set during a first run that then came to nothing', async () => {
+  const { run } = await server.post('fleets/failed/runs');
+  await server.send('PUT', '/api/fleets/failed/configs/k', 'kept');
+  await server.post(`runs/${run}/end?as=failed`);
+  expect(await server.get('fleets/failed')).toMatchObject({ source: 'config', events: 0 });
+  expect(await server.get('fleets/failed/configs/k')).toMatchObject({ value: 'kept' });
+});

@@ -1,4 +1,5 @@
 import { jsonLines, until, Workspace } from './support/product';
+import { openSocket } from './support/socket';
 
 const here = new Workspace();
 let server;
@@ -369,7 +370,7 @@ describe('a live run', () => {
         reads.some((read) => read.key === key && read.version === version),
       );
     });
-  let offlineAt, devices;
+  let offlineAt, grownAt, devices;
 
   beforeAll(async () => {
     const keys = Object.values(QUERIES);
@@ -384,7 +385,9 @@ describe('a live run', () => {
       await hasRead(device, { settings: 1, gone: 1, pin: 1 });
 
     // Unlike an outage, this lasts until the test ends it.
-    await write('PATCH', 'live?devices=0&group=far');
+    const client = await openSocket(server, 'fleets/live/live/devices');
+    await client.ask('attach', { devices: ['far-0'] });
+    await client.call('far-0', 'releaseNetwork', (await client.connect('far-0')).network);
     await write('PUT', 'configs/settings', 'new');
     await write('DELETE', 'configs/gone');
     for (const value of ['new', 'newer']) await write('PUT', 'secrets/pin?device=near-0', value);
@@ -395,10 +398,14 @@ describe('a live run', () => {
     const now = Date.now();
     await until(async () => Date.parse((offlineAt = (await server.get('fleets/live/live')).end)) > now);
 
-    await write('PATCH', 'live?devices=1&group=far');
+    await client.close();
     await hasRead('far-0', { settings: 2, gone: 2, pin: 2 });
     await write('PATCH', 'live?devices=3&group=near');
     await hasRead('near-2', { settings: 2 });
+    grownAt = (await server.get('fleets/live/live')).end;
+    await write('PATCH', 'live?devices=0&group=far');
+    await write('PUT', 'configs/gone', 'back');
+    for (const device of ['near-0', 'near-1', 'near-2']) await hasRead(device, { gone: 3 });
     await write('DELETE', 'live');
     devices = await timelines('live');
   });
@@ -415,7 +422,10 @@ describe('a live run', () => {
       devices: [{ device: 'far-0', version: 1, status: 'DELIBERATELYOFFLINE' }],
       rollout: { tookMs: null },
     });
-    expect(await drift(QUERIES[key])).toMatchObject({ stale: 0, rollout: { tookMs: expect.any(Number) } });
+    expect(await drift({ ...QUERIES[key], at: grownAt })).toMatchObject({
+      stale: 0,
+      rollout: { tookMs: expect.any(Number) },
+    });
   });
 
   it('times a rollout until that device has read it, and not one that joined later', async () => {
@@ -424,10 +434,20 @@ describe('a live run', () => {
       const read = devices.flat().find((e) => e.device === device && e.key === 'settings' && e.version === 2);
       return Math.max(0, microseconds(read.at) - microseconds(changes[1].at)) / 1000;
     });
-    expect(await drift(QUERIES.settings)).toMatchObject({
+    expect(await drift({ ...QUERIES.settings, at: grownAt })).toMatchObject({
       changedAt: changes[1].at,
       current: 4,
       rollout: { devices: 3, reached: 3, p50Ms: nearestRank(waitsMs, 50), tookMs: waitsMs[2] },
+    });
+  });
+
+  it('does not wait for a device that a resize has retired', async () => {
+    expect(await server.get('fleets/live/devices/far-0')).toMatchObject({ retired: true });
+    expect(await drift(QUERIES.gone)).toMatchObject({
+      version: 3,
+      current: 3,
+      stale: 0,
+      rollout: { devices: 3, reached: 3 },
     });
   });
 
@@ -438,12 +458,47 @@ describe('a live run', () => {
     expect(twin.maxMs).toBeLessThan(Date.now() - Date.parse(devices[0][0].at));
   });
 
-  it('times an event that is imported afterwards from its import, as it is not live', async () => {
-    const old = { ...history('old', [0, 'device.booted'])[0], at: '2001-01-01T00:00:00Z' };
-    const began = Date.now();
-    await server.post('fleets/live/events', jsonLines([old]));
-    const { twin } = await server.get('fleets/live/timing', { to: '2002-01-01' });
-    expect(twin.count).toBe(1);
-    expect(twin.maxMs).toBeLessThanOrEqual(Date.now() - began);
+  it('takes no import, which the next run would delete', async () => {
+    expect(await write('POST', 'events', jsonLines(history('old', [0, 'device.booted'])))).toMatchObject({
+      status: 409,
+    });
+  });
+});
+
+it('holds a device that was offline to a key that it had looked for in vain', async () => {
+  const scenario = {
+    duration: '10m',
+    groups: [
+      {
+        name: 'd',
+        devices: 4,
+        firmware: 'config-poller',
+        with: { every: '10s', arrivals: 'fixed', keys: ['new'] },
+      },
+    ],
+    faults: [
+      { kind: 'network-outage', at: '1m', for: '5m', share: '50%' },
+      { kind: 'config-change', at: '2m', key: 'new', value: 'x' },
+    ],
+  };
+  await server.post('fleets/first/simulation', JSON.stringify(scenario));
+  expect(await server.get('fleets/first/drift', { key: 'new', at: time(180) })).toMatchObject({
+    version: 1,
+    current: 2,
+    stale: 2,
+    devices: [{ version: 0 }, { version: 0 }],
+    rollout: { devices: 4, tookMs: null },
+  });
+  expect((await server.get('fleets/first/drift', { key: 'new' })).rollout.tookMs).toBeGreaterThan(240_000);
+});
+
+it('gives no times for a rollout whose reads are dated before its change', async () => {
+  const read = { scope: 'ACCOUNT', store: 'CONFIG', key: 'k', version: 1 };
+  const events = history('d', [0, 'config.read', read]).map((event) => ({ ...event, at: '2001-01-01' }));
+  await server.post('fleets/early/events', jsonLines(events));
+  await server.send('PUT', '/api/fleets/early/configs/k', 'v');
+  expect(await server.get('fleets/early/drift', { key: 'k' })).toMatchObject({
+    rollout: { early: 1, p50Ms: null, tookMs: null },
+    warnings: [expect.stringContaining('cannot be timed')],
   });
 });

@@ -83,6 +83,7 @@ const VOCABULARY = {
   'update.installed': [],
   'config.read': ['scope', 'store', 'key', 'version'],
   'application.restarted': [],
+  'device.retired': [],
 } as const satisfies Record<string, readonly FieldName[]>;
 
 /** A kernel and its twin remember the version of this many keys: those whose `config.read` came last. */

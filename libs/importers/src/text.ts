@@ -28,9 +28,11 @@ function wideEncoding([a, b, c, d]: Uint8Array): string | undefined {
   return a === 0 && b === 0 && d !== 0 ? 'utf-32be' : undefined;
 }
 
+type LineEnds = 'unified' | 'kept';
+
 /**
  * Turns a file's bytes into text, a chunk at a time, however it was saved: UTF-8, UTF-16 or UTF-32, with or
- * without a byte-order mark, or Windows-1252. Every line ends in \n.
+ * without a byte-order mark, or Windows-1252. Every line ends in \n, unless their ends are to be kept.
  */
 export class TextReader {
   private guessedCodePage = false;
@@ -40,7 +42,10 @@ export class TextReader {
   private started = false;
   private afterReturn = false;
 
-  constructor(private readonly file: string) {}
+  constructor(
+    private readonly file: string,
+    private readonly lineEnds: LineEnds = 'unified',
+  ) {}
 
   /** What was guessed, for the user to check. */
   get warnings(): string[] {
@@ -54,8 +59,9 @@ export class TextReader {
     let text = this.decode(join(this.held, chunk), last);
     if (text === '') return text;
     if (!this.started) text = text.replace(/^\uFEFF+/, '');
-    if (this.afterReturn && text.startsWith('\n')) text = text.slice(1);
     this.started = true;
+    if (this.lineEnds === 'kept') return text;
+    if (this.afterReturn && text.startsWith('\n')) text = text.slice(1);
     this.afterReturn = text.endsWith('\r');
     return text.replace(/\r\n?/g, '\n');
   }
@@ -99,7 +105,11 @@ function tryUtf8(bytes: Uint8Array): string | undefined {
 }
 
 /** A small file that is read whole. */
-export function readTextFile(bytes: Uint8Array, file: string): { text: string; warnings: string[] } {
-  const reader = new TextReader(file);
+export function readTextFile(
+  bytes: Uint8Array,
+  file: string,
+  lineEnds?: LineEnds,
+): { text: string; warnings: string[] } {
+  const reader = new TextReader(file, lineEnds);
   return { text: reader.read(bytes, true), warnings: reader.warnings };
 }

@@ -31,7 +31,7 @@ export interface ConfigEntry extends ConfigKey {
 export interface ConfigItem {
   readonly result: (typeof CONFIG_KEY_RESULTS)[number];
   readonly value: Uint8Array;
-  /** What reading it makes the device report. A key that has never been set has no version. */
+  /** What reading it makes the device report. */
   readonly origin?: KeyVersion | undefined;
 }
 

@@ -115,6 +115,11 @@ export class Kernel extends SystemCalls {
     shutDown(this.device, cause);
   }
 
+  /** Reports that the device is leaving its fleet, until it boots again. */
+  retire(): void {
+    this.device.record({ type: 'device.retired' });
+  }
+
   crashApplication(): void {
     crashApplication(this.device);
   }

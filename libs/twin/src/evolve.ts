@@ -136,6 +136,9 @@ export function evolve(twin: Twin, event: DeviceEvent): Twin {
     case 'device.powered-off':
       twin.poweredOffBoot = Math.max(twin.poweredOffBoot, boot);
       break;
+    case 'device.retired':
+      twin.retiredBoot = Math.max(twin.retiredBoot, boot);
+      break;
     case 'device.labelled':
     case 'channel.refused':
     case 'channel.written':

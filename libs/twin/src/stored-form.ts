@@ -172,6 +172,7 @@ export function encodeTwin(twin: Twin): Uint8Array {
   to.varint(twin.kernelCrashes);
   to.varint(twin.updates);
   to.varint(twin.restarts);
+  to.varint(twin.retiredBoot + 1);
   writeList(to, configRead, twin.configReads);
   // A small Buffer comes from a shared pool, where a Uint8Array would need memory of its own.
   return Buffer.from(to.view());
@@ -211,12 +212,13 @@ function readTwin(from: ByteReader): Twin {
     kernelCrashes: from.varint(),
     updates: from.varint(),
     restarts: from.varint(),
+    retiredBoot: from.varint() - 1,
     configReads: readList(from, configRead),
   };
 }
 
 /** By version: how many fields have been added since. Each is unset as one zero byte. */
-const ADDED_FIELDS: Record<number, number> = { 1: 11, 2: 2 };
+const ADDED_FIELDS: Record<number, number> = { 1: 12, 2: 3 };
 
 function upgraded(bytes: Uint8Array): Uint8Array {
   const added = ADDED_FIELDS[bytes[0]!];

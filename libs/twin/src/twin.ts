@@ -85,6 +85,8 @@ export interface Twin {
   kernelCrashes: number;
   updates: number;
   restarts: number;
+  /** The highest boot in which it left the fleet, or -1. */
+  retiredBoot: number;
   /** One for each key, in the order of their events. */
   configReads: Latest<ConfigRead>[];
 }
@@ -124,6 +126,7 @@ export function emptyTwin(): Twin {
     kernelCrashes: 0,
     updates: 0,
     restarts: 0,
+    retiredBoot: -1,
     configReads: [],
   };
 }

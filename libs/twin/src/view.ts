@@ -34,6 +34,7 @@ export const TwinView = z.object({
   firstSeen: time,
   lastSeen: time,
   powered: z.boolean().describe('False from a loss of power until the next boot'),
+  retired: z.boolean().describe('True from leaving the fleet until the next boot'),
   network: z.object({
     status: z.enum([...NETWORK_STATUSES, STATUS_UNKNOWN]),
     reasons: z.array(z.enum(REASON_NAMES)),
@@ -93,6 +94,7 @@ export function viewOf(device: string, twin: Twin): TwinView {
     firstSeen: formatTime(twin.firstSeenUs),
     lastSeen: formatTime(twin.lastSeenUs),
     powered,
+    retired: twin.retiredBoot === twin.boot,
     network: { status: twin.status?.value ?? STATUS_UNKNOWN, reasons: reasonNames(twin.reasons?.value ?? 0) },
     handles: { network: thisBoot(twin.networkHandles) ?? 0, notification: thisBoot(twin.centers) ?? 0 },
     channels: openChannels(twin.channelMarks).map(([, channel, atUs, channelType]) => ({

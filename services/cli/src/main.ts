@@ -31,7 +31,7 @@ async function main(): Promise<number> {
     } finally {
       await context.close();
     }
-  });
+  }, process.argv.slice(2));
   try {
     await program.parseAsync();
     return context?.exitCode ?? Exit.success;

@@ -15,12 +15,11 @@ import { version } from './installation';
 import { at, groupBy, label, type Run, type WithContext } from './options';
 
 /** The command line. `run` gives each command its context. */
-export function createProgram(run: Run): Command {
+export function createProgram(run: Run, args: readonly string[]): Command {
   const program = new Command('fleet-twin')
     .description(
       'A digital twin for IoT fleets: simulate devices or import their logs, then query any moment.',
     )
-    .version(version())
     .addOption(
       new Option('--data-dir <dir>', 'where fleets are stored')
         .env('FLEET_TWIN_DATA_DIR')
@@ -30,6 +29,8 @@ export function createProgram(run: Run): Command {
     .option('--json', 'print one JSON document')
     .configureHelp({ showGlobalOptions: true })
     .exitOverride();
+  // Beside a command, a value such as -Vx7 would print the version and succeed, with nothing done.
+  if (args.every((arg) => arg.startsWith('-') || arg === 'help')) program.version(version());
   const withContext: WithContext = (command) => run(program.opts<CommonOptions>(), command);
 
   program

@@ -6,6 +6,7 @@ import { randomUUID } from 'node:crypto';
 
 const OUTBOX = { accountId: 0, shelf: 'outbox' };
 const CHANGES_AT_ONCE = 1000;
+const RETRY_MS = 2000;
 
 /**
  * Puts changes on the log. Each is committed together with its value, and removed once the log has it, so a
@@ -16,6 +17,7 @@ export class Announcer implements BeforeApplicationShutdown {
   private last: Promise<unknown> = Promise.resolve();
   /** A round that has not started, and so will see all that is committed now. */
   private next: Promise<void> | undefined;
+  private retry: NodeJS.Timeout | undefined;
 
   constructor(
     @Inject(ConfigStore) private readonly store: ConfigStore,
@@ -28,19 +30,23 @@ export class Announcer implements BeforeApplicationShutdown {
     return { ...OUTBOX, key: `${change.atUs} ${randomUUID()}`, value: JSON.stringify(record) };
   }
 
-  /** A failure need not be handled: the next round sends the same changes. */
+  /** A failure need not be handled: another round follows, with the same changes. */
   announce(): Promise<void> {
     if (this.next) return this.next;
     const round = this.last.then(() => {
       this.next = undefined;
       return this.empty();
     });
-    this.last = round.catch(() => undefined);
+    this.last = round.catch(() => {
+      clearTimeout(this.retry);
+      this.retry = setTimeout(() => void this.announce(), RETRY_MS).unref();
+    });
     return (this.next = round);
   }
 
   async beforeApplicationShutdown(): Promise<void> {
     await this.last;
+    clearTimeout(this.retry);
   }
 
   private async empty(): Promise<void> {

@@ -1,4 +1,4 @@
-import { formatTime, quote } from '@fleet-twin/events';
+import { formatTime } from '@fleet-twin/events';
 import type { ConfigEntry, ConfigKey } from '@fleet-twin/microvisor';
 import {
   type ConfigPlace,
@@ -13,12 +13,9 @@ import { Inject, Injectable } from '@nestjs/common';
 import { Announcer } from './announcer';
 import { DeviceRecords } from './device-records';
 import { Entries, type Found } from './entries';
-import { type Entry, type EntryPlace, EVERY_DEVICE } from './records';
+import type { Entry, EntryPlace } from './records';
 import { SecretKeys } from './secret-keys';
-
-/** Writes that are made together share a commit of the store. */
-const SEEDS_AT_ONCE = 500;
-const KEYS_NAMED_MAX = 5;
+import { Seeder } from './seeder';
 
 function placeOf({ accountId, store, device }: ConfigPlace, key: string): EntryPlace {
   return { accountId, store, holder: device, key };
@@ -52,6 +49,7 @@ export class Configs extends ConfigService {
     @Inject(DeviceRecords) private readonly devices: DeviceRecords,
     @Inject(SecretKeys) private readonly keys: SecretKeys,
     @Inject(Announcer) private readonly announcer: Announcer,
+    @Inject(Seeder) private readonly seeder: Seeder,
   ) {
     super();
   }
@@ -79,35 +77,8 @@ export class Configs extends ConfigService {
     return this.edit(place, key, undefined, 'present');
   }
 
-  async seed(accountId: number, given: readonly ConfigEntry[]): Promise<string[]> {
-    await this.keys.check();
-    const kept = new Set<string>();
-    const seed = ({ scope, store, key, value, device = EVERY_DEVICE }: ConfigEntry) => {
-      const place = { accountId, store, key, holder: scope === 'DEVICE' ? device : undefined };
-      const onlyIf = (held: Found | undefined) => {
-        if (!hasValue(held) || held.place.holder !== place.holder) return true;
-        const { value: stored, byScenario } = held.entry;
-        // Were a secret compared first, the warning would tell whether a guess at it is right.
-        if (byScenario || store === 'CONFIG') {
-          if (store === 'SECRET' ? this.keys.equals(place, stored!, value) : stored === value) return false;
-        }
-        if (!byScenario) kept.add(key);
-        return byScenario === true;
-      };
-      return this.entries.edit(place, { value, byScenario: true, onlyIf });
-    };
-    // A device's own entry comes after that of every device, so that its version is the higher.
-    for (const entries of [given.filter(({ device }) => !device), given.filter(({ device }) => device)]) {
-      for (let first = 0; first < entries.length; first += SEEDS_AT_ONCE)
-        await Promise.all(entries.slice(first, first + SEEDS_AT_ONCE).map(seed));
-    }
-    const names =
-      [...kept].slice(0, KEYS_NAMED_MAX).map(quote).join(', ') + (kept.size > KEYS_NAMED_MAX ? ', …' : '');
-    return kept.size > 0
-      ? [
-          `what was set through the API is kept in the place of the scenario's ${names}. Delete a key to let the scenario set it.`,
-        ]
-      : [];
+  seed(accountId: number, entries: readonly ConfigEntry[]): Promise<string[]> {
+    return this.seeder.seed(accountId, entries);
   }
 
   async applyFault(accountId: number, { store, key }: ConfigKey, value: string | undefined): Promise<void> {
@@ -142,13 +113,15 @@ export class Configs extends ConfigService {
     const rotation = this.lastRotation.then(async () => {
       const unreadable = await this.keys.unreadable();
       if (unreadable[0] && !deleteUnreadable) throw unreadable[0].error;
-      await Promise.all(
-        unreadable.map(({ place }) => this.entries.edit({ ...place, store: 'SECRET' }, { value: undefined })),
-      );
+      await Promise.all(unreadable.map(({ place }) => this.entries.edit(place, { value: undefined })));
       return { ...(await this.keys.rotate()), deleted: unreadable.length };
     });
     this.lastRotation = rotation.catch(() => undefined);
     return rotation;
+  }
+
+  async holdsAny(accountId: number): Promise<boolean> {
+    return !(await this.store.records(accountId)[Symbol.asyncIterator]().next()).done;
   }
 
   async drop(accountId: number): Promise<void> {

@@ -7,7 +7,7 @@ import {
 } from '@fleet-twin/service-kit';
 import { Controller, Inject } from '@nestjs/common';
 import { Entries, type Found } from './entries';
-import type { EntryPlace } from './records';
+import { type EntryPlace, idOf } from './records';
 
 /** Answers live devices. A request has no way to name a device other than the one that sent it. */
 @Controller()
@@ -16,17 +16,19 @@ export class FetchController {
 
   @Answers(FETCH_CONFIGS)
   async fetch({ accountId, fetches }: FetchRequest): Promise<FetchReply> {
-    const places = fetches.flatMap(({ device, keys }) =>
-      keys.map(({ scope, store, key }): EntryPlace => ({
-        accountId,
-        store,
-        key,
-        holder: scope === 'DEVICE' ? device : undefined,
-      })),
+    // Most devices ask for the same keys of the account, which are read once.
+    const places = new Map<string, EntryPlace>();
+    const asked = fetches.map(({ device, keys }) =>
+      keys.map(({ scope, store, key }) => {
+        const place = { accountId, store, key, holder: scope === 'DEVICE' ? device : undefined };
+        const id = idOf(place);
+        places.set(id, place);
+        return id;
+      }),
     );
-    const items = (await this.entries.find(places)).map(itemOf);
-    let next = 0;
-    return fetches.map(({ keys }) => items.slice(next, (next += keys.length)));
+    const found = await this.entries.find([...places.values()]);
+    const items = new Map([...places.keys()].map((id, index) => [id, itemOf(found[index])]));
+    return asked.map((ids) => ids.map((id) => items.get(id)!));
   }
 }
 

@@ -6,12 +6,20 @@ import { DeviceRecords } from './device-records';
 import { Entries } from './entries';
 import { FetchController } from './fetch.controller';
 import { SecretKeys } from './secret-keys';
+import { Seeder } from './seeder';
 
 /** Needs a ConfigStore, a Keyring and an EventLog, and a transport of REQUESTS to bring it fetches. */
 @Global()
 @Module({
   controllers: [FetchController],
-  providers: [Announcer, Entries, DeviceRecords, SecretKeys, { provide: ConfigService, useClass: Configs }],
+  providers: [
+    Announcer,
+    Entries,
+    DeviceRecords,
+    SecretKeys,
+    Seeder,
+    { provide: ConfigService, useClass: Configs },
+  ],
   exports: [ConfigService],
 })
 export class ConfigModule {}

@@ -39,6 +39,11 @@ export function addressOf(place: EntryPlace): Address {
   return { ...shelfOf(place), key: place.key };
 }
 
+/** Equal for equal places of one account. */
+export function idOf({ store, holder, key }: EntryPlace): string {
+  return JSON.stringify([store, holder ?? null, key]);
+}
+
 /** Where a key is looked for, first place first. */
 export function holdersFor(device: string | undefined): EntryShelf['holder'][] {
   return device ? [device, EVERY_DEVICE] : [device];
@@ -48,8 +53,8 @@ export function entryIn({ value }: StoredRecord): Entry {
   return JSON.parse(value) as Entry;
 }
 
-/** Undefined unless the record is that of a secret. */
-export function secretPlaceOf({ accountId, shelf, key }: Address): SecretPlace | undefined {
-  const match = /^SECRET(?:\/(.*))?$/s.exec(shelf);
-  return match ? { accountId, holder: match[1], key } : undefined;
+/** Undefined unless the record is an entry. */
+export function entryPlaceOf({ accountId, shelf, key }: Address): EntryPlace | undefined {
+  const [, store, holder] = /^(SECRET|CONFIG)(?:\/(.*))?$/s.exec(shelf) ?? [];
+  return store === undefined ? undefined : { accountId, store: store as ConfigStoreName, holder, key };
 }

@@ -1,11 +1,11 @@
 import { Keyring, type RotationReport, type SecretPlace } from '@fleet-twin/service-kit';
 import { ConfigStore, type StoredRecord } from '@fleet-twin/state-store';
 import { Inject, Injectable } from '@nestjs/common';
-import { type Entry, entryIn, secretPlaceOf } from './records';
+import { type Entry, entryIn, type EntryPlace, entryPlaceOf } from './records';
 
 interface StoredSecret {
   readonly record: StoredRecord;
-  readonly place: SecretPlace;
+  readonly place: EntryPlace;
   readonly entry: Entry;
   readonly sealed: string;
 }
@@ -41,12 +41,12 @@ export class SecretKeys {
     return written.finally(() => this.writes.delete(written));
   }
 
-  equals(place: SecretPlace, sealed: string, value: string): boolean {
-    return this.keyring.open(place, sealed) === value;
+  open(place: SecretPlace, sealed: string): string {
+    return this.keyring.open(place, sealed);
   }
 
   /** The secrets that no key opens, even that of a file which the setting has replaced, and why not. */
-  async unreadable(): Promise<{ place: SecretPlace; error: unknown }[]> {
+  async unreadable(): Promise<{ place: EntryPlace; error: unknown }[]> {
     this.keyring.includeFile();
     const found = [];
     for await (const secrets of this.secrets()) {
@@ -82,8 +82,8 @@ export class SecretKeys {
   private async *secrets(): AsyncIterable<StoredSecret[]> {
     for await (const records of this.store.records()) {
       yield records.flatMap((record) => {
-        const place = secretPlaceOf(record);
-        const entry = place && entryIn(record);
+        const place = entryPlaceOf(record);
+        const entry = place?.store === 'SECRET' ? entryIn(record) : undefined;
         return entry?.value === undefined ? [] : { record, place: place!, entry, sealed: entry.value };
       });
     }

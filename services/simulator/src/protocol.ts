@@ -39,6 +39,11 @@ export type Order =
   | { readonly kind: 'frame'; readonly session: number; readonly text: string }
   | { readonly kind: 'hang-up'; readonly session: number };
 
+export interface Ordered {
+  readonly order: number;
+  readonly what: Order;
+}
+
 export interface Answer {
   readonly order: number;
   /** For Steering. */
@@ -62,12 +67,16 @@ export interface Fetched<Item> {
   readonly items?: readonly (readonly Item[])[] | undefined;
 }
 
+/** The frames of a turn, of this length together, have gone on to their clients. */
+interface PassedOn {
+  readonly passedOn: number;
+}
+
 /**
  * The thread is first sent a Destination. Then it sends one slice for each `more`, so the log sets its pace.
  * After `stop` it sends its last. Only a live run is sent the rest.
  */
-export type Command<Item = FetchedItem> =
-  Destination | 'more' | 'stop' | { readonly order: number; readonly what: Order } | Fetched<Item>;
+export type Command<Item = FetchedItem> = Destination | 'more' | 'stop' | Ordered | Fetched<Item> | PassedOn;
 
 export interface Opening {
   readonly warnings: string[];

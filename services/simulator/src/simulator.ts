@@ -20,7 +20,7 @@ import { Inject, Injectable } from '@nestjs/common';
 import { refuseModule } from './firmware/find-module';
 import { ClientThread } from './live/client-thread';
 import { Fetcher } from './live/fetcher';
-import { LiveFleet } from './live/live-fleet';
+import { ENDED, LiveFleet } from './live/live-fleet';
 import { openingSecrets } from './live/secrets';
 import type { Link } from './protocol';
 import { RunThread } from './run-thread';
@@ -79,7 +79,9 @@ export class Simulator extends SimulatorService {
     };
     if ('listen' in origin)
       return run(new ClientThread(origin, { fleetId, partitions: this.log.partitions }));
-    return this.onThread(origin, (thread) => run(openingSecrets(thread, this.keyring, accountId)));
+    return this.onThread(origin, (thread) =>
+      run(openingSecrets(thread, this.keyring, accountId, this.fetcher.complain)),
+    );
   }
 
   async steer(fleetId: number, order: Steering): Promise<LiveReport | undefined> {
@@ -93,7 +95,7 @@ export class Simulator extends SimulatorService {
   serveRemote(fleetId: number, line: Line): void {
     const fleet = this.live.get(fleetId);
     if (fleet) fleet.serve(line);
-    else line.close({ code: 'unavailable', message: 'The live run has ended.' });
+    else line.close(ENDED);
   }
 
   private async onThread<T>(source: ScenarioSource, use: (thread: RunThread) => Promise<T>): Promise<T> {

@@ -1,13 +1,13 @@
 import type { LogRecord } from '@fleet-twin/event-log';
 import { type BatchHeader, BatchReader, type DeviceEvent, holdsChanges } from '@fleet-twin/events';
 import { Consumes, DroppedFleets } from '@fleet-twin/service-kit';
-import { type PartitionCommit, type StoredTwin, TwinStore } from '@fleet-twin/state-store';
+import { type PartitionCommit, TwinStore } from '@fleet-twin/state-store';
 import { emptyTwin, encodeTwin, evolve, type Twin } from '@fleet-twin/twin';
 import { Controller, Inject } from '@nestjs/common';
 import { setImmediate } from 'node:timers/promises';
 import { CommitTimes } from './commit-times';
 import { tryDecodeTwin } from './stored-twin';
-import { type WatchedChange, Watchers } from './watchers';
+import { type StoredChange, Watchers } from './watchers';
 
 /** Reading and writing a twin costs far more than folding an event, so a bulk load gathers many for each. */
 const BATCHING = { bytes: 24 * 1024 * 1024, lingerMs: 6000, eager: true };
@@ -16,7 +16,7 @@ const EVENTS_PER_TURN = 500;
 interface Folding {
   /** Null stands for a damaged twin. It is left as it is for `verify` and `rebuild`, and must not stop the log. */
   readonly twins: Map<string, Twin | null>;
-  /** The stored form that each watched twin had, or undefined for one that is new. */
+  /** The stored form that each twin had, or undefined for one that is new. */
   readonly before: Map<string, Uint8Array | undefined>;
 }
 
@@ -63,20 +63,15 @@ export class ProjectionController {
     fleets: ReadonlyMap<number, Folding>,
     batches: readonly BatchHeader[],
   ): Promise<boolean> {
-    const twins: StoredTwin[] = [];
-    const watched: WatchedChange[] = [];
-    for (const [fleetId, folding] of fleets) {
-      for (const [device, twin] of folding.twins) {
-        if (!twin) continue;
-        const stored = { fleetId, device, value: encodeTwin(twin) };
-        twins.push(stored);
-        if (folding.before.has(device)) watched.push({ ...stored, before: folding.before.get(device) });
-      }
-    }
+    const twins = [...fleets].flatMap(([fleetId, { twins, before }]) =>
+      [...twins].flatMap(([device, twin]): StoredChange | [] =>
+        twin ? { fleetId, device, value: encodeTwin(twin), before: before.get(device) } : [],
+      ),
+    );
     return this.store.commit({ ...place, twins }).then((committed) => {
       if (committed) {
         this.times.note(batches);
-        this.watchers.publish(watched);
+        this.watchers.publish(twins);
       }
       return committed;
     });
@@ -104,7 +99,7 @@ export class ProjectionController {
     const stored = await this.store.read(batch.fleetId, devices);
     devices.forEach((device, index) => {
       twins.set(device, stored[index] ? tryDecodeTwin(stored[index]) : emptyTwin());
-      if (this.watchers.follow(batch.fleetId, device)) before.set(device, stored[index]);
+      before.set(device, stored[index]);
     });
     waiting.forEach(apply);
   }

@@ -3,46 +3,48 @@ import type { StoredTwin } from '@fleet-twin/state-store';
 import { decodeTwin, viewOf } from '@fleet-twin/twin';
 import { Injectable } from '@nestjs/common';
 
-export interface WatchedChange extends StoredTwin {
+export interface StoredChange extends StoredTwin {
+  /** Undefined for a twin that is new. */
   readonly before: Uint8Array | undefined;
 }
 
-/** Those who follow twins as they change. A twin that no one follows costs nothing more. */
+/** Stands for all of a fleet's devices. No id is empty. */
+const ALL = '';
+
+/** Those who follow twins as they change. */
 @Injectable()
 export class Watchers {
-  private readonly byFleet = new Map<number, Set<TwinWatcher>>();
+  private readonly byFleet = new Map<number, Map<string, Set<TwinWatcher>>>();
 
   add(fleetId: number, watcher: TwinWatcher, until: AbortSignal): void {
     if (until.aborted) return;
-    const watchers = this.byFleet.get(fleetId) ?? new Set();
-    this.byFleet.set(fleetId, watchers.add(watcher));
+    const byDevice = this.byFleet.get(fleetId) ?? new Map<string, Set<TwinWatcher>>();
+    const devices = watcher.devices ?? [ALL];
+    this.byFleet.set(fleetId, byDevice);
+    for (const device of devices) byDevice.set(device, (byDevice.get(device) ?? new Set()).add(watcher));
     until.addEventListener('abort', () => {
-      watchers.delete(watcher);
-      if (watchers.size === 0) this.byFleet.delete(fleetId);
+      for (const device of devices) {
+        byDevice.get(device)!.delete(watcher);
+        if (byDevice.get(device)!.size === 0) byDevice.delete(device);
+      }
+      if (byDevice.size === 0) this.byFleet.delete(fleetId);
     });
   }
 
-  follow(fleetId: number, device: string): boolean {
-    return this.byFleet.has(fleetId) && this.of(fleetId, device).length > 0;
-  }
-
-  publish(changes: readonly WatchedChange[]): void {
+  publish(changes: readonly StoredChange[]): void {
     for (const { fleetId, device, value, before } of changes) {
-      const watchers = this.of(fleetId, device);
-      if (watchers.length === 0) continue;
+      const byDevice = this.byFleet.get(fleetId);
+      if (!byDevice?.has(ALL) && !byDevice?.has(device)) continue;
       const change = {
         twin: viewOf(device, decodeTwin(value)),
         before: before && viewOf(device, decodeTwin(before)),
       };
-      for (const watcher of watchers) watcher.changed(change);
+      for (const key of [ALL, device]) for (const watcher of byDevice.get(key) ?? []) watcher.changed(change);
     }
   }
 
   dropped(fleetId: number): void {
-    for (const watcher of this.byFleet.get(fleetId) ?? []) watcher.fleetDropped();
-  }
-
-  private of(fleetId: number, device: string): TwinWatcher[] {
-    return [...(this.byFleet.get(fleetId) ?? [])].filter(({ devices }) => devices?.has(device) ?? true);
+    for (const watchers of this.byFleet.get(fleetId)?.values() ?? [])
+      for (const watcher of watchers) watcher.fleetDropped();
   }
 }

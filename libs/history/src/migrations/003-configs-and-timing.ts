@@ -11,7 +11,7 @@ export const configsAndTiming = [
     'channel.released' = 18, 'config.requested' = 19, 'config.fetch-ended' = 20, 'clock.synced' = 21,
     'call.failed' = 22, 'notification.dropped' = 23, 'http.requested' = 24, 'http.ended' = 25,
     'log.written' = 26, 'device.powered-off' = 27, 'kernel.crashed' = 28, 'update.installed' = 29,
-    'config.read' = 30, 'application.restarted' = 31
+    'config.read' = 30, 'application.restarted' = 31, 'device.retired' = 32
   ),
   ADD COLUMN IF NOT EXISTS scope Enum8('' = 0, 'ACCOUNT' = 1, 'DEVICE' = 2) AFTER status_code,
   ADD COLUMN IF NOT EXISTS store Enum8('' = 0, 'SECRET' = 1, 'CONFIG' = 2) AFTER scope,

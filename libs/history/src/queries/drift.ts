@@ -14,6 +14,9 @@ import { RANK } from './device-changes';
 import { devicesAt, type StateQuery } from './fleet-state';
 import { STATUS_NAMES } from './tally';
 
+/** A live run that keeps pace may still be this far behind the clock that dates a change. */
+const SKEW_US_MAX = 250 * MILLISECOND_US;
+
 const reachedMs = z.number().nullable();
 
 export const Drift = z.object({
@@ -32,6 +35,11 @@ export const Drift = z.object({
     .object({
       devices: z.int().describe('Readers of the key that had been seen when it changed'),
       reached: z.int(),
+      early: z
+        .int()
+        .describe(
+          'Those whose read is dated before the change. Then the clocks differ, and there are no times',
+        ),
       p50Ms: reachedMs,
       p90Ms: reachedMs,
       p99Ms: reachedMs,
@@ -70,7 +78,7 @@ export async function drift(clickhouse: ClickHouse, query: DriftQuery): Promise<
   const [latest] = await clickhouse.rows<{ version: number; changedUs: number | null }>(sql`
     SELECT version, max(changed_us) AS changedUs FROM (
       SELECT version, toNullable(toUnixTimestamp64Micro(at)) AS changed_us FROM ${changesOf(query)}
-      UNION ALL SELECT DISTINCT version, NULL FROM ${readsOf(query)}
+      UNION ALL SELECT DISTINCT version, NULL FROM ${readsOf(query)} WHERE version > 0
     ) WHERE ${query.version === undefined ? sql`1` : sql`version = ${query.version}`}
     GROUP BY version ORDER BY version DESC LIMIT 1`);
   if (!latest) return undefined;
@@ -80,22 +88,28 @@ export async function drift(clickhouse: ClickHouse, query: DriftQuery): Promise<
     SELECT countIf(has_read AND held >= wanted) AS current, countIf(has_read AND held < wanted) AS stale,
       countIf(NOT has_read) AS unread, sumMapIf([held], [1], has_read) AS versions,
       countIf(awaited) AS readers, countIf(awaited AND reached_us < ${TIME_MAX_US}) AS reached,
+      countIf(awaited AND reached_us < ${-SKEW_US_MAX}) AS early,
       quantilesExactWeightedIf(0.5, 0.9, 0.99, 1)(reached_us, 1, awaited) AS marksUs
     FROM ${standing}`);
   const rows = await clickhouse.rows<{ device: string; held: number; readUs: number; status: number }>(sql`
     SELECT device, held, read_us AS readUs, held_status AS status FROM ${standing}
     WHERE has_read AND held < wanted AND device > ${after} ORDER BY device LIMIT ${limit + 1}`);
 
-  const { current, stale, unread, versions, readers, reached, marksUs } = totals!;
+  const { current, stale, unread, versions, readers, reached, early, marksUs } = totals!;
   const [p50Ms = null, p90Ms = null, p99Ms = null, tookMs = null] = marksUs.map((us) =>
-    readers > 0 && us < TIME_MAX_US ? us / MILLISECOND_US : null,
+    readers > 0 && early === 0 && us < TIME_MAX_US ? Math.max(0, us) / MILLISECOND_US : null,
   );
   return {
-    ...{ scope, store, key, version: latest.version },
+    scope,
+    store,
+    key,
+    version: latest.version,
     changedAt: latest.changedUs === null ? null : formatTime(latest.changedUs),
-    ...{ current, stale, unread },
+    current,
+    stale,
+    unread,
     versions: versions[0].map((version, index) => ({ version, devices: versions[1][index]! })),
-    rollout: { devices: readers, reached, p50Ms, p90Ms, p99Ms, tookMs },
+    rollout: { devices: readers, reached, early, p50Ms, p90Ms, p99Ms, tookMs },
     devices: rows.slice(0, limit).map(({ device, held, readUs, status }) => ({
       device,
       version: held,
@@ -110,6 +124,7 @@ interface Totals extends Pick<Drift, 'current' | 'stale' | 'unread'> {
   versions: [versions: number[], devices: number[]];
   readers: number;
   reached: number;
+  early: number;
   marksUs: number[];
 }
 
@@ -133,18 +148,21 @@ function readsOf(query: DriftQuery): Sql {
 }
 
 /**
- * A row for each selected device. It should hold the later of its own change and that for every device.
+ * A row for each selected device that is in service. The config service prefers a device's own key to that of every device,
+ * and a scenario's fault overrides both.
  * `unrecorded` is a version that devices have read, but whose change is not known, as in an import.
  */
 function standings(query: DriftQuery, unrecorded: number): Sql {
   const latestChange = sql`max((version, toUnixTimestamp64Micro(at)))`;
+  const isScenario = query.ledgerId === query.fleetId;
   return sql`(
     SELECT fleet.device AS device, held_status, notEmpty(reads) AS has_read,
       arrayMax(reads).2 AS held, arrayMax(reads).3 AS read_us,
-      greatest(own.change, (SELECT ${latestChange} FROM ${changesOf(query)} WHERE device = '')) AS change,
+      (SELECT ${latestChange} FROM ${changesOf(query)} WHERE device = '') AS shared,
+      ${isScenario ? sql`greatest(own.change, shared)` : sql`if(own.change.1 > 0, own.change, shared)`} AS change,
       greatest(change.1, ${query.scope === 'ACCOUNT' || query.version !== undefined ? unrecorded : 0}) AS wanted,
       has_read AND change.1 = wanted AND wanted > 0 AND first_us <= change.2 AS awaited,
-      arrayMin(arrayMap(read -> if(read.2 >= wanted, greatest(0, read.3 - change.2), ${TIME_MAX_US}), reads)) AS reached_us
+      arrayMin(arrayMap(read -> if(read.2 >= wanted, read.3 - change.2, ${TIME_MAX_US}), reads)) AS reached_us
     FROM ${devicesAt(query)} AS fleet
     LEFT JOIN (SELECT device, groupArray((rank, version, at_us)) AS reads FROM ${readsOf(query)} GROUP BY device) AS readers
       ON readers.device = fleet.device
@@ -154,5 +172,10 @@ function standings(query: DriftQuery, unrecorded: number): Sql {
       SELECT device, toUnixTimestamp64Micro(min(first_at)) AS first_us FROM device_spans
       WHERE fleet_id = ${query.fleetId} GROUP BY device
     ) AS spans ON spans.device = fleet.device
+    WHERE fleet.device NOT IN (
+      SELECT device FROM events PREWHERE type IN ('device.retired', 'device.booted')
+      WHERE fleet_id = ${query.fleetId} AND at <= ${timeSql(query.atUs ?? TIME_MAX_US)}
+      GROUP BY device HAVING argMax(type, ${RANK}) = 'device.retired'
+    )
   )`;
 }

@@ -5,6 +5,7 @@ import {
   configItem,
   type ConfigKey,
   ConfigLookup,
+  NOT_FOUND,
   sameKey,
   SERVER_ERROR,
 } from '@fleet-twin/microvisor';
@@ -18,6 +19,11 @@ export interface ConfigCloud {
   request(actor: DeviceActor, channel: number, keys: readonly ConfigKey[]): void;
   /** A fault changes a key. Returns what to give the devices that it hits, unless the service sees to that. */
   change(key: ConfigKey, value: string | undefined, atUs: number): ConfigItem | undefined;
+}
+
+/** A key that has never been set is read as version 0. Its name is then the firmware's own text, bound for an event. */
+export function neverSet({ id, world }: DeviceActor, key: ConfigKey): ConfigItem {
+  return configItem(key, undefined, world.findings.holdsSecret(id, key.key) ? undefined : 0);
 }
 
 /** The config service in virtual time: a queueing model in front of the real lookup. */
@@ -55,8 +61,9 @@ export class ConfigService extends ServiceModel implements ConfigCloud {
     return configItem(key, value, version);
   }
 
-  private find({ id, conditions }: DeviceActor, wanted: ConfigKey): ConfigItem {
-    const change = conditions.configChanges.findLast((other) => sameKey(other, wanted));
-    return change?.item ?? this.lookup.find(id, wanted);
+  private find(actor: DeviceActor, wanted: ConfigKey): ConfigItem {
+    const change = actor.conditions.configChanges.findLast((other) => sameKey(other, wanted));
+    const item = change?.item ?? this.lookup.find(actor.id, wanted);
+    return item === NOT_FOUND ? neverSet(actor, wanted) : item;
   }
 }

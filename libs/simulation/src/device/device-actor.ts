@@ -94,6 +94,7 @@ export class DeviceActor implements Platform, Receiver {
   // What faults do.
 
   impose(effect: Conditions): void {
+    if (effect.retired) this.kernel.retire();
     this.setEffects(appended(this.effects, effect));
     if (effect.killsChannels) this.kernel.disconnectChannels(effect.killsChannels);
   }

@@ -234,7 +234,23 @@ it.each([
   ['Basic dXNlcjpodW50ZXIyLXRvcHNlY3JldA==', 'Basic dXNlcjpo[secret]'],
   ['HUNTER2-TOPSECRET!', '[secret]!'],
   ['0x68756e74657232', '0x[secret]'],
+  ['<Buffer 68 75 6e 74>', '<Buffer [secret]>'],
   ['[104,117,110,116]', '[[secret]]'],
 ])('masks a secret that is written as %s', (text, shown) =>
   expect(masked(text, ['hunter2-topsecret'])).toBe(shown),
 );
+
+it('keeps a key that was not found out of the events if firmware has made it from a secret', () => {
+  const { ofType } = runOne({
+    configs: [{ key: 'pin', store: 'SECRET', value: 'hunter2' }],
+    ...app(function* (device) {
+      const connection = connect(device);
+      const [{ value }] = yield* fetchConfig(device, connection, [{ key: 'pin', store: 'SECRET' }]);
+      yield* fetchConfig(device, connection, [`user-${value}`, 'plain']);
+    }),
+  });
+  expect(ofType('config.read').map(({ key, version }) => [key, version])).toEqual([
+    ['pin', 1],
+    ['plain', 0],
+  ]);
+});

@@ -50,6 +50,11 @@ export class Findings {
     if (known.size > LEARNT_SECRETS_MAX) known.delete(known.values().next().value!);
   }
 
+  /** Whether a device's firmware has put a secret that it may know into a text of its own. */
+  holdsSecret(device: string, text: string): boolean {
+    return this.secretsOf(device).some((secret) => text.includes(secret));
+  }
+
   add(mistake: Mistake, found = this.found): void {
     const key = keyOf(mistake);
     const { first, devices = 0 } = found.get(key) ?? {};
@@ -79,7 +84,11 @@ export class Findings {
   private safe(mistake: Mistake): Mistake {
     const { thrown, device } = mistake;
     if (thrown === undefined) return mistake;
-    const learnt = ['', device].flatMap((holder) => [...(this.learnt.get(holder) ?? [])]);
-    return { ...mistake, thrown: masked(thrown, [...this.secrets, ...learnt]) };
+    return { ...mistake, thrown: masked(thrown, this.secretsOf(device)) };
+  }
+
+  private secretsOf(device: string): readonly string[] {
+    if (this.learnt.size === 0) return this.secrets;
+    return this.secrets.concat(...['', device].map((holder) => [...(this.learnt.get(holder) ?? [])]));
   }
 }

@@ -7,7 +7,11 @@ function formsOf(secret: string): string[] {
   const bytes = Buffer.from(secret);
   const base64 = [0, 1, 2].map((skipped) => bytes.subarray(skipped).toString('base64'));
   const escaped = [encodeURIComponent(bytes.toString()), JSON.stringify(secret).slice(1, -1)];
-  const encoded = [...base64, ...escaped, bytes.toString('hex'), bytes.join()];
+  const hex = Array.from(bytes, (byte) => byte.toString(16).padStart(2, '0'));
+  const lists = ['', ' ', ':']
+    .map((between) => hex.join(between))
+    .concat(bytes.join(), bytes.join(', '), bytes.join(' '));
+  const encoded = [...base64, ...escaped, ...lists];
   return [secret, ...encoded.filter(({ length }) => length >= PIECE_LENGTH)].map(folded);
 }
 

@@ -1,5 +1,5 @@
 import { type ConfigItem, configItem, type ConfigKey, SERVER_ERROR } from '@fleet-twin/microvisor';
-import type { ConfigCloud } from '../cloud/config-service';
+import { type ConfigCloud, neverSet } from '../cloud/config-service';
 import { type Capacity, ServiceModel } from '../cloud/service-model';
 import type { DeviceActor } from '../device/device-actor';
 
@@ -61,8 +61,10 @@ export class LiveConfig extends ServiceModel implements ConfigCloud {
   }
 }
 
-function itemFor({ id, driver, world }: DeviceActor, key: ConfigKey, fetched: FetchedItem): ConfigItem {
+function itemFor(actor: DeviceActor, key: ConfigKey, fetched: FetchedItem): ConfigItem {
   if (fetched === 'SERVERERROR') return SERVER_ERROR;
+  if (fetched.version === undefined) return neverSet(actor, key);
+  const { id, driver, world } = actor;
   const item = configItem(key, fetched.value, fetched.version);
   if (key.store !== 'SECRET' || !fetched.value) return item;
   // A remote client can read all of its device's RAM, and the API must not give a secret away.

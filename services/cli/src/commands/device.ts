@@ -44,7 +44,10 @@ function describeTwin(twin: TwinView): string[] {
     ['Labels', listed(labelPairs(twin.labels))],
     ['Seen', `${twin.firstSeen} to ${twin.lastSeen}`],
     ['Boot', twin.boots > 0 ? `${twin.boot} (${counted(twin.boots, 'boot')} seen)` : 'not reported'],
-    ['Network', twin.powered ? network.status : `${network.status}, without power`],
+    [
+      'Network',
+      twin.powered ? network.status : `${network.status}, ${twin.retired ? 'retired' : 'without power'}`,
+    ],
     ['Reasons', listed(network.reasons)],
     ['Handles', `${handles.network} network, ${handles.notification} notification`],
     [

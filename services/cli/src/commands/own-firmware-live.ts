@@ -30,12 +30,13 @@ export async function liveHere(
     const line = (socket = await openSocket(api, urlOf(['fleets', fleet, 'live', 'thread'], { replace })));
     const onProblem = warnOnce();
     const { receive, done } = bridge(thread, { fleet, keyring, onProblem }, (frame) => line.send(frame));
+    let refusal: ApiError | undefined;
     const started = new Promise<LiveStarted>((resolve, reject) => {
       line.on('message', (data: Buffer) => {
         const frame: unknown = JSON.parse(data.toString());
         if (!isRecord(frame) || frame.event === undefined) receive(frame);
         else if (frame.event === 'started') resolve(frame as LiveStarted);
-        else reject(new ApiError(frame.error as ErrorDetail));
+        else reject((refusal = new ApiError(frame.error as ErrorDetail)));
       });
       line.on('close', () =>
         reject(new Error('The server closed the connection before the fleet had started.')),
@@ -44,7 +45,9 @@ export async function liveHere(
     });
     const ended = started.then((start) => follow(api, start));
     // The thread's failure says more than the server's, which only sees this client go.
-    const end = await Promise.race([ended, done.then(() => ended)]);
+    const end = await Promise.race([ended, done.then(() => ended)]).catch((error: unknown) => {
+      throw error instanceof ApiError ? (refusal ?? error) : error;
+    });
     return { ...end, warnings: [...warnings, ...end.warnings] };
   } finally {
     socket?.terminate();

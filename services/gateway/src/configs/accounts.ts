@@ -16,14 +16,14 @@ export class Accounts {
     @Inject(AnalyticsService) private readonly analytics: AnalyticsService,
   ) {}
 
-  /** Makes the fleet if need be, so that configs can be there before its devices are. Returns whether it did. */
-  async open(name: string): Promise<boolean> {
-    if (await this.catalog.find(name)) return false;
-    return this.turns.take(name, async () => {
-      if (await this.catalog.find(name)) return false;
-      await this.catalog.create(name, 'config', 'ready');
-      return true;
-    });
+  /** Makes the fleet if need be, so that configs can be there before its devices are. */
+  async open(name: string): Promise<{ fleet: FleetRecord; isNew: boolean }> {
+    const existing = async () => {
+      const fleet = await this.catalog.find(name);
+      return fleet && { fleet, isNew: false };
+    };
+    const made = async () => ({ fleet: await this.catalog.create(name, 'config', 'ready'), isNew: true });
+    return (await existing()) ?? this.turns.take(name, async () => (await existing()) ?? made());
   }
 
   /** A run in virtual time reads its scenario's configs. Any other fleet reads those of its account. */

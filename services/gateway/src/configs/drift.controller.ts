@@ -43,6 +43,8 @@ const DRIFT = {
   limit: withDefault(count('How many stale devices to list', 10_000), 100),
 };
 const path = ['fleet'];
+const UNTIMED =
+  'the rollout cannot be timed, as reads are dated before the change. A live run that was behind does that.';
 const CHANGES_SEARCHED = 1000;
 
 @Controller('api/fleets/:fleet')
@@ -82,7 +84,10 @@ export class DriftController {
     const selection = { fleetId: fleet.id, labels };
     const ledgerId = this.accounts.ledgerReadBy(fleet);
     const drift = await this.analytics.drift({ ...query, ...selection, ledgerId, key, atUs: at });
-    if (drift) return { ...drift, ...(await cautionsFor(this.analytics, fleet, selection)) };
+    if (drift) {
+      const { warnings } = await cautionsFor(this.analytics, fleet, selection);
+      return { ...drift, warnings: drift.rollout.early > 0 ? [...warnings, UNTIMED] : warnings };
+    }
 
     const { scope, store, version } = query;
     const known = await this.analytics.configChanges({ ledgerIds: [ledgerId], limit: CHANGES_SEARCHED });

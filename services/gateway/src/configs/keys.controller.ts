@@ -7,6 +7,7 @@ import {
   readDeviceId,
   within,
 } from '@fleet-twin/events';
+import type { FleetRecord } from '@fleet-twin/history';
 import {
   accountOf,
   type ConfigPlace,
@@ -104,8 +105,10 @@ export function keysController(store: ConfigStoreName): Type {
       const key = keyOf(inPath, query);
       if (body && !isUtf8(body)) throw new InputError('value: is not UTF-8. Write bytes as Base64.');
       const value = within('value', () => readConfigValue(body?.toString() ?? ''));
-      const warnings = await this.cautions(name, await this.accounts.open(name), key, query);
-      return { ...(await this.configs.set(placeOf(name, query), key, value))!, warnings };
+      if (store === 'SECRET') await this.configs.checkKey();
+      const { fleet, isNew } = await this.accounts.open(name);
+      const view = await this.configs.set(placeOf(name, query), key, value);
+      return { ...view!, warnings: await this.cautions(fleet, isNew, key, query) };
     }
 
     @Delete(':key')
@@ -137,10 +140,14 @@ export function keysController(store: ConfigStoreName): Type {
       throw new ServiceError('not-found', `The ${owner} has no ${noun} ${quote(key)}.${hint}`);
     }
 
-    private async cautions(name: string, isNew: boolean, key: string, { device }: One): Promise<string[]> {
-      const fleet = await this.catalog.get(name);
+    private async cautions(
+      fleet: FleetRecord,
+      isNew: boolean,
+      key: string,
+      { device }: One,
+    ): Promise<string[]> {
       const cautions = [
-        isNew && `there was no fleet ${quote(name)}, so it has been made.`,
+        isNew && `there was no fleet ${quote(fleet.name)}, so it has been made.`,
         fleet.source === 'simulation' &&
           'this fleet was run in virtual time, where devices read only the configs of their scenario.',
         !isNew &&

@@ -17,6 +17,17 @@ export function inState(fleet: FleetRecord, state: FleetRecord['state']): FleetR
   return { ...fleet, state, version: fleet.version + 1 };
 }
 
+function newFleet(name: string, source: FleetRecord['source'], state: FleetRecord['state']): FleetRecord {
+  return {
+    id: randomInt(1, FLEET_ID_END),
+    version: 1,
+    name,
+    source,
+    state,
+    createdAtUs: Date.now() * MILLISECOND_US,
+  };
+}
+
 /** The fleets by name, and their making and unmaking. */
 @Injectable()
 export class Catalog {
@@ -49,14 +60,7 @@ export class Catalog {
     source: FleetRecord['source'],
     state: FleetRecord['state'],
   ): Promise<FleetRecord> {
-    const fleet = {
-      id: randomInt(1, FLEET_ID_END),
-      version: 1,
-      name,
-      source,
-      state,
-      createdAtUs: Date.now() * MILLISECOND_US,
-    };
+    const fleet = newFleet(name, source, state);
     await this.save(fleet);
     return fleet;
   }
@@ -81,6 +85,12 @@ export class Catalog {
       await this.analytics.dropConfigChanges(accountOf(fleet.name).id);
     }
     await this.save(inState(dropping, 'dropped'));
+  }
+
+  /** Deletes the fleet of a run that came to nothing. Configs that were set on it meanwhile keep its name. */
+  async discard(fleet: FleetRecord): Promise<void> {
+    const keepsName = fleet.state !== 'staged' && (await this.configs.holdsAny(accountOf(fleet.name).id));
+    await this.drop(fleet, ...(keepsName ? [newFleet(fleet.name, 'config', 'ready')] : []));
   }
 
   /** Finishes what a killed process left: events still in the log or not yet on it, a run, a replacement or a deletion. */

@@ -15,6 +15,7 @@ it.each([
       find: async () => ({ id: 'old' }),
       create: async () => ({ id: 'new' }),
       drop: async ({ id }) => dropped.push(id),
+      discard: async ({ id }) => dropped.push(id),
     };
     const log = { settled: async () => void (cancels && jobs.stop()) };
     const produce = async () => ({ report: {}, finished: true });

@@ -58,7 +58,7 @@ export class Runs {
         await this.catalog.save(inState(fleet, state));
       }
     };
-    return this.jobs.start((work, id) => this.turns.takeForSimulation(name, id, () => run(work)));
+    return this.jobs.start((work, id) => this.turns.takeForSimulation(name, id, () => run(work)), 'live');
   }
 
   /** The fleet that has the name now. One that holds only configs loses nothing to a run. */
@@ -88,7 +88,7 @@ export class Runs {
       if (error instanceof InputError) outcome = 'discarded';
       throw error;
     } finally {
-      if (outcome === 'discarded') await this.catalog.drop(fleet);
+      if (outcome === 'discarded') await this.catalog.discard(fleet);
       else if (old) await this.catalog.drop(old, inState(fleet, 'ready'));
       else await this.catalog.save(inState(fleet, outcome === 'complete' ? 'ready' : 'stopped'));
     }

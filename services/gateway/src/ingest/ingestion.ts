@@ -1,5 +1,5 @@
 import { EventLog } from '@fleet-twin/event-log';
-import { BatchPartitioner, type DeviceEvent, identityKey, MILLISECOND_US } from '@fleet-twin/events';
+import { BatchPartitioner, type DeviceEvent, identityKey, MILLISECOND_US, quote } from '@fleet-twin/events';
 import { AnalyticsService, ServiceError } from '@fleet-twin/service-kit';
 import { Inject, Injectable } from '@nestjs/common';
 import { Catalog, inState } from '../fleets/catalog';
@@ -69,6 +69,12 @@ export class Ingestion {
 
   private async store(name: string, requests: Round['requests']): Promise<Stored[]> {
     const fleet = (await this.catalog.find(name)) ?? (await this.catalog.create(name, 'import', 'ready'));
+    if (fleet.source === 'live') {
+      throw new ServiceError(
+        'conflict',
+        `The fleet ${quote(name)} is the record of a live run, and the next may replace it. Import into another.`,
+      );
+    }
     if (fleet.source === 'config') await this.catalog.save({ ...inState(fleet, 'ready'), source: 'import' });
     // A round that failed may have left events in the log that the history does not have yet.
     await this.log.settled();

@@ -13,14 +13,22 @@ export const JobView = z.object({
 });
 export type JobView = z.infer<typeof JobView>;
 
+/** A live run may last for months, so each kind has a limit of its own. */
+type Kind = 'work' | 'live';
+
 export interface Job {
   readonly view: JobView;
+  readonly kind: Kind;
   readonly cancelling: AbortController;
   /** Never rejects. */
   readonly ended: Promise<void>;
 }
 
 const RUNNING_MAX = 8;
+const AT_LIMIT: Record<Kind, string> = {
+  work: `${RUNNING_MAX} jobs are running, which is the limit. Try again when one has ended.`,
+  live: `${RUNNING_MAX} fleets are live, which is the limit. End one with fleet-twin live stop.`,
+};
 const ENDED_KEPT_MAX = 100;
 
 /** Long work that can be watched and cancelled. Jobs live in memory, and end with the process. */
@@ -29,15 +37,13 @@ export class Jobs {
   private readonly jobs = new Map<string, Job>();
   private stopped = false;
 
-  start(run: (work: Work, id: string) => Promise<unknown>): Job {
+  start(run: (work: Work, id: string) => Promise<unknown>, kind: Kind = 'work'): Job {
     if (this.stopped) throw new ServiceError('unavailable', 'The server is stopping.');
     const ended = [...this.jobs.values()].filter(({ view }) => view.state !== 'running');
-    if (this.jobs.size - ended.length >= RUNNING_MAX) {
-      throw new ServiceError(
-        'unavailable',
-        `${RUNNING_MAX} jobs are running, which is the limit. Try again when one has ended.`,
-      );
-    }
+    const running = [...this.jobs.values()].filter(
+      (job) => job.view.state === 'running' && job.kind === kind,
+    );
+    if (running.length >= RUNNING_MAX) throw new ServiceError('unavailable', AT_LIMIT[kind]);
     for (const { view } of ended.slice(0, -ENDED_KEPT_MAX)) this.jobs.delete(view.job);
 
     const view: JobView = { job: randomUUID(), state: 'running', progress: { share: 0, events: 0 } };
@@ -50,7 +56,7 @@ export class Jobs {
           ? { state: 'cancelled' }
           : { state: 'failed', error: describeError(error) },
     );
-    const job = { view, cancelling, ended: outcome.then((end) => void Object.assign(view, end)) };
+    const job = { view, kind, cancelling, ended: outcome.then((end) => void Object.assign(view, end)) };
     this.jobs.set(view.job, job);
     return job;
   }

@@ -6,6 +6,7 @@ const MIB = 1024 * 1024;
 const BACKLOG_BYTES_MAX = 16 * MIB;
 /** No more is handed to the socket, so that the rest can be thrown away and the reason gets through. */
 const WINDOW_BYTES = 64 * 1024;
+const DRAINED_BYTES = MIB;
 const PENDING_FRAMES_MAX = 64;
 const PENDING_BYTES_MAX = 2 * MIB;
 
@@ -21,6 +22,7 @@ export class SocketLine implements Line {
   private pendingFrames = 0;
   private pendingBytes = 0;
   private heard = true;
+  private readonly awaitingDrain: (() => void)[] = [];
 
   /** `onBacklog` is told by how much the backlog has changed. */
   constructor(
@@ -42,6 +44,13 @@ export class SocketLine implements Line {
     this.count(bytes.length);
     this.pump();
     if (this.backlogBytes > BACKLOG_BYTES_MAX) this.dropAsSlow();
+  }
+
+  drained(): Promise<void> {
+    return new Promise((resolve) => {
+      this.awaitingDrain.push(resolve);
+      this.count(0);
+    });
   }
 
   listen(receive: Parameters<Line['listen']>[0]): void {
@@ -116,6 +125,8 @@ export class SocketLine implements Line {
   private count(bytes: number): void {
     this.backlogBytes += bytes;
     this.onBacklog(bytes);
+    if (this.backlogBytes < DRAINED_BYTES || this.closed.aborted)
+      for (const resolve of this.awaitingDrain.splice(0)) resolve();
   }
 
   private hold(frames: number, bytes: number): void {

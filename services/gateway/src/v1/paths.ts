@@ -26,17 +26,21 @@ function decoded(segment: string, escapes: RegExp): string {
   });
 }
 
-/** The first thing that `find` finds under what a segment may mean, the likeliest for its client first. */
+/** The first thing that `find` finds under what a segment may mean. For other clients it means one thing. */
 export async function findBySegment<T>(
   { headers }: FastifyRequest,
   segment: string,
   find: (meaning: string) => Promise<T | undefined>,
 ): Promise<T | undefined> {
   const standard = decoded(segment, ANY_ESCAPES);
-  const unescaped = [decoded(segment, PARSER_ESCAPES), segment];
+  // A caller of Twilio's client may also have escaped the text itself, as it must to reach a key with a slash.
   const meanings = headers['user-agent']?.startsWith('twilio-')
-    ? [...unescaped, standard]
-    : [standard, ...unescaped];
+    ? [
+        decoded(segment, PARSER_ESCAPES),
+        segment,
+        ...(encodeURIComponent(standard) === segment ? [standard] : []),
+      ]
+    : [standard];
   for (const meaning of new Set(meanings)) {
     const found = await find(meaning);
     if (found !== undefined) return found;

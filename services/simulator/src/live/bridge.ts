@@ -10,7 +10,7 @@ export interface Bridge {
   readonly done: Promise<void>;
 }
 
-/** Lets a server host a live run whose thread is in this process. Secrets cross the network sealed. */
+/** Lets a server host a live run whose thread is in this process. The secrets that it fetches come sealed. */
 export function bridge(
   thread: RunThread,
   { fleet, keyring, onProblem }: { fleet: string; keyring: Keyring; onProblem: (error: Error) => void },

@@ -50,9 +50,13 @@ const TurnJson = z.object({
 });
 const ReplyJson = z.union([TurnJson, SliceJson]);
 
+/** A client that is frozen must not keep the server from stopping. */
+const STOP_MS = 10_000;
+
 /** The thread of a live run whose firmware is a client's own code, and which therefore runs in that client. */
 export class ClientThread implements Link<ServedItem> {
   private readonly frames: AsyncIterator<[text: string, taken: () => void]>;
+  private sending: Promise<void> = Promise.resolve();
 
   constructor(
     private readonly line: Line,
@@ -61,7 +65,10 @@ export class ClientThread implements Link<ServedItem> {
     const incoming = new EventEmitter();
     this.frames = on(incoming, 'frame') as typeof this.frames;
     const gone = () =>
-      incoming.emit('error', new ServiceError('unavailable', 'The client that ran the fleet has gone.'));
+      incoming.emit(
+        'error',
+        new ServiceError('unavailable', 'The client that ran the fleet has gone, or stopped answering.'),
+      );
     line.listen((text) => new Promise((taken) => incoming.emit('frame', text, taken)));
     if (line.closed.aborted) gone();
     line.closed.addEventListener('abort', gone);
@@ -72,7 +79,12 @@ export class ClientThread implements Link<ServedItem> {
   }
 
   send(command: Command<ServedItem>): void {
-    this.line.send(JSON.stringify(command));
+    const { line } = this;
+    this.sending = this.sending.then(() => line.drained()).then(() => line.send(JSON.stringify(command)));
+    if (command !== 'stop') return;
+    const giveUp = () =>
+      line.close({ code: 'unavailable', message: 'The run did not stop when it was told to.' });
+    setTimeout(giveUp, STOP_MS).unref();
   }
 
   async next(): Promise<Slice | Turn> {

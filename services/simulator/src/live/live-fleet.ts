@@ -10,7 +10,7 @@ interface Services {
   readonly fetcher: Fetcher;
 }
 
-const ENDED = { code: 'unavailable', message: 'The live run has ended.' } as const;
+export const ENDED = { code: 'unavailable', message: 'The live run has ended.' } as const;
 
 /** Stands between a live run's thread and the log, the config service and remote clients. None waits for another. */
 export class LiveFleet {
@@ -61,7 +61,7 @@ export class LiveFleet {
     }
   }
 
-  /** Undefined if the run ends first. Otherwise, what the order did at once has been stored. */
+  /** Undefined if the run ends first. Otherwise, what the order did at once is on the log, unless that is far behind. */
   async order(what: Order): Promise<Answer | undefined> {
     const answer = await this.ask(what);
     if (answer?.problem !== undefined) throw new InputError(answer.problem);
@@ -109,6 +109,7 @@ export class LiveFleet {
       this.written.catch(() => link.send('stop'));
     }
     for (const [session, text] of frames) this.lines.get(session)?.send(text);
+    if (frames.length > 0) link.send({ passedOn: frames.reduce((sum, [, text]) => sum + text.length, 0) });
     for (const answer of answers) {
       this.awaited.get(answer.order)?.(answer);
       this.awaited.delete(answer.order);

@@ -10,7 +10,7 @@ export function openingSecrets(
   thread: Link,
   keyring: Keyring,
   accountId: number,
-  onProblem?: (error: Error) => void,
+  onProblem: (error: Error) => void,
 ): Link<ServedItem> {
   return {
     opened: () => thread.opened(),
@@ -28,7 +28,7 @@ export function openingSecrets(
             );
           return { version, value: opened.get(sealed.text) };
         } catch (error) {
-          onProblem?.(error as Error);
+          onProblem(error as Error);
           return 'SERVERERROR';
         }
       };

@@ -4,7 +4,9 @@ import type { Fetched, Turn } from '../protocol';
 
 /** Past this, a request is lost on its way, as it would be at any service that is overrun. */
 const UNDER_WAY_MAX = 100_000;
-const ASKED_AT_ONCE_MAX = 2000;
+/** With the longest values, a reply still fits the backlog that a socket allows. */
+const KEYS_AT_ONCE_MAX = 500;
+const GATHERED_MAX = 2000;
 /** How much faster than the wall clock a device's wait may pass while the run catches up. */
 const LEEWAY_US = 100 * MILLISECOND_US;
 
@@ -17,7 +19,7 @@ interface Waiting {
 
 /** The fetches of a live run on their way to the config service and back. */
 export class Fetches {
-  private gathered: Waiting[] = [];
+  private readonly gathered: Waiting[] = [];
   /** Oldest first, each with the wall time at which it left this thread. */
   private readonly asked = new Map<number, { readonly waiting: Waiting[]; readonly leftUs: number }>();
   private underWay = 0;
@@ -25,7 +27,7 @@ export class Fetches {
 
   /** Whether enough have gathered to send them now. */
   get full(): boolean {
-    return this.gathered.length >= ASKED_AT_ONCE_MAX;
+    return this.gathered.length >= GATHERED_MAX;
   }
 
   add(waiting: Waiting): void {
@@ -34,10 +36,12 @@ export class Fetches {
     this.gathered.push(waiting);
   }
 
+  /** As many of those that have gathered as make one request. */
   take(wallUs: number): Turn['asked'] {
-    const { gathered: waiting } = this;
-    if (waiting.length === 0) return undefined;
-    this.gathered = [];
+    if (this.gathered.length === 0) return undefined;
+    let keys = 0;
+    const tooMany = this.gathered.findIndex(({ fetch }) => (keys += fetch.keys.length) > KEYS_AT_ONCE_MAX);
+    const waiting = this.gathered.splice(0, tooMany < 0 ? Infinity : tooMany);
     this.asked.set(++this.lastId, { waiting, leftUs: wallUs });
     return { id: this.lastId, fetches: waiting.map(({ fetch }) => fetch) };
   }

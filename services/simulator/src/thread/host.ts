@@ -11,7 +11,7 @@ export class Host {
   ordered = 0;
   stopped = false;
   /** Oldest first, for a live run to take. */
-  inbox: LiveCommand[] = [];
+  readonly inbox: LiveCommand[] = [];
   private destination: Destination | undefined;
   private events = 0;
   private wake: (() => void) | undefined;

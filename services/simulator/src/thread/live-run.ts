@@ -1,10 +1,11 @@
 import { BatchPartitioner, InputError, MILLISECOND_US } from '@fleet-twin/events';
-import { type LiveReport, LiveSimulation, RemoteSession, type Scenario } from '@fleet-twin/simulation';
+import { type LiveReport, LiveSimulation, type Scenario } from '@fleet-twin/simulation';
 import { setImmediate } from 'node:timers/promises';
 import type { Modules } from '../firmware/modules';
-import type { Answer, Order, Turn } from '../protocol';
+import type { Answer, Order, Ordered, Turn } from '../protocol';
 import { Fetches } from './fetches';
 import type { Host } from './host';
+import { Sessions } from './sessions';
 import { wallClockUs } from './wall-clock';
 
 /** Events wait this long for company, as each slice costs the log and the twin store a sync. */
@@ -15,20 +16,15 @@ const SLICE_EVENTS = 100_000;
 /** After this much work it looks for replies and orders. */
 const TURN_US = 10 * MILLISECOND_US;
 
-type Mutable<T> = { -readonly [Key in keyof T]: T[Key] extends readonly (infer Item)[] ? Item[] : T[Key] };
-
-function emptyTurn(): Mutable<Turn> {
-  return { writes: [], frames: [], answers: [] };
-}
-
 /** Keeps a simulation in step with the wall clock, as far as the processor and the log allow. */
 export class LiveRun {
   private readonly startUs = wallClockUs();
   private readonly partitioner: BatchPartitioner;
   private readonly simulation: LiveSimulation;
   private readonly fetches = new Fetches();
-  private readonly sessions = new Map<number, RemoteSession>();
-  private turn = emptyTurn();
+  private readonly sessions: Sessions;
+  private readonly writes: Turn['writes'][number][] = [];
+  private readonly answers: Answer[] = [];
   private slicedUs = -Infinity;
   private behindMaxUs = 0;
 
@@ -43,19 +39,21 @@ export class LiveRun {
       (event) => this.partitioner.add(event),
       {
         fetch: (fetch, answer) => this.fetches.add({ fetch, answer, sentUs: this.simulation.clockUs }),
-        write: (key, value) => this.turn.writes.push({ ...key, value }),
+        write: (key, value) => this.writes.push({ ...key, value }),
       },
     );
+    this.sessions = new Sessions(this.simulation, (order) => this.answers.push({ order }));
     modules.nowUs = () => this.simulation.clockUs;
   }
 
   async run(): Promise<void> {
     const { host, simulation } = this;
     while (!host.stopped && !simulation.finished) {
-      this.takeReplies();
+      const orders = this.takeReplies();
       this.catchUp();
-      this.takeOrders();
-      this.sendTurn();
+      for (const order of orders) this.obey(order);
+      this.answerClients();
+      this.sendTurns();
       if (host.ordered > 0 && wallClockUs() >= this.sliceDueUs) this.sendSlice();
       const idleUs = this.idleUs();
       await (idleUs > 0 ? host.nextCommand(Math.ceil(idleUs / MILLISECOND_US)) : setImmediate());
@@ -77,6 +75,7 @@ export class LiveRun {
     const { host, simulation } = this;
     if (host.stopped || simulation.finished) return 0;
     if (this.blocked) return Infinity;
+    if (this.sessions.ready) return 0;
     const wallUs = wallClockUs();
     const stepUs = simulation.nextUs - Math.min(wallUs, this.fetches.limitUs(wallUs));
     return Math.min(stepUs, host.ordered > 0 ? this.sliceDueUs - wallUs : QUIET_SLICE_US);
@@ -97,65 +96,66 @@ export class LiveRun {
     return this.simulation.finished ? 0 : Math.max(0, wallClockUs() - this.simulation.nextUs);
   }
 
-  private takeReplies(): void {
-    this.host.inbox = this.host.inbox.filter((command) => {
-      if ('fetched' in command) this.fetches.answer(command, wallClockUs(), this.simulation);
-      return 'order' in command;
-    });
-  }
-
-  /** A client's frames wait while the run is blocked, and that holds the client back. */
-  private takeOrders(): void {
-    this.host.inbox = this.host.inbox.filter((command) => {
-      if (!('order' in command) || ('session' in command.what && this.blocked)) return true;
-      this.turn.answers.push({ order: command.order, ...this.answer(command.what) });
-      this.simulation.flush();
-      return false;
-    });
-  }
-
-  private answer(order: Order): Omit<Answer, 'order'> {
-    const { simulation, sessions } = this;
-    switch (order.kind) {
-      case 'frame':
-        this.session(order.session).receive(order.text);
-        return {};
-      case 'hang-up':
-        sessions.get(order.session)?.close();
-        sessions.delete(order.session);
-        return {};
-      case 'restart':
-        simulation.device(order.device)?.orderRestart();
-        return {};
-      default:
+  /** Replies come first, so that catching up can deliver them, and orders after it, so that they act now. */
+  private takeReplies(): Ordered[] {
+    const orders: Ordered[] = [];
+    for (const command of this.host.inbox.splice(0)) {
+      if ('order' in command) orders.push(command);
+      else if ('passedOn' in command) this.sessions.passedOn(command.passedOn);
+      else this.fetches.answer(command, wallClockUs(), this.simulation);
     }
+    return orders;
+  }
+
+  private obey({ order, what }: Ordered): void {
+    if (what.kind === 'frame') return this.sessions.add({ ...what, order });
+    if (what.kind === 'hang-up') {
+      this.sessions.hangUp(what.session);
+      this.answers.push({ order });
+      return;
+    }
+    const problem = what.kind === 'report' ? undefined : this.change(what);
+    this.answers.push({
+      order,
+      problem,
+      report: problem || what.kind === 'restart' ? undefined : this.report(),
+    });
+  }
+
+  /** Returns what is wrong with the order, if anything is. */
+  private change(order: Extract<Order, { kind: 'resize' | 'inject' | 'restart' }>): string | undefined {
+    const { simulation } = this;
+    if (order.kind === 'restart') simulation.device(order.device)?.orderRestart();
     try {
       if (order.kind === 'resize') simulation.resize(order.devices, order.group);
       if (order.kind === 'inject') simulation.inject(order.fault, (name) => this.modules.loadLater(name));
     } catch (error) {
-      if (error instanceof InputError) return { problem: error.message };
+      if (error instanceof InputError) return error.message;
       throw error;
     }
-    // What is due at once is in the report, and in the slice that goes before it.
-    if (order.kind !== 'report') {
-      this.catchUp();
-      if (this.host.ordered > 0) this.sendSlice();
+    // What is due at once is in the slice that goes before the answer.
+    this.catchUp();
+    if (this.host.ordered > 0) this.sendSlice();
+    return undefined;
+  }
+
+  private answerClients(): void {
+    const untilUs = wallClockUs() + TURN_US;
+    while (this.sessions.ready && !this.blocked && wallClockUs() < untilUs) this.sessions.answerNext();
+    this.simulation.flush();
+  }
+
+  private sendTurns(): void {
+    for (;;) {
+      const turn = {
+        asked: this.fetches.take(wallClockUs()),
+        writes: this.writes.splice(0),
+        frames: this.sessions.take(),
+        answers: this.answers.splice(0),
+      };
+      if (!turn.asked && turn.writes.length + turn.frames.length + turn.answers.length === 0) return;
+      this.host.reply(turn);
     }
-    return { report: this.report() };
-  }
-
-  private session(id: number): RemoteSession {
-    if (!this.sessions.has(id))
-      this.sessions.set(id, new RemoteSession(this.simulation, (text) => this.turn.frames.push([id, text])));
-    return this.sessions.get(id)!;
-  }
-
-  private sendTurn(): void {
-    const { turn } = this;
-    turn.asked = this.fetches.take(wallClockUs());
-    if (!turn.asked && turn.writes.length + turn.frames.length + turn.answers.length === 0) return;
-    this.host.reply(turn);
-    this.turn = emptyTurn();
   }
 
   private report(): LiveReport {

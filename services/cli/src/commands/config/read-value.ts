@@ -13,7 +13,7 @@ const BYTES_MAX = 8 * (CONFIG_VALUE_LENGTH_MAX + 2);
  */
 export async function readValue(isSecret: boolean, signal: AbortSignal): Promise<string> {
   const text = process.stdin.isTTY ? await typed(isSecret, signal) : await piped(signal);
-  const value = text.replace(/^([^\n]*)\n$/, '$1');
+  const value = text.replace(/^([^\r\n]*)(?:\r\n|\r|\n)$/, '$1');
   if (value !== '') return value;
   throw new InputError("value: standard input is empty. To set an empty value, give '' as the argument.");
 }
@@ -25,8 +25,8 @@ async function piped(signal: AbortSignal): Promise<string> {
     if (bytes.length > BYTES_MAX)
       throw new InputError(`value: is longer than the limit of ${CONFIG_VALUE_LENGTH_MAX} characters.`);
   }
-  const { text, warnings } = readTextFile(bytes, 'standard input');
-  if (/[^\P{Cc}\t\n]/u.test(text))
+  const { text, warnings } = readTextFile(bytes, 'standard input', 'kept');
+  if (/[^\P{Cc}\t\r\n]/u.test(text))
     throw new InputError('value: standard input is not text. Write bytes as Base64.');
   warn(...warnings);
   return text;
