@@ -27,6 +27,7 @@ it('makes the fleet with its first key, and prints a value into a pipe exactly a
 
 it.each([
   ['one line without its line end', [], ' a b \r\n', ' a b '],
+  ['one line without the blank lines after it', [], 'pw\n \n\n', 'pw'],
   ['several lines with theirs', ['-'], PEM, PEM],
   [
     'UTF-16 as text, with its own line ends',

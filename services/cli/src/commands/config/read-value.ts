@@ -8,12 +8,13 @@ import { readLogFile, STANDARD_INPUT } from '../log-files';
 const BYTES_MAX = 8 * (CONFIG_VALUE_LENGTH_MAX + 2);
 
 /**
- * A value from standard input. One line loses its line end, which `echo` and editors add and a password must
+ * A value from standard input. One line loses its line end and any blank lines after it, which `echo` and editors add and a password must
  * not have. Several lines, such as a certificate, keep all of theirs.
  */
 export async function readValue(isSecret: boolean, signal: AbortSignal): Promise<string> {
   const text = process.stdin.isTTY ? await typed(isSecret, signal) : await piped(signal);
-  const value = text.replace(/^([^\r\n]*)(?:\r\n|\r|\n)$/, '$1');
+  const value = text.replace(/^([^\r\n]*)[\r\n]\s*$/, '$1');
+  if (/^[^\r\n]*[ \t]$/.test(value)) warn('the value ends in a space, which has been kept.');
   if (value !== '') return value;
   throw new InputError("value: standard input is empty. To set an empty value, give '' as the argument.");
 }
