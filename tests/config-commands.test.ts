@@ -135,3 +135,15 @@ it('has every acknowledged write, and one change for each version, after kill -9
     );
   });
 });
+
+it('refuses to rotate to a key that the running server does not have', async () => {
+  const { code, stderr } = await here.start(['config', 'rotate-key'], {
+    FLEET_TWIN_SECRET_KEY: 'k'.repeat(32),
+  }).ended;
+  expect([code, stderr]).toEqual([2, expect.stringContaining('Stop it')]);
+});
+
+it('warns of a config that has the name of a secret', async () => {
+  await put('f/secrets/twice', 'a');
+  expect((await config(['set', 'f', 'twice', 'b'])).stderr).toContain('a secret of that name');
+});

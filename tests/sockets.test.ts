@@ -509,6 +509,26 @@ describe('a client that does not read', () => {
   });
 });
 
+it('leaves a notification unhandled until a client that acknowledges says so', async () => {
+  const client = await remote();
+  const [{ device }] = (await client.ask('attach', { acknowledge: true })).devices;
+  expect((await twin(device)).labels.firmware).toBe('none');
+  const connection = await client.connect(device);
+  const channel = await client.call(device, 'openChannel', { ...connection, type: 'CONFIGFETCH', tag: 77 });
+  await client.call(device, 'sendConfigRequest', channel, ['settings']);
+  const { address } = await client.take({ tag: 77 });
+  await client.call(device, 'closeChannel', channel);
+  await client.ask('handled', { device, address });
+  const types = await until(async () => {
+    const { events } = (await send('GET', `f/devices/${device}/timeline`)).body;
+    const own = events
+      .filter((event) => event.tag === 77 || event.channel === channel)
+      .map(({ type }) => type);
+    return own.includes('notification.handled') && own;
+  });
+  expect(types.slice(-3)).toEqual(['notification.posted', 'channel.closed', 'notification.handled']);
+});
+
 describe('a socket is told why it ends', () => {
   it('when the run stops, which the feed outlasts until the fleet is replaced', async () => {
     const scenario = JSON.stringify({ groups: [group('m', 1)] });

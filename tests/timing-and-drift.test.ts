@@ -502,3 +502,22 @@ it('gives no times for a rollout whose reads are dated before its change', async
     warnings: [expect.stringContaining('cannot be timed')],
   });
 });
+
+it('says how many devices like the readers have yet to ask for a key', async () => {
+  const labelled = (firmware) => [0, 'device.booted', { labels: { group: 'g', firmware } }];
+  const read = [1, 'config.read', { scope: 'ACCOUNT', store: 'CONFIG', key: 'k', version: 1 }];
+  const events = [
+    history('reader', labelled('a'), read),
+    history('alike', labelled('a')),
+    history('other', labelled('b')),
+  ].flat();
+  await server.post(
+    'fleets/alike/events',
+    jsonLines(events.map((event) => ({ ...event, at: event.seq ? '2199-01-01' : '2001-01-01' }))),
+  );
+  await server.send('PUT', '/api/fleets/alike/configs/k', 'v');
+  expect(await server.get('fleets/alike/drift', { key: 'k' })).toMatchObject({
+    unread: 2,
+    rollout: { devices: 1, mayFollow: 1 },
+  });
+});

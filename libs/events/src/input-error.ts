@@ -25,6 +25,11 @@ export function suggest(word: string, choices: readonly string[], ifNone = ''): 
   if (nearest && nearest.edits <= Math.max(2, wanted.length / 3) && nearest.edits < wanted.length) {
     return `Did you mean ${quote(nearest.choice)}?`;
   }
+  const [whole, another] = choices.filter(
+    (choice) => wanted.length > 3 && choice.toLowerCase().includes(wanted),
+  );
+  if (whole && choices.length > CHOICES_LISTED_MAX)
+    return `Did you mean ${quote(whole)}${another ? ` or ${quote(another)}` : ''}?`;
   const more = choices.length > CHOICES_LISTED_MAX ? ', …' : '.';
   return `Use one of: ${choices.slice(0, CHOICES_LISTED_MAX).join(', ')}${more}`;
 }

@@ -49,7 +49,7 @@ export class AccessPolicy {
     if (offered && (sameSecret(offered, token) || (localKey && sameSecret(offered, localKey)))) return;
     throw new ServiceError(
       'unauthorized',
-      `The token is ${offered ? 'wrong' : 'missing'}. Send FLEET_TWIN_TOKEN as a Bearer token, or as the Basic password.`,
+      `The token is ${offered ? 'wrong' : 'missing'}. Set FLEET_TWIN_TOKEN for a command, or send it as a Bearer token or the Basic password.`,
     );
   }
 }

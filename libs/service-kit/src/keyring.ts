@@ -65,6 +65,11 @@ export class Keyring {
       if (each) this.known.set(each.id, each);
   }
 
+  /** The fingerprint of FLEET_TWIN_SECRET_KEY, if that is set. */
+  get settingId(): string | undefined {
+    return this.setting?.id;
+  }
+
   /** Without a setting, the first call makes the file. */
   seal(place: SecretPlace, value: string): string {
     const { id, bytes } = (this.current ??= this.loadFile()[0] ?? this.addToFile());

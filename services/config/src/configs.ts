@@ -109,8 +109,15 @@ export class Configs extends ConfigService {
     return this.keys.check();
   }
 
-  rotateKey(deleteUnreadable: boolean): Promise<RotationReport> {
+  rotateKey({
+    deleteUnreadable,
+    to,
+  }: {
+    deleteUnreadable: boolean;
+    to?: string | undefined;
+  }): Promise<RotationReport> {
     const rotation = this.lastRotation.then(async () => {
+      if (to !== undefined) this.keys.checkSetting(to);
       const unreadable = await this.keys.unreadable();
       if (unreadable[0] && !deleteUnreadable) throw unreadable[0].error;
       await Promise.all(unreadable.map(({ place }) => this.entries.edit(place, { value: undefined })));

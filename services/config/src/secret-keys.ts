@@ -1,4 +1,4 @@
-import { Keyring, type RotationReport, type SecretPlace } from '@fleet-twin/service-kit';
+import { Keyring, type RotationReport, type SecretPlace, ServiceError } from '@fleet-twin/service-kit';
 import { ConfigStore, type StoredRecord } from '@fleet-twin/state-store';
 import { Inject, Injectable } from '@nestjs/common';
 import { type Entry, entryIn, type EntryPlace, entryPlaceOf } from './records';
@@ -31,6 +31,14 @@ export class SecretKeys {
       this.checked = undefined;
       throw error;
     }));
+  }
+
+  checkSetting(keyId: string): void {
+    if (keyId === this.keyring.settingId) return;
+    throw new ServiceError(
+      'conflict',
+      'The server was not started with that FLEET_TWIN_SECRET_KEY. Stop it and run this again, or unset the variable to rotate its own key.',
+    );
   }
 
   /** Seals a value for `write` to store. With a wrong key it refuses, or the store would hold secrets of two. */

@@ -35,6 +35,11 @@ export const Drift = z.object({
     .object({
       devices: z.int().describe('Readers of the key that had been seen when it changed'),
       reached: z.int(),
+      mayFollow: z
+        .int()
+        .describe(
+          'Devices that were there too, have not asked yet, and have the group and firmware of a reader',
+        ),
       early: z
         .int()
         .describe(
@@ -87,7 +92,7 @@ export async function drift(clickhouse: ClickHouse, query: DriftQuery): Promise<
   const [totals] = await clickhouse.rows<Totals>(sql`
     SELECT countIf(has_read AND held >= wanted) AS current, countIf(has_read AND held < wanted) AS stale,
       countIf(NOT has_read) AS unread, sumMapIf([held], [1], has_read) AS versions,
-      countIf(awaited) AS readers, countIf(awaited AND reached_us < ${TIME_MAX_US}) AS reached,
+      countIf(awaited) AS readers, countIf(awaited AND reached_us < ${TIME_MAX_US}) AS reached, countIf(may_follow) AS mayFollow,
       countIf(awaited AND reached_us < ${-SKEW_US_MAX}) AS early,
       quantilesExactWeightedIf(0.5, 0.9, 0.99, 1)(reached_us, 1, awaited) AS marksUs
     FROM ${standing}`);
@@ -95,7 +100,7 @@ export async function drift(clickhouse: ClickHouse, query: DriftQuery): Promise<
     SELECT device, held, read_us AS readUs, held_status AS status FROM ${standing}
     WHERE has_read AND held < wanted AND device > ${after} ORDER BY device LIMIT ${limit + 1}`);
 
-  const { current, stale, unread, versions, readers, reached, early, marksUs } = totals!;
+  const { current, stale, unread, versions, readers, reached, mayFollow, early, marksUs } = totals!;
   const [p50Ms = null, p90Ms = null, p99Ms = null, tookMs = null] = marksUs.map((us) =>
     readers > 0 && early === 0 && us < TIME_MAX_US ? Math.max(0, us) / MILLISECOND_US : null,
   );
@@ -109,7 +114,7 @@ export async function drift(clickhouse: ClickHouse, query: DriftQuery): Promise<
     stale,
     unread,
     versions: versions[0].map((version, index) => ({ version, devices: versions[1][index]! })),
-    rollout: { devices: readers, reached, early, p50Ms, p90Ms, p99Ms, tookMs },
+    rollout: { devices: readers, reached, mayFollow, early, p50Ms, p90Ms, p99Ms, tookMs },
     devices: rows.slice(0, limit).map(({ device, held, readUs, status }) => ({
       device,
       version: held,
@@ -124,6 +129,7 @@ interface Totals extends Pick<Drift, 'current' | 'stale' | 'unread'> {
   versions: [versions: number[], devices: number[]];
   readers: number;
   reached: number;
+  mayFollow: number;
   early: number;
   marksUs: number[];
 }
@@ -161,7 +167,10 @@ function standings(query: DriftQuery, unrecorded: number): Sql {
       (SELECT ${latestChange} FROM ${changesOf(query)} WHERE device = '') AS shared,
       ${isScenario ? sql`greatest(own.change, shared)` : sql`if(own.change.1 > 0, own.change, shared)`} AS change,
       greatest(change.1, ${query.scope === 'ACCOUNT' || query.version !== undefined ? unrecorded : 0}) AS wanted,
-      has_read AND change.1 = wanted AND wanted > 0 AND first_us <= change.2 AS awaited,
+      change.1 = wanted AND wanted > 0 AND first_us <= change.2 AS was_there, has_read AND was_there AS awaited,
+      NOT has_read AND was_there AND max(has_read) OVER (
+        PARTITION BY JSONExtractString(held_labels, 'group'), JSONExtractString(held_labels, 'firmware')
+      ) AS may_follow,
       arrayMin(arrayMap(read -> if(read.2 >= wanted, read.3 - change.2, ${TIME_MAX_US}), reads)) AS reached_us
     FROM ${devicesAt(query)} AS fleet
     LEFT JOIN (SELECT device, groupArray((rank, version, at_us)) AS reads FROM ${readsOf(query)} GROUP BY device) AS readers

@@ -72,7 +72,11 @@ export abstract class ConfigService {
 
   /** Throws a WrongKey unless every stored secret can be opened. */
   abstract checkKey(): Promise<void>;
-  abstract rotateKey(deleteUnreadable: boolean): Promise<RotationReport>;
+  /** `to` is the fingerprint of the setting that the caller takes the service to have. */
+  abstract rotateKey(options: {
+    deleteUnreadable: boolean;
+    to?: string | undefined;
+  }): Promise<RotationReport>;
   abstract holdsAny(accountId: number): Promise<boolean>;
   abstract drop(accountId: number): Promise<void>;
 }

@@ -46,7 +46,7 @@ export class HttpEndpoint extends ServiceModel {
     const error = pickByShare(this.model.errors, random.fraction())?.answer;
     this.send(actor, {
       // Microvisor's cloud refuses a bad request itself, so it costs the endpoint nothing.
-      treatment: refusal ? { ...WELL, down: true } : conditions.http,
+      treatment: refusal ? { ...WELL, down: 'error' as const } : conditions.http,
       latencyUs: this.model.latency(random),
       limitUs: request.timeoutMs * MILLISECOND_US,
       reply: (fate) => {

@@ -78,7 +78,8 @@ class Trip implements Receiver {
   receive(signal: number): void {
     if (signal === REPLY_ARRIVES) return this.order.reply(this.fate);
     const { scheduler } = this.actor.world;
-    const tookUs = this.order.treatment.down ? 0 : this.serve(scheduler.nowUs);
+    const { treatment, limitUs } = this.order;
+    const tookUs = treatment.down === 'silence' ? limitUs : treatment.down ? 0 : this.serve(scheduler.nowUs);
     if (this.fate === 'served' && this.order.relay) this.order.relay(() => this.sendBack(tookUs));
     else this.sendBack(tookUs);
   }

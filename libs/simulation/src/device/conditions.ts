@@ -2,7 +2,8 @@ import type { ConfigItem, ConfigKey } from '@fleet-twin/microvisor';
 
 /** How one of the cloud's services treats a device. */
 export interface Treatment {
-  readonly down: boolean;
+  /** A service that is down is refused at once, or gives no answer at all. */
+  readonly down: 'error' | 'silence' | undefined;
   /** Multiplies the time that a request costs a worker. */
   readonly slowdown: number;
   /** The chance that a request is served, but answered with an error. */
@@ -37,7 +38,7 @@ export interface Conditions {
   readonly configChanges: readonly ConfigOverlay[];
 }
 
-export const WELL: Treatment = { down: false, slowdown: 1, errors: 0 };
+export const WELL: Treatment = { down: undefined, slowdown: 1, errors: 0 };
 
 export const CLEAR: Conditions = {
   noPower: false,
@@ -70,7 +71,7 @@ function bothSlowdowns(a: number, b: number): number {
 
 function bothTreatments(a: Treatment, b: Treatment): Treatment {
   return {
-    down: a.down || b.down,
+    down: b.down ?? a.down,
     slowdown: bothSlowdowns(a.slowdown, b.slowdown),
     errors: either(a.errors, b.errors),
   };

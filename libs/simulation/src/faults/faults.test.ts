@@ -216,3 +216,13 @@ it('changes a config for the devices that it hits, removes it, and undoes both',
     ['old', 'old', 'KEYNOTFOUND', 'old', 'old'],
   ]);
 });
+
+it('lets fetches time out while a config service that is down keeps silent', () => {
+  const { ofType } = runOne({
+    group: { with: { every: '1m', arrivals: 'fixed', timeout: '5s', retry: { policy: 'none' } } },
+    faults: [{ kind: 'cloud-outage', service: 'config', answer: 'silence', at: '2m', for: '5m' }],
+  });
+  const ended = ofType('config.fetch-ended');
+  expect(distinct(ended.filter(during(130, 420)), 'outcome')).toEqual(['ABANDONED']);
+  expect(distinct(ended.filter(during(430, 600)), 'outcome')).toEqual(['OK']);
+});

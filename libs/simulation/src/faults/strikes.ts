@@ -30,10 +30,14 @@ export function strikeOf(fault: Fault, name: string): Strike {
       return effect({ noPower: true });
     case 'cloud-outage':
       return effect(
-        fault.service === 'all' ? { noServer: true } : treating(fault.service, { ...WELL, down: true }),
+        fault.service === 'all'
+          ? { noServer: true }
+          : treating(fault.service, { ...WELL, down: fault.answer }),
       );
     case 'cloud-brownout':
-      return effect(treating(fault.service, { down: false, slowdown: fault.slowdown, errors: fault.errors }));
+      return effect(
+        treating(fault.service, { down: undefined, slowdown: fault.slowdown, errors: fault.errors }),
+      );
     case 'server-reset':
       return effect({ killsChannels: 'CHANNELRESETBYSERVER' });
     case 'server-close':

@@ -85,10 +85,13 @@ export class LiveSimulation extends Simulation {
     return this.populations.find((population) => population.find(id))?.find(id);
   }
 
-  /** Up to a number of devices that are in service and have no driver, from one group or from all in turn. */
+  /** Up to a number of devices that are in service and have no driver, from one group or from any, those without firmware first. */
   freeDevices(count: number, group: string | undefined): DeviceActor[] {
     const free: DeviceActor[] = [];
-    for (const population of group === undefined ? this.populations : [this.population(group)]) {
+    const works = ({ group }: Population) => Number(group.firmware.run !== undefined);
+    for (const population of group === undefined
+      ? this.populations.toSorted((a, b) => works(a) - works(b))
+      : [this.population(group)]) {
       for (const actor of population.inService())
         if (!actor.driver && free.push(actor) === count) return free;
     }

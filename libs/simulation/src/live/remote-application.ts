@@ -53,6 +53,7 @@ export class RemoteApplication implements RunningApplication, Receiver {
   constructor(
     private readonly actor: DeviceActor,
     private readonly tell: (event: string, details?: object) => void,
+    private readonly acknowledges: boolean,
   ) {
     this.layout = new Layout(actor.kernel);
     this.typed = new TypedDevice(actor.id, actor.labels, actor.random, this.layout, UNMETERED);
@@ -72,11 +73,11 @@ export class RemoteApplication implements RunningApplication, Receiver {
     this.actor.world.scheduler.schedule(this.actor.nowUs + INTERRUPT_LATENCY_US, this, irq);
   }
 
-  /** The records of a typed ring are handled as they are sent. A ring that the client laid out is its own to clear. */
+  /** The records of a typed ring are handled as they are sent, unless the client wants to say when. */
   receive(irq: number): void {
     const { kernel } = this.actor;
     if (!this.running || !kernel.takeInterrupt(irq)) return;
-    const isTyped = this.layout.rings.some((ring) => ring.irq === irq);
+    const clears = !this.acknowledges && this.layout.rings.some((ring) => ring.irq === irq);
     for (const record of kernel.unhandledRecords(irq)) {
       if (this.sent.has(record)) continue;
       const { notification: type, tag, address, atUs } = record;
@@ -87,11 +88,10 @@ export class RemoteApplication implements RunningApplication, Receiver {
         microseconds,
         at: formatTime(atUs),
         irq,
-        ...(!isTyped && { address }),
+        ...(!clears && { address }),
       });
       // The client may have put a send buffer over the ring.
-      if (isTyped && kernel.canWrite(address, MvNotification.size))
-        kernel.write(address + MvNotification.eventType, NO_EVENT);
+      if (clears && kernel.canWrite(address, MvNotification.size)) this.markHandled(address);
       else this.sent.add(record);
     }
   }
@@ -113,6 +113,10 @@ export class RemoteApplication implements RunningApplication, Receiver {
     } catch (error) {
       throw error instanceof InputError ? error : new InputError(`${name}: ${(error as Error).message}`);
     }
+  }
+
+  markHandled(record: number): void {
+    this.write(record + MvNotification.eventType, NO_EVENT);
   }
 
   read(address: number, length: number): Uint8Array {

@@ -17,7 +17,8 @@ import { parseFrame, readBytes, writeFrame } from './remote-frames';
 
 /** The keys that each operation takes, beside `id` and `op`. */
 const OPERATIONS = {
-  attach: ['devices', 'count', 'group'],
+  attach: ['devices', 'count', 'group', 'acknowledge'],
+  handled: ['device', 'address'],
   detach: ['devices'],
   call: ['device', 'call', 'args'],
   read: ['device', 'address', 'length'],
@@ -109,7 +110,12 @@ export class RemoteSession {
     const address = () => required(request, 'address', (value) => readInteger(value, 0, 0xffff_ffff));
     switch (op) {
       case 'attach':
-        return this.attach(request.devices === undefined ? this.free(request) : this.named(request));
+        return this.attach(
+          request.devices === undefined ? this.free(request) : this.named(request),
+          required({ acknowledge: false, ...request }, 'acknowledge', readFlag),
+        );
+      case 'handled':
+        return this.application(request).markHandled(address());
       case 'detach':
         return this.detach(
           request.devices === undefined ? [...this.attached.keys()] : required(request, 'devices', readIds),
@@ -155,7 +161,7 @@ export class RemoteSession {
   }
 
   /** All of them or none. */
-  private attach(actors: readonly DeviceActor[]): object {
+  private attach(actors: readonly DeviceActor[], acknowledges: boolean): object {
     this.quietly(() => {
       for (const actor of actors) {
         const entry: { actor: DeviceActor; application?: RemoteApplication } = { actor };
@@ -163,7 +169,7 @@ export class RemoteSession {
           if (!this.quiet) this.send(JSON.stringify({ event, device: actor.id, ...details }));
         };
         this.attached.set(actor.id, entry);
-        actor.drive(() => (entry.application = new RemoteApplication(actor, tell)));
+        actor.drive(() => (entry.application = new RemoteApplication(actor, tell, acknowledges)));
       }
     });
     return {
@@ -204,6 +210,11 @@ export class RemoteSession {
     const why = actor.conditions.noPower ? 'has no power' : 'has crashed';
     throw new Refused('unavailable', `${quote(actor.id)} ${why}. Wait for its "started" event.`);
   }
+}
+
+function readFlag(value: unknown): boolean {
+  if (typeof value === 'boolean') return value;
+  throw new InputError('must be true or false.');
 }
 
 function readList(value: unknown): unknown[] {

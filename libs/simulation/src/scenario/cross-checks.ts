@@ -110,6 +110,6 @@ function* checkLiveChange(fault: Fault): Generator<Problem> {
     labels: Object.keys(fault.labels).length > 0,
   };
   const message =
-    'a live change is a write to the config service, for the whole account and for good. Remove this, or set the keys of single devices with fleet-twin config set --device.';
+    'a live change is a write to the config service, for the whole account and the rest of the run. Remove this, or set the keys of single devices with fleet-twin config set --device.';
   for (const [key, isGiven] of Object.entries(given)) if (isGiven) yield { path: [key], message };
 }

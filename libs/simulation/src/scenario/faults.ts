@@ -58,7 +58,13 @@ const KINDS = [
   }),
   fault('slow-network', { ...lasting, slowdown, loss: share().prefault('0%') }),
   fault('power-cut', lasting),
-  fault('cloud-outage', { ...lasting, service }),
+  fault('cloud-outage', {
+    ...lasting,
+    service,
+    answer: choice(['error', 'silence'])
+      .prefault('error')
+      .describe('What a request to one service that is down gets'),
+  }),
   fault('cloud-brownout', { ...lasting, service, slowdown, errors: share().prefault('0%') }),
   fault('server-reset', atOnce),
   fault('server-close', atOnce),

@@ -38,6 +38,7 @@ export function addLiveCommands(program: Command, withContext: WithContext): voi
   command('inject', 'start a fault')
     .argument('<kind>', 'a kind of fault, such as network-outage')
     .argument('[settings...]', 'as in a scenario, such as: for=2m share=40% labels.carrier=alpha')
+    .showHelpAfterError('Settings are written like for=2m, without dashes.')
     .action((fleet: string, kind: string, settings: string[]) =>
       withContext((context) => {
         const body = Buffer.from(JSON.stringify(faultFrom(kind, settings)));

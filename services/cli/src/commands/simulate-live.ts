@@ -28,7 +28,8 @@ export async function simulateLive(
   const follow = (api: Api, { job, warnings }: LiveStarted) => {
     warn(...warnings);
     note(`The fleet ${options.fleet} is live. Ctrl-C stops it.`);
-    return api.watch<LiveEnd>(job, context.signal, progressLine('Live'));
+    const show = progressLine('Live');
+    return api.watch<LiveEnd>(job, context.signal, ({ events, behindMs }) => show({ events, behindMs }));
   };
   if (modules)
     return (await import('./own-firmware-live')).liveHere(context, source, modules, options, follow);

@@ -31,7 +31,7 @@ import type { Transport } from './api';
 import type { DataDirectory } from './data-directory';
 import { keySettings } from './secret-key';
 
-export { AccessPolicy } from '@fleet-twin/service-kit';
+export { AccessPolicy, Keyring } from '@fleet-twin/service-kit';
 
 export interface Embedded {
   readonly instance: string;

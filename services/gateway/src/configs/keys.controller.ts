@@ -106,6 +106,7 @@ export function keysController(store: ConfigStoreName): Type {
       if (body && !isUtf8(body)) throw new InputError('value: is not UTF-8. Write bytes as Base64.');
       const value = within('value', () => readConfigValue(body?.toString() ?? ''));
       if (store === 'SECRET') await this.configs.checkKey();
+      await this.refuseUniqueName(name, query);
       const { fleet, isNew } = await this.accounts.open(name);
       const view = await this.configs.set(placeOf(name, query), key, value);
       return { ...view!, warnings: await this.cautions(fleet, isNew, key, query) };
@@ -136,8 +137,19 @@ export function keysController(store: ConfigStoreName): Type {
         { ...place, store: store === 'SECRET' ? 'CONFIG' : 'SECRET' },
         key,
       );
-      const hint = other ? ` It has a ${other.store.toLowerCase()} of that name.` : '';
+      const hint = other
+        ? ` It has a ${other.store.toLowerCase()} of that name.`
+        : query.device === undefined
+          ? " For a device's key, name the device."
+          : '';
       throw new ServiceError('not-found', `The ${owner} has no ${noun} ${quote(key)}.${hint}`);
+    }
+
+    /** A key under such a name would belong to no device. */
+    private async refuseUniqueName(name: string, { device }: One): Promise<void> {
+      const id = device && (await this.configs.deviceNamed(accountOf(name).id, device));
+      if (!id || (await this.accounts.hasDevice(await this.catalog.get(name), device))) return;
+      throw new InputError(`device: ${quote(device)} is the unique name of ${quote(id)}. Give that id.`);
     }
 
     private async cautions(
@@ -146,7 +158,12 @@ export function keysController(store: ConfigStoreName): Type {
       key: string,
       { device }: One,
     ): Promise<string[]> {
+      const hasSecret =
+        store === 'CONFIG' &&
+        (await this.configs.get({ ...placeOf(fleet.name, { device }), store: 'SECRET' }, key)) !== undefined;
       const cautions = [
+        hasSecret &&
+          'there is a secret of that name too. This value is a config: if it was meant as a secret, it is now in the history in the clear.',
         isNew && `there was no fleet ${quote(fleet.name)}, so it has been made.`,
         fleet.source === 'simulation' &&
           'this fleet was run in virtual time, where devices read only the configs of their scenario.',

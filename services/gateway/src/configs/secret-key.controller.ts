@@ -1,10 +1,11 @@
 import { ConfigService, RotationReport } from '@fleet-twin/service-kit';
 import { Controller, Inject, Post } from '@nestjs/common';
 import { Operation } from '../http/operation';
-import { flag, Values, type ValuesOf } from '../http/parameters';
+import { flag, optional, Values, type ValuesOf } from '../http/parameters';
 
 const ROTATE = {
   deleteUnreadable: flag('Delete the secrets whose key is lost. Otherwise they stop the rotation'),
+  to: optional("Refuse unless the server's FLEET_TWIN_SECRET_KEY has this fingerprint", String),
 };
 
 @Controller('api/secret-key')
@@ -17,7 +18,7 @@ export class SecretKeyController {
     query: ROTATE,
     answer: RotationReport,
   })
-  rotate(@Values(ROTATE) { deleteUnreadable }: ValuesOf<typeof ROTATE>): Promise<RotationReport> {
-    return this.configs.rotateKey(deleteUnreadable);
+  rotate(@Values(ROTATE) options: ValuesOf<typeof ROTATE>): Promise<RotationReport> {
+    return this.configs.rotateKey(options);
   }
 }

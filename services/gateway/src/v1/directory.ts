@@ -10,7 +10,7 @@ import {
   ConfigService,
 } from '@fleet-twin/service-kit';
 import type { Range } from '@fleet-twin/state-store';
-import { Inject, Injectable } from '@nestjs/common';
+import { Inject, Injectable, Logger } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
 import { Accounts } from '../configs/accounts';
 import { Catalog } from '../fleets/catalog';
@@ -21,6 +21,7 @@ export const DEVICE_SID = /^UV[0-9a-f]{32}$/i;
 
 const IDS_AT_ONCE = 100_000;
 const SIDS_KEPT_MAX = 200_000;
+const MENTION_EVERY_MS = 60_000;
 
 export interface Selected {
   readonly name: string;
@@ -34,6 +35,7 @@ export interface Selected {
 export class Directory {
   /** A SID is a hash of the id, so one that has not been seen takes a search of the fleet. */
   private idsBySid = new Map<string, string>();
+  private quietUntilMs = 0;
 
   constructor(
     @Inject(Catalog) private readonly catalog: Catalog,
@@ -47,10 +49,11 @@ export class Directory {
   async select(request: FastifyRequest): Promise<Selected> {
     const { user } = basicCredentials(request.headers);
     const fleets = await this.catalog.named();
-    const fleet =
+    const chosen =
       fleets.find(({ name }) => name === user) ??
-      fleets.find(({ name }) => user === `AC${name}` || user === accountOf(name).sid) ??
-      fleets.find(({ name }) => name === DEFAULT_FLEET);
+      fleets.find(({ name }) => user === `AC${name}` || user === accountOf(name).sid);
+    if (!chosen && request.method !== 'GET') this.mentionDefault(user);
+    const fleet = chosen ?? fleets.find(({ name }) => name === DEFAULT_FLEET);
     const name = fleet?.name ?? DEFAULT_FLEET;
     return { name, account: accountOf(name), fleet };
   }
@@ -68,6 +71,19 @@ export class Directory {
     const id = fleet && (await findBySegment(request, segment, (name) => this.find(fleet, account, name)));
     if (id === undefined) throw notFound(request);
     return id;
+  }
+
+  /** A mistyped name would else write to the default fleet without a word. The user is not quoted: it may be a key. */
+  private mentionDefault(user = ''): void {
+    const meantNoFleet =
+      ['', DEFAULT_FLEET, `AC${DEFAULT_FLEET}`].includes(user) || /^[A-Z]{2}[0-9a-f]{32}$/i.test(user);
+    if (meantNoFleet || performance.now() < this.quietUntilMs) return;
+    this.quietUntilMs = performance.now() + MENTION_EVERY_MS;
+    Logger.error(
+      `A write to /v1 is going to the fleet ${DEFAULT_FLEET}, as its user names no fleet.`,
+      undefined,
+      'Gateway',
+    );
   }
 
   private async find(fleet: FleetRecord, account: Account, name: string): Promise<string | undefined> {

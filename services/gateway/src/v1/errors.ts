@@ -22,6 +22,6 @@ export function notFound({ method, originalUrl }: FastifyRequest): ServiceError 
   const resource = originalUrl.split('?')[0]!;
   return new ServiceError(
     'not-found',
-    `The requested resource ${resource} was not found${method === 'GET' ? '' : ` for ${method}`}.`,
+    `The requested resource ${resource} was not found${method === 'GET' ? '' : ` for ${method}`}.${['PUT', 'PATCH'].includes(method) ? ' This API updates with POST.' : ''}`,
   );
 }

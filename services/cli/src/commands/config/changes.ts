@@ -107,14 +107,23 @@ function describeDrift({
   return [...summary, '', ...table([['Stale device', 'Version', 'Read at', 'Status'], ...rows]), ...more];
 }
 
-function describeRollout({ devices, reached, p50Ms, p90Ms, p99Ms, tookMs }: Drift['rollout']): string {
+function describeRollout({
+  devices,
+  reached,
+  mayFollow,
+  p50Ms,
+  p90Ms,
+  p99Ms,
+  tookMs,
+}: Drift['rollout']): string {
   if (devices === 0) return 'not measured, as no device that reads the key was there when it changed';
   const marks = Object.entries({ 50: p50Ms, 90: p90Ms, 99: p99Ms }).flatMap(([share, ms]) =>
     ms === null ? [] : `${share}% after ${milliseconds(ms)}`,
   );
   const state =
-    tookMs === null
+    tookMs === null || mayFollow > 0
       ? `has reached ${count(reached)} of ${counted(devices, 'device')}`
       : `took ${milliseconds(tookMs)} for ${counted(devices, 'device')}`;
-  return [state, ...marks].join('; ');
+  const others = `${count(mayFollow)} more with the same firmware have not asked for it yet`;
+  return [state, ...(mayFollow > 0 ? [others] : marks)].join('; ');
 }

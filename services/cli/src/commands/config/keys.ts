@@ -2,6 +2,8 @@ import { InputError, readConfigKey, readConfigValue, within } from '@fleet-twin/
 import type { Cautioned, KeyList } from '@fleet-twin/gateway-service';
 import type { ConfigView, RotationReport } from '@fleet-twin/service-kit';
 import { urlOf } from '../../connection/api';
+import { loadEmbedded } from '../../connection/connect';
+import { keySettings } from '../../connection/secret-key';
 import { checkFleetName, type Context } from '../../context';
 import { printValue, warn } from '../../terminal/output';
 import { table } from '../../terminal/table';
@@ -97,7 +99,9 @@ export async function listKeys(
             shortValue(value),
           ]),
         ])
-      : [`The ${device === undefined ? 'account' : 'device'} has no ${secret ? 'secrets' : 'keys'}.`],
+      : [
+          `The ${device === undefined ? 'account' : 'device'} has no ${secret ? 'secrets' : 'keys'}.${device === undefined ? " For a device's, give --device." : ''}`,
+        ],
   );
 }
 
@@ -106,9 +110,10 @@ export async function rotateKey(
   { deleteUnreadable }: { deleteUnreadable?: boolean },
 ): Promise<void> {
   if (!context.hasData) throw new InputError(`${context.directory.path} holds no data. Set --data-dir.`);
+  const to = new (await loadEmbedded()).Keyring(keySettings(context.directory)).settingId;
   const report = await (
     await context.api()
-  ).send<RotationReport>({ method: 'POST', url: urlOf(['secret-key', 'rotate'], { deleteUnreadable }) });
+  ).send<RotationReport>({ method: 'POST', url: urlOf(['secret-key', 'rotate'], { deleteUnreadable, to }) });
   context.answer(report, ({ keyId, source, secrets, deleted }) => [
     `All secrets are now encrypted with the key ${keyId}, from ${source}. That changed ${counted(secrets, 'secret')}.`,
     ...(deleted > 0 ? [`Deleted ${counted(deleted, 'secret')} that no key could open.`] : []),

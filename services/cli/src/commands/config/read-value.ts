@@ -1,7 +1,9 @@
 import { CONFIG_VALUE_LENGTH_MAX, InputError } from '@fleet-twin/events';
 import { readTextFile } from '@fleet-twin/importers';
+import type { Key } from 'node:readline';
 import { createInterface } from 'node:readline/promises';
 import { note, warn } from '../../terminal/output';
+import { counted } from '../../terminal/wording';
 import { readLogFile, STANDARD_INPUT } from '../log-files';
 
 /** Room for the longest value in UTF-32, with a byte-order mark and line ends of two characters. */
@@ -15,6 +17,10 @@ export async function readValue(isSecret: boolean, signal: AbortSignal): Promise
   const text = process.stdin.isTTY ? await typed(isSecret, signal) : await piped(signal);
   const value = text.replace(/^([^\r\n]*)[\r\n]\s*$/, '$1');
   if (/^[^\r\n]*[ \t]$/.test(value)) warn('the value ends in a space, which has been kept.');
+  if (process.stdin.isTTY)
+    note(
+      `Read ${counted(value.trimEnd().split('\n').length, 'line')}, ${counted([...value].length, 'character')}.`,
+    );
   if (value !== '') return value;
   throw new InputError("value: standard input is empty. To set an empty value, give '' as the argument.");
 }
@@ -35,10 +41,16 @@ async function piped(signal: AbortSignal): Promise<string> {
 
 /** Lines up to Ctrl-D, so that a pasted key arrives whole. Without an output, nothing is echoed. */
 async function typed(hidden: boolean, signal: AbortSignal): Promise<string> {
-  note(`Type or paste the value, then press Enter and Ctrl-D.${hidden ? ' It is not shown.' : ''}`);
+  note(`Type or paste the value, then press Ctrl-D.${hidden ? ' It is not shown.' : ''}`);
   const lines = createInterface({ input: process.stdin, terminal: hidden, signal });
   // A terminal that does not echo does not send the signal either.
   lines.on('SIGINT', () => process.kill(process.pid, 'SIGINT'));
+  // Without an echo, a Ctrl-D that did nothing would leave the user typing a next command into the secret.
+  process.stdin.on('keypress', (_, { ctrl, name }: Key) => {
+    if (!ctrl || name !== 'd' || lines.line === '') return;
+    lines.write('\n');
+    lines.close();
+  });
   let text = '';
   for await (const line of lines) text += `${line}\n`;
   signal.throwIfAborted();
