@@ -84,7 +84,10 @@ export interface Opening {
   readonly configs: readonly ConfigEntry[];
 }
 
-/** The first is the Opening of a scenario that can be run. Bad input ends with a refusal, and a fault of ours with a failure. */
+/**
+ * The first is the Opening of a scenario that can be run. Bad input ends with a refusal, and a fault of ours
+ * with a failure.
+ */
 export type Reply = Opening | Slice | Turn | { readonly refusal: string } | { readonly failure: Error };
 
 /** A hold on a run's thread, wherever it is. `next` throws once the run has failed. */

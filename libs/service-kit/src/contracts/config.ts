@@ -57,7 +57,10 @@ export abstract class ConfigService {
   ): Promise<ConfigView | undefined>;
   /** Undefined if there is no such key. */
   abstract delete(place: ConfigPlace, key: string): Promise<ConfigView | undefined>;
-  /** Makes the account hold a scenario's configs in the place of an earlier one's, except over values that were set through the API. Returns warnings about those. */
+  /**
+   * Makes the account hold a scenario's configs in the place of an earlier one's, except over values that
+   * were set through the API. Returns warnings about those.
+   */
   abstract seed(accountId: number, entries: readonly ConfigEntry[]): Promise<string[]>;
   /** A scenario's fault sets a key of the account or, without a value, deletes it. */
   abstract applyFault(accountId: number, key: ConfigKey, value: string | undefined): Promise<void>;

@@ -85,7 +85,10 @@ export class LiveSimulation extends Simulation {
     return this.populations.find((population) => population.find(id))?.find(id);
   }
 
-  /** Up to a number of devices that are in service and have no driver, from one group or from any, those without firmware first. */
+  /**
+   * Up to a number of devices that are in service and have no driver, from one group or from any, those
+   * without firmware first.
+   */
   freeDevices(count: number, group: string | undefined): DeviceActor[] {
     const free: DeviceActor[] = [];
     const works = ({ group }: Population) => Number(group.firmware.run !== undefined);

@@ -70,7 +70,10 @@ export class Catalog {
     return this.analytics.saveFleets(fleets);
   }
 
-  /** Deletes a fleet. `successor` is saved in the same step that takes the fleet's name away. The configs go only with the last fleet of their name. */
+  /**
+   * Deletes a fleet. `successor` is saved in the same step that takes the fleet's name away. The configs go
+   * only with the last fleet of their name.
+   */
   async drop(fleet: FleetRecord, ...successor: FleetRecord[]): Promise<void> {
     const dropping = inState(fleet, 'dropping');
     await this.save(dropping, ...successor);
@@ -93,7 +96,10 @@ export class Catalog {
     await this.drop(fleet, ...(keepsName ? [newFleet(fleet.name, 'config', 'ready')] : []));
   }
 
-  /** Finishes what a killed process left: events still in the log or not yet on it, a run, a replacement or a deletion. */
+  /**
+   * Finishes what a killed process left: events still in the log or not yet on it, a run, a replacement or a
+   * deletion.
+   */
   async recover(): Promise<void> {
     for (const fleet of await this.analytics.fleets()) {
       if (fleet.state === 'simulating' || fleet.state === 'live') await this.save(inState(fleet, 'stopped'));

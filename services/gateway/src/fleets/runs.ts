@@ -18,7 +18,10 @@ export const RunOutcome = z.object({
 });
 export type RunOutcome = z.infer<typeof RunOutcome>;
 
-/** Puts a run's events on the log. In virtual time, an InputError means that the run is worthless, and its fleet is not kept. */
+/**
+ * Puts a run's events on the log. In virtual time, an InputError means that the run is worthless, and its
+ * fleet is not kept.
+ */
 export type Producer = (
   fleetId: number,
   work: Work,

@@ -139,7 +139,10 @@ function resourceOf(
   };
 }
 
-/** An app is what the labels `firmware` and `version` name. The target of an update is not known until it is installed. */
+/**
+ * An app is what the labels `firmware` and `version` name. The target of an update is not known until it is
+ * installed.
+ */
 function appOf({ labels, network, firstSeen, lastSeen }: TwinView): object {
   const hash = createHash('sha256').update(
     JSON.stringify(['firmware', 'version'].map((key) => labelOf(labels, key))),
