@@ -1,9 +1,8 @@
 import { z } from 'zod';
 
 // The files beside this one say what the services ask of each other. Each class is also the Nest token of
-// its service.
-// Apart from `Work`, a `Line` and a listener, arguments and results are plain JSON, so that a caller need not
-// share a process with the service.
+// its service. Apart from `Work`, a `Line` and a listener, arguments and results are plain JSON, so that a
+// caller need not share a process with the service.
 
 export const Progress = z.object({
   share: z.number().describe('From 0 to 1'),
