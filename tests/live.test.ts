@@ -217,7 +217,7 @@ describe('while a run lasts', () => {
     [`{ ${CHANGE}, group: m }`, /^fault\.group: .*whole account/],
     [`{ ${CHANGE}, labels: { group: m } }`, /^fault\.labels: .*whole account/],
     [`{ ${CHANGE}, over: 1s }`, /^fault\.over: .*whole account/],
-    [`{ ${CHANGE}, for: 1s }`, /^fault\.for: .*for good/],
+    [`{ ${CHANGE}, for: 1s }`, /^fault\.for: .*rest of the run/],
     [`{ ${CHANGE}, scope: DEVICE }`, /^fault\.scope: .*whole account/],
   ])('the fault "%s" is refused, and does nothing', async (fault, message) => {
     expect(await server.send('POST', '/api/fleets/busy/live/faults', fault)).toMatchObject({
