@@ -38,10 +38,9 @@ export function readConfigs(configs: readonly BenchConfig[]): ConfigEntry[] {
 
 /** Of two entries for one key, the later holds. */
 export function configService(configs: () => readonly BenchConfig[]): ConfigService {
-  return new ConfigService(CAPACITY, {
-    // A copy, since the bench has no versions, not even the 0 that NOT_FOUND itself would be given.
-    find: (device, key) => ({ ...new ConfigLookup(readConfigs(configs()).reverse()).find(device, key) }),
-  });
+  return new ConfigService(CAPACITY, ({ id }, key) =>
+    new ConfigLookup(readConfigs(configs()).reverse()).find(id, key),
+  );
 }
 
 export function httpEndpoint(

@@ -69,3 +69,9 @@ export function unpackChanges(record: Uint8Array): LedgerChanges {
   }
   return { ledgerId: reader.varint(), changes: JSON.parse(reader.text()) as ConfigChange[] };
 }
+
+type KeyName = Pick<ConfigChange, 'scope' | 'store' | 'key'>;
+
+export function sameKey(a: KeyName, b: KeyName): boolean {
+  return a.key === b.key && a.scope === b.scope && a.store === b.store;
+}

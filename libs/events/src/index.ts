@@ -24,6 +24,7 @@ export {
   CONFIG_VALUE_LENGTH_MAX,
   DEFAULT_FLEET,
   DEVICE_ID_LENGTH_MAX,
+  isLongerThan,
   isRecord,
   readConfigKey,
   readConfigValue,

@@ -11,7 +11,7 @@ export const DEFAULT_FLEET = 'default';
 /** Half of a surrogate pair has no UTF-8 form, so two different ids could be stored as one. */
 const LONE_SURROGATE = /\p{Surrogate}/u;
 
-function isLongerThan(text: string, characters: number): boolean {
+export function isLongerThan(text: string, characters: number): boolean {
   return text.length > characters && (text.length > 2 * characters || [...text].length > characters);
 }
 

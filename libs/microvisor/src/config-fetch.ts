@@ -1,4 +1,4 @@
-import { codesOf, CONFIG_READS_KEPT, CONFIG_SCOPES, CONFIG_STORES } from '@fleet-twin/events';
+import { codesOf, CONFIG_READS_KEPT, CONFIG_SCOPES, CONFIG_STORES, sameKey } from '@fleet-twin/events';
 import { liveChannel } from './channels';
 import { FRAMING_BYTES } from './circular-buffer';
 import {
@@ -9,7 +9,6 @@ import {
   type ConfigKey,
   isConfigKey,
   type KeyVersion,
-  sameKey,
 } from './config-keys';
 import type { DeviceState } from './device-state';
 import { appended, without } from './lists';

@@ -17,10 +17,6 @@ export interface KeyVersion extends ConfigKey {
   readonly version: number;
 }
 
-export function sameKey(a: ConfigKey, b: ConfigKey): boolean {
-  return a.key === b.key && a.scope === b.scope && a.store === b.store;
-}
-
 export interface ConfigEntry extends ConfigKey {
   readonly value: string;
   /** With DEVICE scope, the one device that has the entry. Without it, every device has its own copy. */
@@ -39,7 +35,7 @@ export function isConfigKey(key: string): boolean {
   return key.length <= CONFIG_KEY_LENGTH_MAX && /^[\x20-\x7e]+$/.test(key);
 }
 
-export const NOT_FOUND: ConfigItem = { result: 'KEYNOTFOUND', value: new Uint8Array() };
+const NOT_FOUND: ConfigItem = { result: 'KEYNOTFOUND', value: new Uint8Array() };
 export const SERVER_ERROR: ConfigItem = { result: 'SERVERERROR', value: new Uint8Array() };
 
 /** What a device gets for a key that has this value, or none. */

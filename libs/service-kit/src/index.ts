@@ -11,3 +11,4 @@ export * from './errors';
 export { Keyring, type KeySettings, type SecretPlace, WrongKey } from './keyring';
 export type { Line } from './line';
 export { Answers, LocalClient, LocalServer, REQUESTS } from './request-transport';
+export { occasionalLog } from './occasional-log';

@@ -20,6 +20,7 @@ export class Population implements Receiver {
   private size = 0;
   /** By number. Those past the size have been switched off. */
   private readonly members: DeviceActor[] = [];
+  private readonly choices: [key: string, spread: Group['labels'][string]][];
   private readonly shared = new Map<string, Labels>();
 
   /** Each device joins `actors` as it is made. */
@@ -28,6 +29,7 @@ export class Population implements Receiver {
     private readonly world: World,
     private readonly actors: DeviceActor[],
   ) {
+    this.choices = Object.entries(group.labels);
     this.resize(group.devices);
   }
 
@@ -65,7 +67,7 @@ export class Population implements Receiver {
 
   private labelsOf(id: string): Labels {
     const { group, world, shared } = this;
-    const chosen = Object.entries(group.labels).map(
+    const chosen = this.choices.map(
       ([key, spread]) => [key, pick(spread, fixedDraw(world.seed, `${key}=${id}`))] as const,
     );
     const combination = JSON.stringify(chosen);

@@ -45,7 +45,7 @@ export function groupOf({ groupBy }: Selection): Sql {
   return groupBy === undefined ? sql`''` : sql`JSONExtractString(held_labels, ${groupBy})`;
 }
 
-export function usesLabels({ labels, groupBy }: Selection): boolean {
+function usesLabels({ labels, groupBy }: Selection): boolean {
   return labels.length > 0 || groupBy !== undefined;
 }
 
@@ -62,4 +62,10 @@ export function stretches(fleetId: number, toUs: number): Sql {
       WINDOW by_time AS (PARTITION BY device ORDER BY at)
     ) WHERE end_us > start_us
   )`;
+}
+
+/** Gives rows named `measured`, with a `device` and an `at_us`, their `held_labels` if the selection needs them. */
+export function joinLabelsThen(selection: Selection, toUs: number): Sql {
+  if (!usesLabels(selection)) return sql``;
+  return sql`ASOF JOIN ${stretches(selection.fleetId, toUs)} AS held ON measured.device = held.device AND at_us >= start_us`;
 }

@@ -2,7 +2,7 @@ import { MILLISECOND_US, TIME_MAX_US } from '@fleet-twin/events';
 import { z } from 'zod';
 import type { ClickHouse } from '../clickhouse';
 import { type Sql, sql, timeSql } from '../sql';
-import { groupOf, matches, RANK, type Selection, stretches, usesLabels } from './device-changes';
+import { groupOf, joinLabelsThen, matches, RANK, type Selection } from './device-changes';
 import { byGroup, GROUPS_MAX } from './tally';
 
 const ms = z.number().nullable();
@@ -85,8 +85,7 @@ interface Row {
 
 /** Percentiles are exact, by nearest rank. */
 export async function timing(clickhouse: ClickHouse, query: TimingQuery): Promise<Timing> {
-  const { fleetId, fromUs = 0, toUs = TIME_MAX_US } = query;
-  const labelsThen = sql`ASOF JOIN ${stretches(fleetId, toUs)} AS held ON measured.device = held.device AND at_us >= start_us`;
+  const { fromUs = 0, toUs = TIME_MAX_US } = query;
   const rows: Row[] = [];
   for (const measured of measurements(query)) {
     const some = await clickhouse.rows<Row>(sql`
@@ -99,7 +98,7 @@ export async function timing(clickhouse: ClickHouse, query: TimingQuery): Promis
           arrayJoin(${query.groupBy === undefined ? sql`[1]` : sql`[0, 1]`}) AS whole
         FROM (${measured}) WHERE at >= ${timeSql(fromUs)} AND at < ${timeSql(toUs)}
       ) AS measured
-      ${usesLabels(query) ? labelsThen : sql``}
+      ${joinLabelsThen(query, toUs)}
       WHERE ${matches(query)}
       GROUP BY metric, whole, group LIMIT ${Object.keys(Spreads.shape).length * (GROUPS_MAX + 2)}`);
     rows.push(...some);

@@ -3,7 +3,7 @@ import { z } from 'zod';
 import type { ClickHouse } from '../clickhouse';
 import { type Sql, sql, timeSql } from '../sql';
 import { type Buckets, bucketsFor, type RangeQuery } from './buckets';
-import { groupOf, matches, type Selection, stretches, usesLabels } from './device-changes';
+import { groupOf, joinLabelsThen, matches, type Selection, stretches } from './device-changes';
 import { BY_REASON, BY_STATUS, byGroup, type Dimension, enumDimension } from './tally';
 
 export const TREND_KINDS = ['reason', 'status', 'closure'] as const;
@@ -91,16 +91,14 @@ function heldStates(query: TrendQuery, { fromUs, toUs, everyUs }: Buckets): Sql 
 }
 
 function closures(query: TrendQuery, { fromUs, toUs, everyUs }: Buckets): Sql {
-  const labelsThen = sql`
-    ASOF JOIN ${stretches(query.fleetId, toUs)} AS held ON closed.device = held.device AND at_us >= start_us`;
   return sql`
     SELECT ${groupOf(query)} AS group, intDiv(at_us - ${fromUs}, ${everyUs}) AS bucket, code,
       0 AS carried, toString(count()) AS within
     FROM (
       SELECT device, toUnixTimestamp64Micro(at) AS at_us, toInt8(reason) AS code FROM events FINAL
       WHERE fleet_id = ${query.fleetId} AND reason != '' AND at >= ${timeSql(fromUs)} AND at < ${timeSql(toUs)}
-    ) AS closed
-    ${usesLabels(query) ? labelsThen : sql``}
+    ) AS measured
+    ${joinLabelsThen(query, toUs)}
     WHERE ${matches(query)}
     GROUP BY group, bucket, code`;
 }

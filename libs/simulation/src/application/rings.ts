@@ -3,7 +3,7 @@ import type { Notification } from '@fleet-twin/firmware';
 import { type Memory, MvNotification } from '@fleet-twin/microvisor';
 import type { Layout, Ring } from './layout';
 
-const NO_EVENT = new Uint8Array(4);
+export const NO_EVENT = new Uint8Array(4);
 
 /**
  * The address of a ring's oldest record, if it has one. After an overrun the kernel's write position, which

@@ -1,12 +1,10 @@
-import { type ConfigChange, configChange } from '@fleet-twin/events';
+import { type ConfigChange, configChange, sameKey } from '@fleet-twin/events';
 import {
   type ConfigEntry,
   type ConfigItem,
   configItem,
   type ConfigKey,
   ConfigLookup,
-  NOT_FOUND,
-  sameKey,
   SERVER_ERROR,
 } from '@fleet-twin/microvisor';
 import type { DeviceActor } from '../device/device-actor';
@@ -30,7 +28,7 @@ export function neverSet({ id, world }: DeviceActor, key: ConfigKey): ConfigItem
 export class ConfigService extends ServiceModel implements ConfigCloud {
   constructor(
     capacity: Capacity,
-    private readonly lookup: Pick<ConfigLookup, 'find'>,
+    private readonly lookup: (actor: DeviceActor, key: ConfigKey) => ConfigItem,
     readonly changes: ConfigChange[] = [],
   ) {
     super(capacity);
@@ -40,7 +38,12 @@ export class ConfigService extends ServiceModel implements ConfigCloud {
   static holding(capacity: Capacity, given: readonly ConfigEntry[], atUs: number): ConfigService {
     const entries = given.map((entry) => ({ ...entry, version: 1 }));
     const changes = entries.map((entry) => configChange(entry, { ...entry, atUs }));
-    return new ConfigService(capacity, new ConfigLookup(entries), changes);
+    const held = new ConfigLookup(entries);
+    const lookup = (actor: DeviceActor, key: ConfigKey) => {
+      const item = held.find(actor.id, key);
+      return item.origin ? item : neverSet(actor, key);
+    };
+    return new ConfigService(capacity, lookup, changes);
   }
 
   request(actor: DeviceActor, channel: number, keys: readonly ConfigKey[]): void {
@@ -63,7 +66,6 @@ export class ConfigService extends ServiceModel implements ConfigCloud {
 
   private find(actor: DeviceActor, wanted: ConfigKey): ConfigItem {
     const change = actor.conditions.configChanges.findLast((other) => sameKey(other, wanted));
-    const item = change?.item ?? this.lookup.find(actor.id, wanted);
-    return item === NOT_FOUND ? neverSet(actor, wanted) : item;
+    return change?.item ?? this.lookup(actor, wanted);
   }
 }

@@ -11,6 +11,7 @@ import type { Device } from '@fleet-twin/firmware';
 import { ApplicationCrash, MvNotification, type PostedRecord } from '@fleet-twin/microvisor';
 import { INTERRUPT_LATENCY_US } from '../application/application';
 import { Layout } from '../application/layout';
+import { NO_EVENT } from '../application/rings';
 import { TypedDevice } from '../application/typed-device';
 import type { DeviceActor, RunningApplication } from '../device/device-actor';
 import type { Receiver } from '../scheduler';
@@ -41,7 +42,6 @@ const TYPED_CALLS = [
 const CALLS = [...TYPED_CALLS, ...SYSTEM_CALLS];
 
 const UNMETERED = { count: () => undefined };
-const NO_EVENT = new Uint8Array(4);
 
 /** One life of an application whose calls come from a client, and whose notifications go to it. */
 export class RemoteApplication implements RunningApplication, Receiver {

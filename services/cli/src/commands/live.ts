@@ -5,7 +5,7 @@ import { parse } from 'yaml';
 import { type Request, urlOf } from '../connection/api';
 import type { Context } from '../context';
 import type { WithContext } from '../options';
-import { count, counted, listed } from '../terminal/wording';
+import { count, counted, listed, span } from '../terminal/wording';
 import { describeRun } from './run-report';
 
 export function addLiveCommands(program: Command, withContext: WithContext): void {
@@ -75,9 +75,7 @@ function describeSize({ fleet, live: { groups } }: LiveStatus): string[] {
 
 function describeFault({ faults }: LiveStatus): string[] {
   const { kind, start, end, devices } = faults.at(-1)!;
-  return [
-    `Injected ${kind} ${start === end ? `at ${start}` : `from ${start} to ${end}`}. It has hit ${counted(devices, 'device')} so far.`,
-  ];
+  return [`Injected ${kind} ${span({ start, end })}. It has hit ${counted(devices, 'device')} so far.`];
 }
 
 /** A dot in a name goes one level in. A value in braces or brackets is YAML, except that of a config, which is text. */

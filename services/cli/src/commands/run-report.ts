@@ -10,6 +10,7 @@ import {
   milliseconds,
   percent,
   shellWord,
+  span,
   tallied,
 } from '../terminal/wording';
 
@@ -46,7 +47,7 @@ export function describeRun(report: Report): string[] {
       ['Events', `${counted(report.events, 'event')}, digest ${report.digest}`],
       ...faults.map(({ kind, devices, start, end }) => [
         'Fault',
-        `${kind} hit ${counted(devices, 'device')} ${start === end ? `at ${start}` : `from ${start} to ${end}`}`,
+        `${kind} hit ${counted(devices, 'device')} ${span({ start, end })}`,
       ]),
       // The queue of a live run's config service is a real one, which `timing` measures.
       ...serviceRows('Config', tallied(report.fetches), cloud.config).slice(0, live ? 1 : undefined),

@@ -3,7 +3,7 @@ import type { DeviceList, FleetState } from '@fleet-twin/history';
 import type { Context } from '../context';
 import { warn } from '../terminal/output';
 import { type Cell, table } from '../terminal/table';
-import { counted, labelPairs, listed, percent } from '../terminal/wording';
+import { counted, labelPairs, listed, morePages, percent } from '../terminal/wording';
 
 export interface StateOptions {
   readonly at?: string;
@@ -69,7 +69,6 @@ export async function listDevices(context: Context, fleet: string, options: Devi
       listed(each.reasons),
       labelPairs(each.labels).join(' '),
     ]);
-    const more = next === null ? [] : ['', 'There are more. Raise --limit, or give the last id as --after.'];
-    return [...table([['Device', 'Status', 'Reasons', 'Labels'], ...rows]), ...more];
+    return [...table([['Device', 'Status', 'Reasons', 'Labels'], ...rows]), ...morePages(next)];
   });
 }

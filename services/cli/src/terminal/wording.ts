@@ -51,3 +51,13 @@ export function shortValue(value: string | undefined): string {
   const characters = [...value.replaceAll('\n', '\\n')];
   return characters.slice(0, VALUE_SHOWN_MAX).join('') + (characters.length > VALUE_SHOWN_MAX ? '…' : '');
 }
+
+/** When a fault acts. */
+export function span({ start, end }: { readonly start: string; readonly end: string }): string {
+  return start === end ? `at ${start}` : `from ${start} to ${end}`;
+}
+
+/** The lines after a page of devices. */
+export function morePages(next: string | null): string[] {
+  return next === null ? [] : ['', 'There are more. Raise --limit, or give the last id as --after.'];
+}

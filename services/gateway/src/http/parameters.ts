@@ -82,8 +82,12 @@ export function choice<Choice extends string>(
   return optional(description, (text) => readChoice(text, choices), { type: 'string', enum: choices });
 }
 
+export function readBoolean(text: string): boolean {
+  return readChoice(text, ['true', 'false']) === 'true';
+}
+
 export function flag(description: string): Parameter<boolean> {
-  const read = (text: string) => readChoice(text || 'true', ['true', 'false']) === 'true';
+  const read = (text: string) => readBoolean(text || 'true');
   return withDefault(optional(description, read, { type: 'boolean' }), false);
 }
 

@@ -6,7 +6,6 @@ import {
   labelOf,
   MILLISECOND_US,
   quote,
-  readChoice,
   readText,
 } from '@fleet-twin/events';
 import { deviceSid } from '@fleet-twin/microvisor';
@@ -23,7 +22,7 @@ import { ApiExcludeController } from '@nestjs/swagger';
 import type { FastifyRequest } from 'fastify';
 import { createHash } from 'node:crypto';
 import { Accounts } from '../configs/accounts';
-import { Values } from '../http/parameters';
+import { readBoolean, Values } from '../http/parameters';
 import { DEVICE_SID, Directory, type Selected } from './directory';
 import { Form } from './form';
 import { type Collection, pageOf, PAGING, type Paging } from './paging';
@@ -32,8 +31,6 @@ import { urlOf, v1Date } from './paths';
 type Request = FastifyRequest<{ Params: { device: string }; Body: Buffer | undefined }>;
 
 const LOGGING_WINDOW_US = DAY_US;
-
-const readBoolean = (text: string) => readChoice(text, ['true', 'false']) === 'true';
 
 function readUniqueName(text: string): string {
   if (DEVICE_SID.test(text)) throw new InputError('must not look like a SID.');

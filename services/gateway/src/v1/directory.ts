@@ -1,5 +1,5 @@
 import { EventLog } from '@fleet-twin/event-log';
-import { DEFAULT_FLEET, DEVICE_ID_LENGTH_MAX } from '@fleet-twin/events';
+import { DEFAULT_FLEET, DEVICE_ID_LENGTH_MAX, isLongerThan } from '@fleet-twin/events';
 import type { FleetRecord } from '@fleet-twin/history';
 import { deviceSid } from '@fleet-twin/microvisor';
 import {
@@ -8,9 +8,10 @@ import {
   AnalyticsService,
   basicCredentials,
   ConfigService,
+  occasionalLog,
 } from '@fleet-twin/service-kit';
 import type { Range } from '@fleet-twin/state-store';
-import { Inject, Injectable, Logger } from '@nestjs/common';
+import { Inject, Injectable } from '@nestjs/common';
 import type { FastifyRequest } from 'fastify';
 import { Accounts } from '../configs/accounts';
 import { Catalog } from '../fleets/catalog';
@@ -21,7 +22,6 @@ export const DEVICE_SID = /^UV[0-9a-f]{32}$/i;
 
 const IDS_AT_ONCE = 100_000;
 const SIDS_KEPT_MAX = 200_000;
-const MENTION_EVERY_MS = 60_000;
 
 export interface Selected {
   readonly name: string;
@@ -35,7 +35,7 @@ export interface Selected {
 export class Directory {
   /** A SID is a hash of the id, so one that has not been seen takes a search of the fleet. */
   private idsBySid = new Map<string, string>();
-  private quietUntilMs = 0;
+  private readonly tell = occasionalLog('Gateway');
 
   constructor(
     @Inject(Catalog) private readonly catalog: Catalog,
@@ -77,17 +77,12 @@ export class Directory {
   private mentionDefault(user = ''): void {
     const meantNoFleet =
       ['', DEFAULT_FLEET, `AC${DEFAULT_FLEET}`].includes(user) || /^[A-Z]{2}[0-9a-f]{32}$/i.test(user);
-    if (meantNoFleet || performance.now() < this.quietUntilMs) return;
-    this.quietUntilMs = performance.now() + MENTION_EVERY_MS;
-    Logger.error(
-      `A write to /v1 is going to the fleet ${DEFAULT_FLEET}, as its user names no fleet.`,
-      undefined,
-      'Gateway',
-    );
+    if (!meantNoFleet)
+      this.tell(`A write to /v1 is going to the fleet ${DEFAULT_FLEET}, as its user names no fleet.`);
   }
 
   private async find(fleet: FleetRecord, account: Account, name: string): Promise<string | undefined> {
-    if (name === '' || [...name].length > DEVICE_ID_LENGTH_MAX) return undefined;
+    if (name === '' || isLongerThan(name, DEVICE_ID_LENGTH_MAX)) return undefined;
     const ifSeen = async (id: string | undefined) =>
       id !== undefined && (await this.accounts.hasDevice(fleet, id)) ? id : undefined;
     const [{ uniqueName } = {}] = await this.configs.deviceRecords(account.id, [name]);

@@ -1,6 +1,7 @@
 import {
   CONFIG_KEY_LENGTH_MAX,
   type ConfigStoreName,
+  isLongerThan,
   quote,
   readConfigKey,
   readConfigValue,
@@ -93,7 +94,7 @@ export function v1KeysController(store: ConfigStoreName): Type {
     ): Promise<object> {
       const { place } = await this.locate(request);
       const view = await findBySegment(request, request.params.key, async (key) =>
-        [...key].length <= CONFIG_KEY_LENGTH_MAX ? act(place, key) : undefined,
+        isLongerThan(key, CONFIG_KEY_LENGTH_MAX) ? undefined : act(place, key),
       );
       if (!view) throw notFound(request);
       return render(request, view);

@@ -1,16 +1,21 @@
-import { FETCH_CONFIGS, type FetchReply, type FetchRequest, REQUESTS } from '@fleet-twin/service-kit';
-import { Inject, Injectable, Logger } from '@nestjs/common';
+import {
+  FETCH_CONFIGS,
+  type FetchReply,
+  type FetchRequest,
+  occasionalLog,
+  REQUESTS,
+} from '@fleet-twin/service-kit';
+import { Inject, Injectable } from '@nestjs/common';
 import type { ClientProxy } from '@nestjs/microservices';
 import { firstValueFrom, timeout } from 'rxjs';
 
 /** How long Microvisor's cloud waits for the config service. */
 const TIMEOUT_MS = 60_000;
-const COMPLAIN_EVERY_MS = 60_000;
 
 /** Carries the fetches of live devices to the config service. */
 @Injectable()
 export class Fetcher {
-  private quietUntilMs = 0;
+  private readonly log = occasionalLog('Simulator');
 
   constructor(@Inject(REQUESTS) private readonly client: ClientProxy) {}
 
@@ -21,9 +26,6 @@ export class Fetcher {
   }
 
   /** Tells the operator why fetches fail, which the devices' events cannot. */
-  readonly complain = ({ message }: Pick<Error, 'message'>): void => {
-    if (performance.now() < this.quietUntilMs) return;
-    this.quietUntilMs = performance.now() + COMPLAIN_EVERY_MS;
-    Logger.error(`Live devices cannot fetch their configs: ${message}`, undefined, 'Simulator');
-  };
+  readonly complain = ({ message }: Pick<Error, 'message'>): void =>
+    this.log(`Live devices cannot fetch their configs: ${message}`);
 }

@@ -3,7 +3,7 @@ import type { Drift } from '@fleet-twin/history';
 import type { Context } from '../../context';
 import { warn } from '../../terminal/output';
 import { table } from '../../terminal/table';
-import { count, counted, listed, milliseconds, shortValue } from '../../terminal/wording';
+import { count, counted, listed, milliseconds, morePages, shortValue } from '../../terminal/wording';
 
 export interface HistoryOptions {
   readonly device?: string;
@@ -103,8 +103,12 @@ function describeDrift({
   ]);
   if (devices.length === 0) return summary;
   const rows = devices.map((each) => [each.device, each.version, each.readAt, each.status]);
-  const more = next === null ? [] : ['', 'There are more. Raise --limit, or give the last id as --after.'];
-  return [...summary, '', ...table([['Stale device', 'Version', 'Read at', 'Status'], ...rows]), ...more];
+  return [
+    ...summary,
+    '',
+    ...table([['Stale device', 'Version', 'Read at', 'Status'], ...rows]),
+    ...morePages(next),
+  ];
 }
 
 function describeRollout({

@@ -24,6 +24,17 @@ function keyUrl(fleet: string, key: string, { secret, device }: KeyOptions): str
   });
 }
 
+async function onKey(
+  method: 'GET' | 'DELETE',
+  context: Context,
+  fleet: string,
+  key: string,
+  options: KeyOptions,
+): Promise<ConfigView> {
+  const api = await context.apiFor(fleet);
+  return api.send({ method, url: keyUrl(fleet, key, options) });
+}
+
 function named({ store, key, device }: ConfigView, fleet: string): string {
   return `${store.toLowerCase()} ${key} of the ${device === undefined ? `fleet ${fleet}` : `device ${device}`}`;
 }
@@ -55,9 +66,7 @@ export async function getKey(
   key: string,
   options: KeyOptions,
 ): Promise<void> {
-  const view = await (
-    await context.apiFor(fleet)
-  ).send<ConfigView>({ method: 'GET', url: keyUrl(fleet, key, options) });
+  const view = await onKey('GET', context, fleet, key, options);
   if (view.value !== undefined && !context.options.json) return printValue(view.value);
   context.answer(view, () => [
     `The ${named(view, fleet)} is at version ${view.version}, set at ${view.updated}. Only devices can read its value.`,
@@ -70,9 +79,7 @@ export async function deleteKey(
   key: string,
   options: KeyOptions,
 ): Promise<void> {
-  const view = await (
-    await context.apiFor(fleet)
-  ).send<ConfigView>({ method: 'DELETE', url: keyUrl(fleet, key, options) });
+  const view = await onKey('DELETE', context, fleet, key, options);
   context.answer(view, () => [`Deleted the ${named(view, fleet)}.`]);
 }
 
