@@ -16,7 +16,7 @@ const IMPURE_GLOBALS = [
 const PURITY = 'A pure lib takes time, chance and I/O as arguments.';
 
 export default defineConfig(
-  { ignores: ['dist', 'coverage', '.nx'] },
+  { ignores: ['dist', 'coverage', '.nx', '.cache', '.fleet-twin-cluster'] },
   js.configs.recommended,
   typescript.configs.strict,
   {

@@ -5,8 +5,9 @@ import { BatchReader, holdsChanges, unpackChanges } from '@fleet-twin/events';
 import {
   ConfigService,
   Keyring,
-  LocalClient,
-  LocalServer,
+  Patience,
+  RequestClient,
+  RequestServer,
   REQUESTS,
   SimulatorService,
 } from '@fleet-twin/service-kit';
@@ -39,13 +40,15 @@ const SCENARIO = JSON.stringify({
   configs: [{ key: 'pin', store: 'SECRET', value: SECRET }],
 });
 
-class Tap extends LocalServer {
+class Tap extends RequestServer {
   replies = [];
   delayMs = 0;
 
-  async handle(request, respond) {
+  async handle(request) {
     if (this.delayMs) await setTimeout(this.delayMs);
-    return super.handle(request, (reply) => respond((this.replies[this.replies.length] = reply)));
+    const reply = await super.handle(request);
+    this.replies.push(reply);
+    return reply;
   }
 }
 
@@ -59,9 +62,10 @@ let app, subscriptions, run;
 beforeAll(async () => {
   const values = [
     [EventLog, log],
+    [Patience, new Patience()],
     [ConfigStore, store],
     [Keyring, new Keyring({ file: join(directory, 'secret.key') })],
-    [REQUESTS, new LocalClient(tap)],
+    [REQUESTS, new RequestClient(tap)],
   ];
   app = await NestFactory.createMicroservice(
     {
@@ -72,19 +76,17 @@ beforeAll(async () => {
         SimulatorModule.register({ threadFile: join(ROOT, 'dist', 'simulation-thread.js') }),
       ],
       providers: values.map(([provide, useValue]) => ({ provide, useValue })),
-      exports: values.map(([token]) => token),
+      exports: [ConfigModule, ...values.map(([token]) => token)],
     },
     { strategy: tap, logger: false },
   );
   await app.listen();
   const atOnce = { bytes: 1, lingerMs: 0 };
   subscriptions = [
-    log.consume(
-      'twin',
-      atOnce,
-      async (some) => void records.push(...some.map(({ value }) => Buffer.from(value))),
-    ),
-    log.consume('analytics', atOnce, async () => undefined),
+    log.consume('twin', atOnce, {
+      handle: async (some) => void records.push(...some.records.map(({ value }) => Buffer.from(value))),
+    }),
+    log.consume('analytics', atOnce, { handle: async () => undefined }),
   ];
   const start = {
     fleetId: 1,

@@ -10,7 +10,9 @@ import { setTimeout } from 'node:timers/promises';
 export const ROOT = join(__dirname, '..', '..');
 const CLI = join(ROOT, 'dist', 'fleet-twin.js');
 
-const inherited = Object.entries(process.env).filter(([name]) => !/^(FLEET_TWIN_|PORT$)/.test(name));
+const inherited = Object.entries(process.env).filter(
+  ([name]) => !/^((FLEET_TWIN|KAFKA|REDIS|CLICKHOUSE)_|PORT$)/.test(name),
+);
 const workspaces = [];
 
 afterAll(async () => {

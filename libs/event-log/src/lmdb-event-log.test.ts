@@ -20,10 +20,12 @@ it('holds a producer back for the slowest group, and stays small on disk', async
   const log = new LmdbEventLog(directory, { backlogBytesMax: 250_000 });
   let [appended, handled, leadMax] = [0, 0, 0];
   const subscriptions = [
-    log.consume('twin', AT_ONCE, async () => undefined),
-    log.consume('analytics', AT_ONCE, async (records) => {
-      await setTimeout(10);
-      handled += records.length;
+    log.consume('twin', AT_ONCE, { handle: async () => undefined }),
+    log.consume('analytics', AT_ONCE, {
+      handle: async ({ records }) => {
+        await setTimeout(10);
+        handled += records.length;
+      },
     }),
   ];
   while (appended < 100) {
@@ -36,24 +38,4 @@ it('holds a producer back for the slowest group, and stays small on disk', async
   expect(handled).toBe(100);
   expect(leadMax).toBeLessThanOrEqual(3);
   expect(statSync(join(directory, 'data.mdb')).size).toBeLessThan(3_000_000);
-});
-
-it('hands a live record to an eager group at once, and lets the others gather theirs', async () => {
-  const log = new LmdbEventLog(freshDirectory());
-  const patient = { bytes: 1e6, lingerMs: 3_600_000 };
-  const [handled, subscriptions] = [[], []];
-  const delivered = new Promise((resolve) => {
-    subscriptions.push(
-      log.consume('analytics', patient, async () => handled.push('analytics')),
-      log.consume('twin', { ...patient, eager: true }, async (records) =>
-        resolve(handled.push(records.length)),
-      ),
-    );
-  });
-  await log.append([batch(0, 'bulk')]);
-  await log.append([batch(0, 'live')], { live: true });
-  await delivered;
-  await Promise.all(subscriptions.map((subscription) => subscription.stop()));
-  await log.close();
-  expect(handled).toEqual([2]);
 });

@@ -1,14 +1,15 @@
 import type { PartitionBatch } from '@fleet-twin/events';
+import { Changes, Serial } from '@fleet-twin/resilience';
 import { type Database, open, type RootDatabase } from 'lmdb';
-import { EventEmitter, once } from 'node:events';
 import {
   type Batching,
-  CONSUMER_GROUPS,
+  type Consumer,
   ConsumerFailing,
-  type ConsumerGroup,
+  type Delivery,
   EventLog,
   type LogRecord,
-  type RecordHandler,
+  STORE_GROUPS,
+  type StoreGroup,
   type Subscription,
 } from './event-log';
 
@@ -31,17 +32,17 @@ export class LmdbEventLog extends EventLog {
   private readonly root: RootDatabase;
   private readonly records: Database<Uint8Array, [offset: number, partition: number]>;
   /** By group: the first offset that it has not handled. */
-  private readonly commits: Database<number, ConsumerGroup>;
-  private readonly positions = new Map<ConsumerGroup, number>();
-  private readonly failures = new Map<ConsumerGroup, ConsumerFailing>();
+  private readonly commits: Database<number, StoreGroup>;
+  private readonly positions = new Map<StoreGroup, number>();
+  private readonly failures = new Map<StoreGroup, ConsumerFailing>();
   /** The durable records that some group has yet to pass, oldest first. */
   private held: { offset: number; partition: number; bytes: number }[] = [];
   private head: number;
   /** The offset after the last live record. */
   private liveHead = 0;
-  private appending: Promise<unknown> = Promise.resolve();
+  private readonly appends = new Serial();
   private waiters = 0;
-  private readonly changes = new EventEmitter().setMaxListeners(0);
+  private readonly changes = new Changes();
 
   constructor(directory: string, limits: Partial<LogLimits> = {}) {
     super();
@@ -50,7 +51,7 @@ export class LmdbEventLog extends EventLog {
     this.root = open({ path: directory, noSubdir: false, overlappingSync: false });
     this.records = this.root.openDB({ name: 'records', encoding: 'binary' });
     this.commits = this.root.openDB({ name: 'commits' });
-    for (const group of CONSUMER_GROUPS) this.positions.set(group, this.commits.get(group) ?? 0);
+    for (const group of STORE_GROUPS) this.positions.set(group, this.commits.get(group) ?? 0);
     for (const { key, value } of this.records.getRange()) {
       this.held.push({ offset: key[0], partition: key[1], bytes: value.length });
     }
@@ -58,7 +59,7 @@ export class LmdbEventLog extends EventLog {
   }
 
   append(batches: readonly PartitionBatch[], { live = false } = {}): Promise<void> {
-    const appended = this.appending.then(async () => {
+    return this.appends.run(async () => {
       await this.waitFor(() => this.bytesFrom(this.passed) < this.limits.backlogBytesMax);
       const entries = batches.map((batch, index) => ({ ...batch, offset: this.head + index }));
       await this.root.batch(() => {
@@ -67,11 +68,10 @@ export class LmdbEventLog extends EventLog {
       for (const { offset, partition, value } of entries)
         this.held.push({ offset, partition, bytes: value.length });
       this.head += entries.length;
+      this.count(batches);
       if (live) this.liveHead = this.head;
-      this.changes.emit('change');
+      this.changes.tell();
     });
-    this.appending = appended.catch(() => undefined);
-    return appended;
   }
 
   settled(): Promise<void> {
@@ -79,13 +79,28 @@ export class LmdbEventLog extends EventLog {
     return this.waitFor(() => this.passed >= head);
   }
 
-  consume(group: ConsumerGroup, batching: Batching, handler: RecordHandler): Subscription {
+  /** No other producer can reach this log. */
+  admitted(): Promise<void> {
+    return Promise.resolve();
+  }
+
+  lag(): Promise<Partial<Record<StoreGroup, number>>> {
+    const lags = [...this.positions].map(([group, position]) => [group, this.head - position] as const);
+    return Promise.resolve(Object.fromEntries(lags));
+  }
+
+  consume(group: StoreGroup, batching: Batching, { handle }: Consumer): Subscription {
     const stopping = new AbortController();
-    const running = this.deliver(group, batching, handler, stopping.signal);
+    const running = this.deliver(group, batching, handle, stopping.signal);
+    const { failures } = this;
     return {
+      get problem() {
+        return failures.get(group)?.message;
+      },
+      broken: new Promise(() => undefined),
       stop: () => {
         stopping.abort();
-        this.changes.emit('change');
+        this.changes.tell();
         return running;
       },
     };
@@ -96,34 +111,34 @@ export class LmdbEventLog extends EventLog {
   }
 
   private async deliver(
-    group: ConsumerGroup,
+    group: StoreGroup,
     batching: Batching,
-    handler: RecordHandler,
+    handle: Consumer['handle'],
     stopping: AbortSignal,
   ): Promise<void> {
     const pendingBytes = () => this.bytesFrom(this.positions.get(group)!);
     const hurried = () => this.waiters > 0 || (batching.eager && this.liveHead > this.positions.get(group)!);
     for (;;) {
-      await this.until(() => stopping.aborted || pendingBytes() > 0);
-      await this.until(
+      await this.changes.until(() => stopping.aborted || pendingBytes() > 0);
+      await this.changes.until(
         () => stopping.aborted || hurried() || pendingBytes() >= batching.bytes,
         batching.lingerMs,
       );
       if (stopping.aborted) return;
       try {
-        const records = this.read(this.positions.get(group)!, batching.bytes);
-        await handler(records);
-        await this.commit(group, records.at(-1)!.offset + 1);
+        const delivery = this.read(this.positions.get(group)!, batching.bytes);
+        await handle(delivery);
+        await this.commit(group, delivery.records.at(-1)!.offset + 1);
         this.failures.delete(group);
       } catch (error) {
         this.failures.set(group, new ConsumerFailing(group, error));
       }
-      this.changes.emit('change');
-      if (this.failures.has(group)) await this.until(() => stopping.aborted, this.limits.retryMs);
+      this.changes.tell();
+      if (this.failures.has(group)) await this.changes.until(() => stopping.aborted, this.limits.retryMs);
     }
   }
 
-  private read(from: number, bytesWanted: number): LogRecord[] {
+  private read(from: number, bytesWanted: number): Delivery {
     const records: LogRecord[] = [];
     let total = 0;
     for (const { offset, partition, bytes } of this.held) {
@@ -131,10 +146,11 @@ export class LmdbEventLog extends EventLog {
       records.push({ offset, partition, value: this.records.getBinary([offset, partition])! });
       if ((total += bytes) >= bytesWanted) break;
     }
-    return records;
+    const ends = new Map(records.map(({ partition, offset }) => [partition, offset + 1]));
+    return { records, spans: Array.from(ends, ([partition, to]) => ({ partition, to })) };
   }
 
-  private async commit(group: ConsumerGroup, position: number): Promise<void> {
+  private async commit(group: StoreGroup, position: number): Promise<void> {
     await this.commits.put(group, position);
     this.positions.set(group, position);
     const { passed } = this;
@@ -160,9 +176,9 @@ export class LmdbEventLog extends EventLog {
     const known = new Set(this.failures.values());
     const failure = () => [...this.failures.values()].find((error) => !known.has(error));
     this.waiters++;
-    this.changes.emit('change');
+    this.changes.tell();
     try {
-      await this.until(() => {
+      await this.changes.until(() => {
         const error = failure();
         if (error) throw error;
         return condition();
@@ -170,18 +186,5 @@ export class LmdbEventLog extends EventLog {
     } finally {
       this.waiters--;
     }
-  }
-
-  private async until(condition: () => boolean, timeoutMs?: number): Promise<void> {
-    let timedOut = false;
-    const timer =
-      timeoutMs === undefined
-        ? undefined
-        : setTimeout(() => {
-            timedOut = true;
-            this.changes.emit('change');
-          }, timeoutMs);
-    while (!condition() && !timedOut) await once(this.changes, 'change');
-    clearTimeout(timer);
   }
 }

@@ -37,8 +37,19 @@ export class EventDigest {
   }
 
   get hex(): string {
-    return Array.from(this.sums, (half) => (half >>> 0).toString(16).padStart(8, '0')).join('');
+    return hexOf(this.sums);
   }
+}
+
+/** The digest of sets of events that have none in common. */
+export function sumOfDigests(digests: readonly string[]): string {
+  return hexOf(
+    [0, 8].map((at) => digests.reduce((sum, hex) => sum + parseInt(hex.slice(at, at + 8), 16), 0)),
+  );
+}
+
+function hexOf(halves: ArrayLike<number>): string {
+  return Array.from(halves, (half) => (half >>> 0).toString(16).padStart(8, '0')).join('');
 }
 
 function absorb(lanes: Int32Array, value: number): void {

@@ -2,7 +2,7 @@ export { BATCH_MEDIA_TYPE, type BatchHeader, BatchReader, BatchWriter } from './
 export { ByteReader, ByteWriter } from './bytes';
 export { checkEvent } from './check-event';
 export * from './config-changes';
-export { EventDigest } from './digest';
+export { EventDigest, sumOfDigests } from './digest';
 export { hashText, mixWide } from './hash';
 export { compareEvents, type Identity, identityKey, SEQ_DERIVED_MIN, withDerivedIdentity } from './identity';
 export { InputError, quote, suggest, within } from './input-error';

@@ -2,22 +2,14 @@ import type { Session } from 'chdb';
 import { randomUUID } from 'node:crypto';
 import { mkdir, open, unlink } from 'node:fs/promises';
 import { join } from 'node:path';
-import { ClickHouse } from './clickhouse';
+import { ClickHouse, insertTarget, SETTINGS, structureOf, withGiven } from './clickhouse';
 import type { NativeRows } from './native';
-import { raw, type Sql, sql } from './sql';
+import { type Sql, sql } from './sql';
 
 const DATABASE = 'fleet_twin';
 const READERS = 2;
-const QUERY_BYTES_MAX = 4 * 1024 * 1024;
 
-const SESSION_SETTINGS = [
-  'async_insert = 0',
-  // Collapsing repeats within an insert triples its cost. Merges and queries do it anyway.
-  'optimize_on_insert = 0',
-  'output_format_json_quote_64bit_integers = 0',
-  'do_not_merge_across_partitions_select_final = 1',
-  `max_query_size = ${QUERY_BYTES_MAX}`,
-];
+const SESSION_SETTINGS = Object.entries(SETTINGS).map(([name, value]) => `${name} = ${value}`);
 
 /** A session runs one query at a time, so callers take turns on the ones that are idle. */
 class SessionPool {
@@ -72,13 +64,11 @@ export class Chdb extends ClickHouse {
 
   query(select: Sql, format: 'Native' | 'JSONEachRow', given?: NativeRows): Promise<Uint8Array> {
     if (!given) return this.readers.run(select, format);
-    return this.asTable(given, (table) =>
-      this.readers.run(sql`WITH given AS (SELECT * FROM ${table}) SELECT * FROM (${select})`, format),
-    );
+    return this.asTable(given, (table) => this.readers.run(withGiven(table, select), format));
   }
 
   async insert(table: string, rows: NativeRows): Promise<void> {
-    const target = raw(`${table} (${rows.columns.map(({ name }) => name).join(', ')})`);
+    const target = insertTarget(table, rows);
     await this.asTable(rows, (source) => this.writer.run(sql`INSERT INTO ${target} SELECT * FROM ${source}`));
   }
 
@@ -99,8 +89,7 @@ export class Chdb extends ClickHouse {
       for (let at = 0; at < rows.bytes.length;) {
         at += (await file.write(rows.bytes, at, rows.bytes.length - at, at)).bytesWritten;
       }
-      const structure = rows.columns.map(({ name, type }) => `${name} ${type}`).join(', ');
-      return await use(sql`file(${file.fd}, 'Native', ${structure})`);
+      return await use(sql`file(${file.fd}, 'Native', ${structureOf(rows)})`);
     } finally {
       await file.close();
     }

@@ -1,5 +1,27 @@
 import type { NativeRows } from './native';
-import type { Sql } from './sql';
+import { raw, type Sql, sql } from './sql';
+
+/** What the queries take for granted. */
+export const SETTINGS = {
+  async_insert: 0,
+  // Collapsing repeats within an insert triples its cost. Merges and queries do it anyway.
+  optimize_on_insert: 0,
+  output_format_json_quote_64bit_integers: 0,
+  do_not_merge_across_partitions_select_final: 1,
+  max_query_size: 4 * 1024 * 1024,
+} as const;
+
+export function structureOf({ columns }: NativeRows): string {
+  return columns.map(({ name, type }) => `${name} ${type}`).join(', ');
+}
+
+export function insertTarget(table: string, { columns }: NativeRows): Sql {
+  return raw(`${table} (${columns.map(({ name }) => name).join(', ')})`);
+}
+
+export function withGiven(table: Sql, select: Sql): Sql {
+  return sql`WITH given AS (SELECT * FROM ${table}) SELECT * FROM (${select})`;
+}
 
 /** A connection to ClickHouse, on the database that holds the history. */
 export abstract class ClickHouse {

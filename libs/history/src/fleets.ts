@@ -33,6 +33,13 @@ export function readFleets(clickhouse: ClickHouse): Promise<FleetRecord[]> {
     FROM fleets FINAL WHERE state != 'dropped' ORDER BY name, created_at`);
 }
 
+export async function droppedFleetIds(clickhouse: ClickHouse): Promise<number[]> {
+  const rows = await clickhouse.rows<{ id: number }>(
+    sql`SELECT id FROM fleets FINAL WHERE state = 'dropped'`,
+  );
+  return rows.map(({ id }) => id);
+}
+
 /** Saves all of the records or none. */
 export function saveFleets(clickhouse: ClickHouse, records: readonly FleetRecord[]): Promise<void> {
   const rows = records.map(

@@ -67,7 +67,7 @@ describe('migrations', () => {
     await clickhouse.command(sql`SYSTEM STOP MERGES events`);
     await insert([event('a', 1, '00:00:00', { type: 'kernel.crashed' })]);
     const facts = [];
-    await history.readEvents(clickhouse, { fleetId }, ({ fact }) => facts.push(fact));
+    await history.readEventPage(clickhouse, { fleetId }, 10, ({ fact }) => facts.push(fact));
     expect(facts).toEqual([
       { type: 'call.failed', call: 'mvGetWallTime', error: 'TIMENOTSET' },
       { type: 'kernel.crashed' },

@@ -1,20 +1,29 @@
 export { Chdb } from './chdb';
 export { ClickHouse } from './clickhouse';
 export { type ChangesQuery, dropConfigChanges, readConfigChanges, saveConfigChanges } from './config-changes';
+export { configArchive } from './config-archive';
+export {
+  DeadLetter,
+  type DeadLetterRow,
+  DeadLetters,
+  readDeadLetters,
+  saveDeadLetters,
+} from './dead-letters';
 export { EventRows } from './event-rows';
-export { type FleetRecord, type FleetSize, fleetSizes, readFleets, saveFleets } from './fleets';
+export {
+  droppedFleetIds,
+  type FleetRecord,
+  type FleetSize,
+  fleetSizes,
+  readFleets,
+  saveFleets,
+} from './fleets';
+export type { ClickHouseSettings, HttpClickHouse } from './http-clickhouse';
 export { migrate } from './migrations/migrate';
 export type { LabelFilter, Selection } from './queries/device-changes';
 export { type DeviceIdsQuery, deviceIds } from './queries/device-ids';
 export { Drift, drift, type DriftQuery } from './queries/drift';
-export {
-  countRows,
-  type EventsQuery,
-  firstSeenUs,
-  readEventPage,
-  readEvents,
-  storedAmong,
-} from './queries/events';
+export { countRows, type EventsQuery, firstSeenUs, readEventPage, storedAmong } from './queries/events';
 export {
   DeviceList,
   type DevicesQuery,
@@ -27,6 +36,18 @@ export { labelsInUse, type LabelUse } from './queries/labels';
 export { STATUS_NAMES } from './queries/tally';
 export { Timing, timing, type TimingQuery } from './queries/timing';
 export { trend, Trend, TREND_KINDS, type TrendQuery } from './queries/trends';
-export { dropFleetHistory, rebuildRollups } from './rollups';
+export {
+  clockUs,
+  deleteExpired,
+  expiredThroughUs,
+  hasExpired,
+  readSnapshots,
+  saveSnapshots,
+  type Snapshot,
+} from './retention';
+export { dropFleetHistory, fleetsWithRemains, rebuildRollups } from './rollups';
 export { sql } from './sql';
 export { saveTwinCommits, type TwinCommit } from './twin-commits';
+
+/** Only a cluster should pay for loading the client. */
+export const loadHttpClickHouse = () => import('./http-clickhouse');

@@ -5,6 +5,9 @@ import { raw, type Sql, sql } from './sql';
 /** Each is fed from `events` by a materialized view of its name plus `_feed`. */
 const ROLLUPS = ['device_changes', 'device_spans'];
 
+/** Each has a partition for each fleet. */
+const FLEET_TABLES = ['events', 'twin_commits', 'twin_snapshots', ...ROLLUPS];
+
 function draftOf(rollup: string, fleetId: number): Sql {
   return raw(`${rollup}_draft_${fleetId}`);
 }
@@ -30,11 +33,20 @@ export async function rebuildRollups(clickhouse: ClickHouse, fleetId: number): P
 
 /** Deletes a fleet's events and all that was derived from them. */
 export async function dropFleetHistory(clickhouse: ClickHouse, fleetId: number): Promise<void> {
-  for (const table of ['events', 'twin_commits', ...ROLLUPS]) {
+  for (const table of FLEET_TABLES) {
     await clickhouse.command(sql`ALTER TABLE ${raw(table)} DROP PARTITION ${fleetId}`);
   }
   await dropConfigChanges(clickhouse, fleetId);
   for (const rollup of ROLLUPS) {
     await clickhouse.command(sql`DROP TABLE IF EXISTS ${draftOf(rollup, fleetId)} SYNC`);
   }
+}
+
+/** Deleted fleets of which something is stored all the same, as a consumer that was frozen may leave. */
+export async function fleetsWithRemains(clickhouse: ClickHouse): Promise<number[]> {
+  const rows = await clickhouse.rows<{ id: number }>(sql`
+    SELECT id FROM fleets FINAL WHERE state = 'dropped' AND id IN (
+      ${raw(FLEET_TABLES.map((table) => `SELECT DISTINCT fleet_id FROM ${table}`).join(' UNION ALL '))}
+    )`);
+  return rows.map(({ id }) => id);
 }

@@ -42,14 +42,19 @@ export class AccessPolicy {
     }
   }
 
-  checkToken(headers: IncomingHttpHeaders): void {
+  /** True too if none is needed. */
+  hasToken(headers: IncomingHttpHeaders): boolean {
     const { token, localKey } = this.settings;
-    if (!token) return;
+    if (!token) return true;
     const offered = tokenIn(headers);
-    if (offered && (sameSecret(offered, token) || (localKey && sameSecret(offered, localKey)))) return;
+    return Boolean(offered && (sameSecret(offered, token) || (localKey && sameSecret(offered, localKey))));
+  }
+
+  checkToken(headers: IncomingHttpHeaders): void {
+    if (this.hasToken(headers)) return;
     throw new ServiceError(
       'unauthorized',
-      `The token is ${offered ? 'wrong' : 'missing'}. Set FLEET_TWIN_TOKEN for a command, or send it as a Bearer token or the Basic password.`,
+      `The token is ${tokenIn(headers) ? 'wrong' : 'missing'}. Set FLEET_TWIN_TOKEN for a command, or send it as a Bearer token or the Basic password.`,
     );
   }
 }

@@ -1,5 +1,5 @@
-import { ConsumerFailing } from '@fleet-twin/event-log';
 import { InputError } from '@fleet-twin/events';
+import { messageOf, Unavailable } from '@fleet-twin/resilience';
 import { z } from 'zod';
 
 /** The stable codes of the API's errors, with the HTTP status of each. */
@@ -33,8 +33,14 @@ export class ServiceError extends Error {
 }
 
 export function describeError(error: unknown): ErrorDetail {
-  const message = error instanceof Error ? error.message : String(error);
+  const message = messageOf(error);
   if (error instanceof ServiceError) return { code: error.code, message };
   if (error instanceof InputError) return { code: 'bad-input', message };
-  return { code: error instanceof ConsumerFailing ? 'unavailable' : 'internal', message };
+  return { code: error instanceof Unavailable ? 'unavailable' : 'internal', message };
+}
+
+/** The reverse of `describeError`, for an error that another process has described. */
+export function errorFrom({ code, message }: ErrorDetail): Error {
+  if (code === 'bad-input') return new InputError(message);
+  return code === 'unavailable' ? new Unavailable(message) : new ServiceError(code, message);
 }

@@ -15,7 +15,8 @@ export interface KeySettings {
   readonly key?: string | undefined;
   /** FLEET_TWIN_OLD_SECRET_KEY, which opens but never seals. */
   readonly oldKey?: string | undefined;
-  readonly file: string;
+  /** A cluster has none, as its processes share no disk. */
+  readonly file?: string | undefined;
 }
 
 export interface SecretPlace {
@@ -52,14 +53,14 @@ function label({ accountId, holder, key }: SecretPlace): Buffer {
 
 /** The keys that secrets are encrypted with. */
 export class Keyring {
-  private readonly file: KeyFile;
+  private readonly file: KeyFile | undefined;
   private readonly setting: Key | undefined;
   private current: Key | undefined;
   /** By id. A retired key stays, for replies that are on their way. */
   private readonly known = new Map<string, Key>();
 
   constructor({ key, oldKey, file }: KeySettings) {
-    this.file = new KeyFile(file);
+    this.file = file === undefined ? undefined : new KeyFile(file);
     this.current = this.setting = keyOfSetting('FLEET_TWIN_SECRET_KEY', key);
     for (const each of [this.setting, keyOfSetting('FLEET_TWIN_OLD_SECRET_KEY', oldKey)])
       if (each) this.known.set(each.id, each);
@@ -118,8 +119,8 @@ export class Keyring {
   async rotate(reseal: () => Promise<void>): Promise<{ keyId: string; source: string }> {
     this.current = this.setting ?? this.addToFile();
     await reseal();
-    this.file.write(this.setting ? [] : this.file.read().slice(0, 1));
-    return { keyId: this.current.id, source: this.setting ? 'FLEET_TWIN_SECRET_KEY' : this.file.path };
+    this.file?.write(this.setting ? [] : this.file.read().slice(0, 1));
+    return { keyId: this.current.id, source: this.setting ? 'FLEET_TWIN_SECRET_KEY' : this.file!.path };
   }
 
   private keyOf(sealed: string): Key {
@@ -135,13 +136,16 @@ export class Keyring {
 
   private explain(id: string): string {
     const { setting, file } = this;
-    const inFile = file.read().map(keyFrom);
-    if (setting && inFile.some((key) => key.id === id)) {
+    const inFile = file?.read().map(keyFrom) ?? [];
+    if (setting && file && inFile.some((key) => key.id === id)) {
       return `secrets are encrypted with the key in ${file.path}, and FLEET_TWIN_SECRET_KEY is another. Unset it, or move them to it with: fleet-twin config rotate-key`;
     }
+    const inPlace = file
+      ? ` and ${file.path} ${inFile[0] ? `holds the key ${inFile[0].id}` : 'is missing'}`
+      : '';
     const held = setting
       ? `FLEET_TWIN_SECRET_KEY is the key ${setting.id}`
-      : `FLEET_TWIN_SECRET_KEY is not set and ${file.path} ${inFile[0] ? `holds the key ${inFile[0].id}` : 'is missing'}`;
+      : `FLEET_TWIN_SECRET_KEY is not set${inPlace}`;
     return (
       `secrets are encrypted with the key ${id}, but ${held}. Give the right key, or give it as FLEET_TWIN_OLD_SECRET_KEY ` +
       'and run fleet-twin config rotate-key. If it is lost, --delete-unreadable on that command deletes those secrets.'
@@ -149,12 +153,17 @@ export class Keyring {
   }
 
   private loadFile(): Key[] {
-    const keys = this.file.read().map(keyFrom);
+    const keys = this.file?.read().map(keyFrom) ?? [];
     for (const key of keys) this.known.set(key.id, key);
     return keys;
   }
 
   private addToFile(): Key {
+    if (!this.file) {
+      throw new InputError(
+        'A cluster holds secrets only if its config and simulator services have FLEET_TWIN_SECRET_KEY. Make one with: openssl rand -hex 32',
+      );
+    }
     this.file.write([randomBytes(32).toString('hex'), ...this.file.read()]);
     return this.loadFile()[0]!;
   }

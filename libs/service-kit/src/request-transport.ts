@@ -7,11 +7,12 @@ import {
   Server,
   type WritePacket,
 } from '@nestjs/microservices';
+import { lastValueFrom } from 'rxjs';
 import { describeError, ServiceError } from './errors';
 import { KeepCause } from './keep-cause';
 
-// Request and reply through @nestjs/microservices, for services that share a process. Both ways a message is
-// turned into JSON and back, so a handler cannot come to rely on anything that a network would not carry.
+// Request and reply through @nestjs/microservices. Both ways a message is JSON text, whether the server is in
+// this process or in another.
 
 /** The id of the transport, and the Nest token of its ClientProxy. */
 export const REQUESTS = Symbol('Requests');
@@ -21,7 +22,7 @@ export function Answers(pattern: string): MethodDecorator {
   return applyDecorators(MessagePattern(pattern, REQUESTS), UseFilters(new KeepCause()));
 }
 
-export class LocalServer extends Server implements CustomTransportStrategy {
+export class RequestServer extends Server implements CustomTransportStrategy {
   override transportId = REQUESTS;
   private listening = false;
 
@@ -34,17 +35,17 @@ export class LocalServer extends Server implements CustomTransportStrategy {
     this.listening = false;
   }
 
-  async handle(request: string, respond: (reply: string) => void): Promise<void> {
+  async handle(request: string): Promise<string> {
     const { pattern, data } = JSON.parse(request) as { pattern: string; data: unknown };
     const handler = this.listening && this.getHandlerByPattern(pattern);
     if (!handler) throw new ServiceError('unavailable', `No service answers ${pattern}.`);
-    this.send(this.transformToObservable(await handler(data)), ({ err, ...reply }) =>
-      respond(JSON.stringify({ ...reply, err: err === undefined ? undefined : describeError(err) })),
-    );
+    return JSON.stringify({
+      response: await lastValueFrom<unknown>(this.transformToObservable(await handler(data))),
+    });
   }
 
   on(): never {
-    throw new Error('The local transport has no events to listen to.');
+    throw new Error('The request transport has no events to listen to.');
   }
 
   unwrap<T>(): T {
@@ -52,9 +53,9 @@ export class LocalServer extends Server implements CustomTransportStrategy {
   }
 }
 
-/** A request that fails does so with an ErrorDetail. */
-export class LocalClient extends ClientProxy {
-  constructor(private readonly server: LocalServer) {
+/** A request that fails does so with an ErrorDetail. `server` may stand for one in another process. */
+export class RequestClient extends ClientProxy {
+  constructor(private readonly server: Pick<RequestServer, 'handle'>) {
     super();
   }
 
@@ -70,12 +71,13 @@ export class LocalClient extends ClientProxy {
 
   protected publish(packet: ReadPacket, callback: (packet: WritePacket) => void): () => void {
     this.server
-      .handle(JSON.stringify(packet), (reply) => callback(JSON.parse(reply) as WritePacket))
+      .handle(JSON.stringify(packet))
+      .then((reply) => callback({ ...(JSON.parse(reply) as WritePacket), isDisposed: true }))
       .catch((error: unknown) => callback({ err: describeError(error) }));
     return () => undefined;
   }
 
   protected dispatchEvent(): never {
-    throw new Error('The local transport carries requests only. Events go on the log.');
+    throw new Error('The request transport carries requests only. Events go on the log.');
   }
 }

@@ -1,6 +1,7 @@
 import type { Labels } from '@fleet-twin/events';
 import { CLEAR } from './device/conditions';
 import { DeviceActor } from './device/device-actor';
+import { type Part, portion, WHOLE } from './part';
 import { fixedDraw, pickByShare } from './random';
 import type { Group } from './scenario/schema';
 import type { Receiver } from './scheduler';
@@ -15,12 +16,15 @@ const RETIRED = { ...CLEAR, noPower: true, retired: true };
  * faster for it.
  */
 export class Population implements Receiver {
-  /** The size that it has, or is on its way to. */
+  /** The size that the group has, or is on its way to. */
+  whole = 0;
+  /** How many of those are in this run's part of the fleet. */
   wanted = 0;
   private size = 0;
-  /** By number. Those past the size have been switched off. */
+  /** In order of number. Those past the size have been switched off. */
   private readonly members: DeviceActor[] = [];
   private readonly choices: [key: string, spread: Group['labels'][string]][];
+  private readonly part: Part;
   private readonly shared = new Map<string, Labels>();
 
   /** Each device joins `actors` as it is made. */
@@ -30,6 +34,7 @@ export class Population implements Receiver {
     private readonly actors: DeviceActor[],
   ) {
     this.choices = Object.entries(group.labels);
+    this.part = world.part ?? WHOLE;
     this.resize(group.devices);
   }
 
@@ -38,15 +43,25 @@ export class Population implements Receiver {
   }
 
   find(id: string): DeviceActor | undefined {
-    const actor = this.members[Number(id.slice(this.group.name.length + 1))];
+    const actor = this.members[Math.floor(this.numberIn(id) / this.part.count)];
     return actor?.id === id ? actor : undefined;
   }
 
+  /** The index of the part that runs a device, if it is one of this group's. */
+  partOf(id: string): number | undefined {
+    const number = this.numberIn(id);
+    const isMember =
+      Number.isInteger(number) && number >= 0 && number < this.whole && id === this.idOf(number);
+    return isMember ? number % this.part.count : undefined;
+  }
+
   /** Each device comes or goes in a step of its own, so that a large change does not hold up the run. */
-  resize(wanted: number): void {
+  resize(whole: number): void {
     const { scheduler } = this.world;
+    const wanted = portion(whole, this.part);
     for (let steps = Math.abs(wanted - this.wanted); steps > 0; steps--)
       scheduler.schedule(scheduler.nowUs, this, 0);
+    this.whole = whole;
     this.wanted = wanted;
   }
 
@@ -54,7 +69,15 @@ export class Population implements Receiver {
     if (this.size > this.wanted) this.members[--this.size]!.impose(RETIRED);
     else if (this.size === this.wanted) return;
     else if (this.size < this.members.length) this.members[this.size++]!.lift(RETIRED);
-    else this.make(`${this.group.name}-${this.size++}`);
+    else this.make(this.idOf(this.size++ * this.part.count + this.part.index));
+  }
+
+  private idOf(number: number): string {
+    return `${this.group.name}-${number}`;
+  }
+
+  private numberIn(id: string): number {
+    return Number(id.slice(this.group.name.length + 1));
   }
 
   private make(id: string): void {

@@ -8,6 +8,7 @@ import type { DeviceActor } from './device/device-actor';
 import { FaultReport, ScheduledFault } from './faults/scheduled-fault';
 import { Finding, Findings } from './findings/findings';
 import { Outbox } from './outbox';
+import type { Part } from './part';
 import { Population } from './population';
 import type { Scenario } from './scenario/schema';
 import { Scheduler } from './scheduler';
@@ -45,6 +46,7 @@ export class Simulation {
     protected readonly scenario: Scenario,
     onEvent: (event: DeviceEvent) => void,
     config: ConfigCloud = ConfigService.holding(scenario.cloud.config, scenario.configs, scenario.start),
+    part?: Part,
   ) {
     this.outbox = new Outbox((event) => {
       this.digest.add(event);
@@ -53,6 +55,7 @@ export class Simulation {
     });
     this.world = {
       seed: scenario.seed,
+      part,
       scheduler: new Scheduler(scenario.start, scenario.start + scenario.duration),
       pages: new PagePool(),
       config,

@@ -3,11 +3,14 @@ import type { PagePool } from '@fleet-twin/microvisor';
 import type { ConfigCloud } from './cloud/config-service';
 import type { HttpEndpoint } from './cloud/http-endpoint';
 import type { Findings } from './findings/findings';
+import type { Part } from './part';
 import type { Scheduler } from './scheduler';
 
 /** What all the devices of a run share. */
 export interface World {
   readonly seed: number;
+  /** Without it, the run has all of the fleet's devices. */
+  readonly part?: Part | undefined;
   readonly scheduler: Scheduler;
   readonly pages: PagePool;
   readonly config: ConfigCloud;

@@ -46,3 +46,17 @@ export abstract class ConfigStore {
 
   abstract close(): Promise<void>;
 }
+
+/** A write as it is kept outside a store that can be wiped. */
+export interface ArchivedRecord extends StoredRecord {
+  /** Rises with each write to the whole store. A record that was removed has the revision 0. */
+  readonly stamp: number;
+}
+
+/** Keeps the latest write to each address. */
+export interface ConfigArchive {
+  /** All of them or none, durably. */
+  save(records: readonly ArchivedRecord[]): Promise<void>;
+  /** In order of stamp. */
+  after(stamp: number, limit: number): Promise<ArchivedRecord[]>;
+}

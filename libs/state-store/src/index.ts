@@ -1,4 +1,10 @@
 export * from './config-store';
+export * from './leases';
 export { LmdbConfigStore } from './lmdb-config-store';
 export { LmdbTwinStore } from './lmdb-twin-store';
+export type { RedisSettings } from './redis/connection';
+export type { RedisRoster } from './redis/roster';
 export * from './twin-store';
+
+/** Only a cluster should pay for loading the client. */
+export const loadRedis = () => import('./redis');

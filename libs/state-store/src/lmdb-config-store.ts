@@ -1,5 +1,6 @@
 import { open, type RootDatabase } from 'lmdb';
 import { setImmediate } from 'node:timers/promises';
+import { accountBounds, addressIn, keyOf, shelfBounds } from './address-keys';
 import {
   type Address,
   ConfigStore,
@@ -9,32 +10,12 @@ import {
   type StoredRecord,
 } from './config-store';
 
-// A key is the account's id, the length of the shelf's name, that name, and the record's own key.
-
-const ACCOUNT_BYTES = 6;
-const HEAD_BYTES = ACCOUNT_BYTES + 2;
 const PAGE_LENGTH = 1000;
-/** No UTF-8 text has this byte, and no shelf's length starts with it. */
-const PAST_ALL = Buffer.of(0xff);
 
 type Held = [revision: number, value: string];
 
-function keyOf({ accountId, shelf, key }: Address): Buffer {
-  const head = Buffer.allocUnsafe(HEAD_BYTES);
-  head.writeUIntBE(accountId, 0, ACCOUNT_BYTES);
-  head.writeUInt16BE(Buffer.byteLength(shelf), ACCOUNT_BYTES);
-  return Buffer.concat([head, Buffer.from(shelf + key)]);
-}
-
 function recordOf({ key, value: [revision, value] }: { key: Buffer; value: Held }): StoredRecord {
-  const shelfEnd = HEAD_BYTES + key.readUInt16BE(ACCOUNT_BYTES);
-  return {
-    accountId: key.readUIntBE(0, ACCOUNT_BYTES),
-    shelf: key.toString('utf8', HEAD_BYTES, shelfEnd),
-    key: key.toString('utf8', shelfEnd),
-    revision,
-    value,
-  };
+  return { ...addressIn(key), revision, value };
 }
 
 export class LmdbConfigStore extends ConfigStore {
@@ -55,8 +36,7 @@ export class LmdbConfigStore extends ConfigStore {
   }
 
   scan(shelf: Shelf, { from, backwards = false, limit }: Range): Promise<StoredRecord[]> {
-    const first = keyOf({ ...shelf, key: '' });
-    const last = Buffer.concat([first, PAST_ALL]);
+    const [first, last] = shelfBounds(shelf);
     const [edge, end] = backwards ? [last, first] : [first, last];
     const start = from === undefined ? edge : keyOf({ ...shelf, key: from });
     const found = this.root.getRange({ start, end, exclusiveStart: true, reverse: backwards, limit });
@@ -64,10 +44,8 @@ export class LmdbConfigStore extends ConfigStore {
   }
 
   async *records(accountId?: number): AsyncIterable<StoredRecord[]> {
-    let start = keyOf({ accountId: accountId ?? 0, shelf: '', key: '' });
-    const end =
-      accountId === undefined ? undefined : Buffer.concat([start.subarray(0, ACCOUNT_BYTES), PAST_ALL]);
-    for (; ; await setImmediate()) {
+    const [first, end] = accountBounds(accountId);
+    for (let start = first; ; await setImmediate()) {
       const records = Array.from(
         this.root.getRange({ start, end, exclusiveStart: true, limit: PAGE_LENGTH }),
         recordOf,

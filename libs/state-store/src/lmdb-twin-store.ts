@@ -16,31 +16,31 @@ export class LmdbTwinStore extends TwinStore {
   private readonly root: RootDatabase;
   private readonly twins: Database<Uint8Array, Buffer>;
   /** A partition's position is its entry's version, which LMDB can make a batch conditional on. */
-  private readonly positions: Database<null, number>;
+  private readonly versions: Database<null, number>;
 
   constructor(directory: string) {
     super();
     this.root = open({ path: directory, noSubdir: false, overlappingSync: false });
     this.twins = this.root.openDB({ name: 'twins', encoding: 'binary', keyEncoding: 'binary' });
-    this.positions = this.root.openDB({ name: 'positions', useVersions: true });
+    this.versions = this.root.openDB({ name: 'positions', useVersions: true });
   }
 
   read(fleetId: number, devices: readonly string[]): Promise<(Uint8Array | undefined)[]> {
     return Promise.resolve(devices.map((device) => this.get(keyOf(fleetId, device))));
   }
 
-  position(partition: number): Promise<number> {
-    return Promise.resolve(this.positions.getEntry(partition)?.version ?? 0);
+  positions(partitions: readonly number[]): Promise<(number | undefined)[]> {
+    return Promise.resolve(partitions.map((partition) => this.versions.getEntry(partition)?.version));
   }
 
   commit({ partition, expected, next, twins }: PartitionCommit): Promise<boolean> {
     const write = () => {
       this.put(twins);
-      void this.positions.put(partition, null, next);
+      void this.versions.put(partition, null, next);
     };
-    return expected === 0
-      ? this.positions.ifNoExists(partition, write)
-      : this.positions.ifVersion(partition, expected, write);
+    return expected === undefined
+      ? this.versions.ifNoExists(partition, write)
+      : this.versions.ifVersion(partition, expected, write);
   }
 
   async write(twins: readonly StoredTwin[]): Promise<void> {

@@ -9,7 +9,8 @@ export interface StoredTwin {
 export interface PartitionCommit {
   readonly partition: number;
   /** The partition's position when these twins were read. */
-  readonly expected: number;
+  readonly expected: number | undefined;
+  /** The offset after the last record that is in them. A negative number marks a restoration under way. */
   readonly next: number;
   readonly twins: readonly StoredTwin[];
 }
@@ -19,8 +20,8 @@ export abstract class TwinStore {
   /** In the order asked for. */
   abstract read(fleetId: number, devices: readonly string[]): Promise<(Uint8Array | undefined)[]>;
 
-  /** The offset after the last record committed, or 0. */
-  abstract position(partition: number): Promise<number>;
+  /** For each, the `next` of its last commit, if it has had one. */
+  abstract positions(partitions: readonly number[]): Promise<(number | undefined)[]>;
 
   /**
    * Writes the twins and the position together, durably. Returns false, having written nothing, if another

@@ -1,20 +1,16 @@
 import { type ConfigChange, type EventJson, eventToJson, type Identity } from '@fleet-twin/events';
 import * as history from '@fleet-twin/history';
 import { AnalyticsService, DroppedFleets, type EventPage } from '@fleet-twin/service-kit';
-import { Inject, Injectable, type OnModuleInit } from '@nestjs/common';
+import { Inject, Injectable } from '@nestjs/common';
 
-/** Owns the history: its schema, the list of fleets, and the queries. */
+/** Owns the history: the list of fleets, and the queries. */
 @Injectable()
-export class Analytics extends AnalyticsService implements OnModuleInit {
+export class Analytics extends AnalyticsService {
   constructor(
     @Inject(DroppedFleets) private readonly dropped: DroppedFleets,
     @Inject(history.ClickHouse) private readonly clickhouse: history.ClickHouse,
   ) {
     super();
-  }
-
-  onModuleInit(): Promise<void> {
-    return history.migrate(this.clickhouse);
   }
 
   fleets(): Promise<history.FleetRecord[]> {
@@ -35,6 +31,10 @@ export class Analytics extends AnalyticsService implements OnModuleInit {
 
   firstSeenUs(fleetId: number, device: string): Promise<number | undefined> {
     return history.firstSeenUs(this.clickhouse, fleetId, device);
+  }
+
+  expiredThroughUs(fleetId: number): Promise<number | undefined> {
+    return history.expiredThroughUs(this.clickhouse, fleetId);
   }
 
   labelsInUse(fleetId: number, wanted: string): Promise<history.LabelUse[]> {
@@ -79,6 +79,14 @@ export class Analytics extends AnalyticsService implements OnModuleInit {
 
   dropConfigChanges(accountId: number): Promise<void> {
     return history.dropConfigChanges(this.clickhouse, accountId);
+  }
+
+  deadLetters(limit: number): Promise<history.DeadLetters> {
+    return history.readDeadLetters(this.clickhouse, limit);
+  }
+
+  saveDeadLetters(letters: readonly history.DeadLetterRow[]): Promise<void> {
+    return history.saveDeadLetters(this.clickhouse, letters);
   }
 
   rebuild(fleetId: number): Promise<void> {

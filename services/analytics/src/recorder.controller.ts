@@ -1,4 +1,4 @@
-import type { LogRecord } from '@fleet-twin/event-log';
+import type { Delivery } from '@fleet-twin/event-log';
 import { BatchReader, holdsChanges, type LedgerChanges, unpackChanges } from '@fleet-twin/events';
 import { ClickHouse, EventRows, saveConfigChanges } from '@fleet-twin/history';
 import { Consumes, DroppedFleets } from '@fleet-twin/service-kit';
@@ -24,7 +24,7 @@ export class RecorderController {
   ) {}
 
   @Consumes('analytics', BATCHING)
-  async record(records: readonly LogRecord[]): Promise<void> {
+  async record({ records }: Delivery): Promise<void> {
     const { rows } = this;
     rows.clear();
     const fleets = new Set<number>();

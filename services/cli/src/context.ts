@@ -1,14 +1,16 @@
 import { InputError, quote, readFleetName, within } from '@fleet-twin/events';
+import { findGateway } from './cluster/find-gateway';
+import { readClusterSettings, wantsCluster } from './cluster/settings';
 import type { Api } from './connection/api';
-import { connect, type Connection, connectTo, holdOrFindServer } from './connection/connect';
+import { connect, type Connection, connectTo, holdOrFindServer, runningServer } from './connection/connect';
 import { DataDirectory } from './connection/data-directory';
-import { serverAccess, startServer } from './connection/server';
+import { joinCluster, startServer, withAccess } from './connection/server';
 import { ApiError, Exit } from './failure';
 import { note, print, printJson } from './terminal/output';
 
 export interface CommonOptions {
   readonly dataDir: string;
-  readonly url?: string;
+  readonly url?: string | undefined;
   readonly json?: boolean;
 }
 
@@ -30,14 +32,23 @@ export class Context {
 
   /** False if nothing has ever been stored. Only a command that writes should then make the directory. */
   get hasData(): boolean {
-    return this.options.url !== undefined || this.directory.isInUse();
+    return this.options.url !== undefined || wantsCluster() || this.directory.isInUse();
   }
 
   async api(): Promise<Api> {
-    const { url } = this.options;
     this.connection ??=
-      url === undefined ? await connect(this.directory, this.signal) : connectTo(url, this.token);
+      (await this.running()) ??
+      (wantsCluster() ? await this.ownServer() : await connect(this.directory, this.signal));
     return this.connection.api;
+  }
+
+  /** The server that was named, or that holds the directory, or else a gateway of the cluster. */
+  async running(): Promise<Connection | undefined> {
+    if (this.options.url !== undefined) return connectTo(this.options.url, this.token);
+    const server = this.directory.isInUse() ? await runningServer(this.directory) : undefined;
+    if (server) return connectTo(server.url, server.key);
+    const url = wantsCluster() ? await findGateway(readClusterSettings()) : undefined;
+    return url === undefined ? undefined : connectTo(url, this.token);
   }
 
   /**
@@ -45,15 +56,7 @@ export class Context {
    * port, so that other commands can work meanwhile.
    */
   async server(): Promise<Api> {
-    const { directory, signal, token } = this;
-    if (this.options.url !== undefined) return this.api();
-    const other = await holdOrFindServer(directory, signal);
-    const own = other
-      ? undefined
-      : await startServer(directory, await serverAccess('127.0.0.1', token), { port: 0 });
-    if (own) note(`Serving ${directory.path} at ${own.url} while the fleet runs.`);
-    const { url, key } = other ?? own!;
-    this.connection = { api: connectTo(url, key).api, close: async () => own?.close() };
+    this.connection ??= (await this.running()) ?? (await this.ownServer());
     return this.connection.api;
   }
 
@@ -74,6 +77,20 @@ export class Context {
 
   async close(): Promise<void> {
     await this.connection?.close();
+  }
+
+  private async ownServer(): Promise<Connection> {
+    const { directory, signal, token } = this;
+    const other = wantsCluster() ? undefined : await holdOrFindServer(directory, signal);
+    if (other) return connectTo(other.url, other.key);
+    const settings = await withAccess({ host: '127.0.0.1', port: 0, token });
+    if (wantsCluster())
+      note('No gateway of the cluster is running, so this command runs the services itself.');
+    const own = wantsCluster()
+      ? await joinCluster(readClusterSettings(), settings, { patient: false, signal })
+      : await startServer(directory, settings);
+    if (!wantsCluster()) note(`Serving ${directory.path} at ${own.url} while the fleet runs.`);
+    return { api: connectTo(own.url, settings.key).api, close: () => own.close() };
   }
 }
 

@@ -2,7 +2,7 @@ import { CommanderError } from 'commander';
 import { Context } from './context';
 import { detailOf, errorCode, Exit, exitCodeOf } from './failure';
 import { createProgram } from './program';
-import { note, printJson } from './terminal/output';
+import { complain, note, printJson } from './terminal/output';
 
 /** Under npm, one Ctrl-C arrives twice: from the terminal, and passed on by npm. */
 const SIGNAL_ECHO_MS = 1000;
@@ -42,7 +42,7 @@ async function main(): Promise<number> {
     const detail = detailOf(stopped ? new Error('Stopped.') : error);
     // Commander has printed its own errors.
     if (isUsage) detail.code = 'bad-input';
-    else note(...detail.message.split('\n'));
+    else complain(detail.message);
     if (process.argv.includes('--json') && !context?.answered) printJson({ error: detail });
     return stopped ? Exit.interrupted : exitCodeOf(detail);
   }

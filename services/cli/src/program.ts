@@ -1,11 +1,13 @@
 import { Command, Option } from 'commander';
 import { addConfigCommands } from './commands/config/commands';
+import { deadLetters } from './commands/dead-letters';
 import { deviceState, timeline, type TimelineOptions } from './commands/device';
 import { examples } from './commands/examples';
 import { deleteFleet, listFleets, rebuild, verify } from './commands/fleets';
 import { importLogs, type ImportOptions } from './commands/import';
 import { addLiveCommands } from './commands/live';
-import { serve, type ServeOptions } from './commands/serve';
+import { serve } from './commands/serve';
+import type { ServeOptions } from './commands/serve-settings';
 import { simulate, type SimulateOptions } from './commands/simulate';
 import { type DevicesOptions, fleetState, listDevices, type StateOptions } from './commands/state';
 import { timing, type TimingOptions } from './commands/timing';
@@ -25,18 +27,24 @@ export function createProgram(run: Run, args: readonly string[]): Command {
         .env('FLEET_TWIN_DATA_DIR')
         .default('.fleet-twin'),
     )
-    .option('--url <url>', 'go through this server, with the token in FLEET_TWIN_TOKEN')
+    .option('--url <url>', 'go through this server, with the token in FLEET_TWIN_TOKEN (env: FLEET_TWIN_URL)')
     .option('--json', 'print one JSON document')
     .configureHelp({ showGlobalOptions: true })
     .exitOverride();
   // Beside a command, a value such as -Vx7 would print the version and succeed, with nothing done.
   if (args.every((arg) => arg.startsWith('-') || arg === 'help')) program.version(version());
-  const withContext: WithContext = (command) => run(program.opts<CommonOptions>(), command);
+  const withContext: WithContext = (command) =>
+    run({ url: process.env.FLEET_TWIN_URL?.trim() || undefined, ...program.opts<CommonOptions>() }, command);
 
   program
     .command('serve')
-    .description('run every service and the HTTP API')
-    .addOption(new Option('--port <n>', '0 picks a free one').env('PORT').default('4680'))
+    .description('run the services and the HTTP API; with KAFKA_BROKERS, as a process of a cluster')
+    .option('--only <services>', 'in a cluster, some of: gateway,simulator,twin,config,analytics')
+    .addOption(
+      new Option('--port <n>', 'by default 4680 with the gateway, or else 0, which picks a free one').env(
+        'PORT',
+      ),
+    )
     .addOption(
       new Option('--host <address>', 'any but loopback needs FLEET_TWIN_TOKEN')
         .env('FLEET_TWIN_HOST')
@@ -48,9 +56,26 @@ export function createProgram(run: Run, args: readonly string[]): Command {
         'let scenarios sent over HTTP run the modules under this directory',
       ).env('FLEET_TWIN_FIRMWARE_DIR'),
     )
+    .addOption(
+      new Option('--retention <duration>', 'delete events this long after they were stored, such as 30d').env(
+        'FLEET_TWIN_RETENTION',
+      ),
+    )
+    .addOption(
+      new Option('--log-format <format>', 'json (the default in a cluster) or text').env(
+        'FLEET_TWIN_LOG_FORMAT',
+      ),
+    )
+    .addOption(
+      new Option('--log-level <level>', 'error, warn, info (the default) or debug').env(
+        'FLEET_TWIN_LOG_LEVEL',
+      ),
+    )
     .option('--example <name>', 'first simulate an example, and show what happened')
     .option('--live <example>', 'leave an example running live, as the fleet default')
-    .action((options: ServeOptions) => withContext((context) => serve(context, options)));
+    .action((options: ServeOptions) =>
+      run(program.opts<CommonOptions>(), (context) => serve(context, options)),
+    );
 
   program
     .command('simulate')
@@ -64,6 +89,7 @@ export function createProgram(run: Run, args: readonly string[]): Command {
     .option('--strict', 'exit 1 if the run has any finding')
     .option('--live', 'pace it by the wall clock, with fetches that go to the config service')
     .option('--detach', 'with --live: leave it running in the server, and return')
+    .option('--split <n>', 'with --live: run it in this many parts, spread over the simulators')
     .action((file: string, options: SimulateOptions) =>
       withContext((context) => simulate(context, file, options)),
     );
@@ -163,6 +189,12 @@ export function createProgram(run: Run, args: readonly string[]): Command {
       .argument('<fleet>')
       .action((fleet: string) => withContext((context) => command(context, fleet)));
   }
+
+  program
+    .command('dead-letters')
+    .description("list the records on a cluster's topic that were refused, and why")
+    .option('--limit <n>', 'how many to list (default: 20)')
+    .action((options: { limit?: string }) => withContext((context) => deadLetters(context, options)));
 
   program
     .command('examples')

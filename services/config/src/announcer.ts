@@ -1,5 +1,6 @@
 import { EventLog } from '@fleet-twin/event-log';
 import { type ConfigChange, type LedgerChanges, packChanges } from '@fleet-twin/events';
+import { Rounds } from '@fleet-twin/resilience';
 import { ConfigStore, type RecordWrite } from '@fleet-twin/state-store';
 import { type BeforeApplicationShutdown, Inject, Injectable } from '@nestjs/common';
 import { randomUUID } from 'node:crypto';
@@ -14,9 +15,13 @@ const RETRY_MS = 2000;
  */
 @Injectable()
 export class Announcer implements BeforeApplicationShutdown {
-  private last: Promise<unknown> = Promise.resolve();
-  /** A round that has not started, and so will see all that is committed now. */
-  private next: Promise<void> | undefined;
+  private readonly rounds = new Rounds(() =>
+    this.empty().catch((error: unknown) => {
+      clearTimeout(this.retry);
+      this.retry = setTimeout(() => void this.announce(), RETRY_MS).unref();
+      throw error;
+    }),
+  );
   private retry: NodeJS.Timeout | undefined;
 
   constructor(
@@ -32,20 +37,11 @@ export class Announcer implements BeforeApplicationShutdown {
 
   /** A failure need not be handled: another round follows, with the same changes. */
   announce(): Promise<void> {
-    if (this.next) return this.next;
-    const round = this.last.then(() => {
-      this.next = undefined;
-      return this.empty();
-    });
-    this.last = round.catch(() => {
-      clearTimeout(this.retry);
-      this.retry = setTimeout(() => void this.announce(), RETRY_MS).unref();
-    });
-    return (this.next = round);
+    return this.rounds.join();
   }
 
   async beforeApplicationShutdown(): Promise<void> {
-    await this.last;
+    await this.rounds.idle();
     clearTimeout(this.retry);
   }
 

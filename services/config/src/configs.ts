@@ -1,5 +1,6 @@
 import { formatTime } from '@fleet-twin/events';
 import type { ConfigEntry, ConfigKey } from '@fleet-twin/microvisor';
+import { Serial } from '@fleet-twin/resilience';
 import {
   type ConfigPlace,
   ConfigService,
@@ -41,7 +42,7 @@ function hasValue(held: Found | undefined): held is Found {
 
 @Injectable()
 export class Configs extends ConfigService {
-  private lastRotation: Promise<unknown> = Promise.resolve();
+  private readonly rotations = new Serial();
 
   constructor(
     @Inject(ConfigStore) private readonly store: ConfigStore,
@@ -116,15 +117,13 @@ export class Configs extends ConfigService {
     deleteUnreadable: boolean;
     to?: string | undefined;
   }): Promise<RotationReport> {
-    const rotation = this.lastRotation.then(async () => {
+    return this.rotations.run(async () => {
       if (to !== undefined) this.keys.checkSetting(to);
       const unreadable = await this.keys.unreadable();
       if (unreadable[0] && !deleteUnreadable) throw unreadable[0].error;
       await Promise.all(unreadable.map(({ place }) => this.entries.edit(place, { value: undefined })));
       return { ...(await this.keys.rotate()), deleted: unreadable.length };
     });
-    this.lastRotation = rotation.catch(() => undefined);
-    return rotation;
   }
 
   async holdsAny(accountId: number): Promise<boolean> {

@@ -1,5 +1,5 @@
 import { ConfigService } from '@fleet-twin/service-kit';
-import { Global, Module } from '@nestjs/common';
+import { Module } from '@nestjs/common';
 import { Announcer } from './announcer';
 import { Configs } from './configs';
 import { DeviceRecords } from './device-records';
@@ -9,7 +9,6 @@ import { SecretKeys } from './secret-keys';
 import { Seeder } from './seeder';
 
 /** Needs a ConfigStore, a Keyring and an EventLog, and a transport of REQUESTS to bring it fetches. */
-@Global()
 @Module({
   controllers: [FetchController],
   providers: [

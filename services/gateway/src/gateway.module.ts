@@ -7,13 +7,16 @@ import { keysController } from './configs/keys.controller';
 import { SecretKeyController } from './configs/secret-key.controller';
 import { Catalog } from './fleets/catalog';
 import { FleetsController } from './fleets/fleets.controller';
+import { Recovery } from './fleets/recovery';
 import { RemoteRuns } from './fleets/remote-runs';
 import { RemoteRunsController } from './fleets/remote-runs.controller';
 import { Runs } from './fleets/runs';
 import { SimulationController } from './fleets/simulation.controller';
 import { Turns } from './fleets/turns';
+import { DeadLettersController } from './ingest/dead-letters.controller';
 import { EventsController } from './ingest/events.controller';
 import { Ingestion } from './ingest/ingestion';
+import { IntakeController } from './ingest/intake.controller';
 import { Jobs } from './jobs/jobs';
 import { JobsController } from './jobs/jobs.controller';
 import { LiveFleets } from './live/live-fleets';
@@ -26,7 +29,7 @@ import { V1DevicesController } from './v1/devices.controller';
 import { Directory } from './v1/directory';
 import { v1KeysController } from './v1/keys.controller';
 
-/** Needs an EventLog, and the twin, analytics, config and simulator services. */
+/** Needs an EventLog, Leases, Patience, Gateways, and the twin, analytics, config and simulator services. */
 @Module({
   controllers: [
     AboutController,
@@ -34,6 +37,7 @@ import { v1KeysController } from './v1/keys.controller';
     SimulationController,
     RemoteRunsController,
     EventsController,
+    DeadLettersController,
     FleetQueriesController,
     DeviceQueriesController,
     JobsController,
@@ -44,6 +48,23 @@ import { v1KeysController } from './v1/keys.controller';
     V1DevicesController,
     ...CONFIG_STORES.flatMap((store) => [keysController(store), v1KeysController(store)]),
   ],
-  providers: [Catalog, Turns, Runs, RemoteRuns, Ingestion, Jobs, LiveFleets, Sockets, Accounts, Directory],
+  providers: [
+    Catalog,
+    Turns,
+    Recovery,
+    Runs,
+    RemoteRuns,
+    Ingestion,
+    Jobs,
+    LiveFleets,
+    Sockets,
+    Accounts,
+    Directory,
+  ],
+  exports: [Ingestion],
 })
 export class GatewayModule {}
+
+/** For a log that other producers can write to. Needs a DeadLetterTopic, Metrics and a BatchTransport. */
+@Module({ imports: [GatewayModule], controllers: [IntakeController] })
+export class IntakeModule {}

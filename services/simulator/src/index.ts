@@ -5,18 +5,19 @@ import { SETTINGS, Simulator, type SimulatorSettings } from './simulator';
 
 export { bridge } from './live/bridge';
 export { RunThread } from './run-thread';
+export { Simulator, type SimulatorSettings };
 
-/** Needs an EventLog, the config service, a Keyring and the client of REQUESTS. */
+/** Needs an EventLog, the config service, a Keyring, Patience and the client of REQUESTS. */
 @Module({})
 export class SimulatorModule {
   static register(settings: SimulatorSettings): DynamicModule {
     return {
       module: SimulatorModule,
-      global: true,
       providers: [
         Fetcher,
         { provide: SETTINGS, useValue: settings },
-        { provide: SimulatorService, useClass: Simulator },
+        Simulator,
+        { provide: SimulatorService, useExisting: Simulator },
       ],
       exports: [SimulatorService],
     };

@@ -1,7 +1,7 @@
 import type { PartitionBatch } from '@fleet-twin/events';
 import type { ConfigEntry, ConfigKey } from '@fleet-twin/microvisor';
 import type { Progress, RunEnd, Steering } from '@fleet-twin/service-kit';
-import type { FetchedItem, LiveFetch, LiveReport, ScenarioSource } from '@fleet-twin/simulation';
+import type { FetchedItem, LiveFetch, LiveReport, Part, ScenarioSource } from '@fleet-twin/simulation';
 
 // Between whoever runs a simulation and the thread that it runs on.
 
@@ -23,6 +23,8 @@ export interface ThreadData {
 export interface Destination {
   readonly fleetId: number;
   readonly partitions: number;
+  /** For one part of a split live fleet, with the start that all of them share. */
+  readonly part?: (Part & { readonly startUs: number }) | undefined;
 }
 
 export interface Slice {

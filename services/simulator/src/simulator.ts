@@ -1,9 +1,11 @@
 import { EventLog } from '@fleet-twin/event-log';
+import { Serial, Unavailable } from '@fleet-twin/resilience';
 import {
   ConfigService,
   Keyring,
   type Line,
   type LiveStart,
+  Patience,
   type RunEnd,
   type ServedItem,
   SimulatorService,
@@ -22,10 +24,12 @@ import { ClientThread } from './live/client-thread';
 import { Fetcher } from './live/fetcher';
 import { ENDED, LiveFleet } from './live/live-fleet';
 import { openingSecrets } from './live/secrets';
-import type { Link } from './protocol';
+import type { Answer, Link, Order } from './protocol';
 import { RunThread } from './run-thread';
 
 export const SETTINGS = Symbol('SETTINGS');
+
+const STOPPING = 'The simulator is stopping.';
 
 export interface SimulatorSettings {
   /** The bundle of `simulation-thread.ts`. */
@@ -38,8 +42,11 @@ export interface SimulatorSettings {
 @Injectable()
 export class Simulator extends SimulatorService {
   /** Checks that need a thread take turns, as no limit on jobs covers them. */
-  private lastCheck: Promise<unknown> = Promise.resolve();
-  private readonly live = new Map<number, LiveFleet>();
+  private readonly checks = new Serial();
+  private readonly live = new Set<LiveFleet>();
+  /** One for each run. */
+  private readonly cancels = new Set<AbortController>();
+  private stopped = false;
 
   constructor(
     @Inject(EventLog) private readonly log: EventLog,
@@ -47,6 +54,7 @@ export class Simulator extends SimulatorService {
     @Inject(ConfigService) private readonly configs: ConfigService,
     @Inject(Fetcher) private readonly fetcher: Fetcher,
     @Inject(Keyring) private readonly keyring: Keyring,
+    @Inject(Patience) private readonly patience: Patience,
   ) {
     super();
   }
@@ -56,46 +64,86 @@ export class Simulator extends SimulatorService {
     if (firmwareDirectory === undefined) return readScenario(source, refuseModule).warnings;
     const warnings = checkWithoutModules(source);
     if (warnings) return warnings;
-    const check = this.lastCheck.then(() =>
-      this.onThread(source, async (thread) => (await thread.opened()).warnings),
-    );
-    this.lastCheck = check.catch(() => undefined);
-    return check;
+    return this.checks.run(() => this.onThread(source, async (thread) => (await thread.opened()).warnings));
   }
 
-  run(fleetId: number, source: ScenarioSource, work: Work): Promise<RunEnd> {
-    const { log } = this;
+  async run(fleetId: number, source: ScenarioSource, given: Work): Promise<RunEnd> {
+    const { log, patience } = this;
     const destination = { fleetId, partitions: log.partitions };
-    return this.onThread(source, (thread) => thread.run(destination, (batches) => log.append(batches), work));
-  }
-
-  runLive(start: LiveStart, work: Work): Promise<RunEnd> {
-    const { origin, fleetId, accountId } = start;
-    const run = async (link: Link<ServedItem>) => {
-      const { log, configs, fetcher } = this;
-      const fleet = new LiveFleet(link, start, { log, configs, fetcher });
-      this.live.set(fleetId, fleet);
-      return fleet.run(work).finally(() => this.live.delete(fleetId));
-    };
-    if ('listen' in origin)
-      return run(new ClientThread(origin, { fleetId, partitions: this.log.partitions }));
-    return this.onThread(origin, (thread) =>
-      run(openingSecrets(thread, this.keyring, accountId, this.fetcher.complain)),
+    const end = await this.untilStopped(given, (work) =>
+      this.onThread(source, (thread) =>
+        thread.run(destination, (batches) => patience.outlast(() => log.append(batches), work), work),
+      ),
     );
+    // Another copy can run it to its end.
+    if (!end.finished && !given.signal.aborted) throw new Unavailable(STOPPING);
+    return end;
   }
 
-  async steer(fleetId: number, order: Steering): Promise<LiveReport | undefined> {
-    return (await this.live.get(fleetId)?.order(order))?.report;
+  runLive(start: LiveStart, given: Work): Promise<RunEnd> {
+    const { origin, fleetId, accountId } = start;
+    const { log, configs, fetcher, patience } = this;
+    return this.untilStopped(given, (work) => {
+      const run = async (link: Link<ServedItem>) => {
+        const fleet = new LiveFleet(link, start, { log, configs, fetcher, patience });
+        this.live.add(fleet);
+        return fleet.run(work).finally(() => this.live.delete(fleet));
+      };
+      if ('listen' in origin) return run(new ClientThread(origin, { fleetId, partitions: log.partitions }));
+      return this.onThread(origin, (thread) =>
+        run(openingSecrets(thread, this.keyring, accountId, fetcher.complain)),
+      );
+    });
+  }
+
+  begin(fleetId: number, startUs: number): Promise<void> {
+    for (const part of this.partsOf(fleetId).values()) part.begin(startUs);
+    return Promise.resolve();
+  }
+
+  parts(fleetId: number): Promise<number[]> {
+    return Promise.resolve([...this.partsOf(fleetId).keys()]);
+  }
+
+  async steer(fleetId: number, order: Steering): Promise<LiveReport[]> {
+    return (await this.order(fleetId, order)).flatMap((answer) => answer?.report ?? []);
   }
 
   async restart(fleetId: number, device: string): Promise<void> {
-    await this.live.get(fleetId)?.order({ kind: 'restart', device });
+    await this.order(fleetId, { kind: 'restart', device });
   }
 
-  serveRemote(fleetId: number, line: Line): void {
-    const fleet = this.live.get(fleetId);
+  serveRemote(fleetId: number, part: number, line: Line): void {
+    const fleet = this.partsOf(fleetId).get(part);
     if (fleet) fleet.serve(line);
     else line.close(ENDED);
+  }
+
+  /** Ends every run, and takes no more. */
+  stop(): void {
+    this.stopped = true;
+    for (const cancel of this.cancels) cancel.abort();
+  }
+
+  /** Those that run here, by index. */
+  private partsOf(fleetId: number): Map<number, LiveFleet> {
+    const parts = [...this.live].filter(({ start }) => start.fleetId === fleetId);
+    return new Map(parts.map((fleet) => [fleet.start.part?.index ?? 0, fleet]));
+  }
+
+  private order(fleetId: number, what: Order): Promise<(Answer | undefined)[]> {
+    return Promise.all(Array.from(this.partsOf(fleetId).values(), (part) => part.order(what)));
+  }
+
+  private async untilStopped(work: Work, run: (work: Work) => Promise<RunEnd>): Promise<RunEnd> {
+    if (this.stopped) throw new Unavailable(STOPPING);
+    const cancel = new AbortController();
+    this.cancels.add(cancel);
+    try {
+      return await run({ ...work, signal: AbortSignal.any([work.signal, cancel.signal]) });
+    } finally {
+      this.cancels.delete(cancel);
+    }
   }
 
   private async onThread<T>(source: ScenarioSource, use: (thread: RunThread) => Promise<T>): Promise<T> {

@@ -1,5 +1,6 @@
 import { type BatchHeader, MILLISECOND_US } from '@fleet-twin/events';
 import { ClickHouse, saveTwinCommits, type TwinCommit } from '@fleet-twin/history';
+import { Rounds } from '@fleet-twin/resilience';
 import { DroppedFleets } from '@fleet-twin/service-kit';
 import { Inject, Injectable, type OnApplicationShutdown } from '@nestjs/common';
 
@@ -14,7 +15,7 @@ const HELD_MAX = 100_000;
 export class CommitTimes implements OnApplicationShutdown {
   private readonly held = new Map<string, TwinCommit>();
   private timer: NodeJS.Timeout | undefined;
-  private saving: Promise<void> = Promise.resolve();
+  private readonly saves = new Rounds(() => this.saveHeld());
 
   constructor(
     @Inject(DroppedFleets) private readonly dropped: DroppedFleets,
@@ -30,16 +31,18 @@ export class CommitTimes implements OnApplicationShutdown {
   }
 
   save(): Promise<void> {
-    return (this.saving = this.saving.then(() => {
-      clearTimeout(this.timer);
-      this.timer = undefined;
-      const commits = [...this.held.values()].filter(({ fleetId }) => !this.dropped.has(fleetId));
-      this.held.clear();
-      return saveTwinCommits(this.clickhouse, commits).catch(() => undefined);
-    }));
+    return this.saves.join();
   }
 
   onApplicationShutdown(): Promise<void> {
     return this.save();
+  }
+
+  private saveHeld(): Promise<void> {
+    clearTimeout(this.timer);
+    this.timer = undefined;
+    const commits = [...this.held.values()].filter(({ fleetId }) => !this.dropped.has(fleetId));
+    this.held.clear();
+    return saveTwinCommits(this.clickhouse, commits).catch(() => undefined);
   }
 }

@@ -1,15 +1,18 @@
 import { DroppedFleets, TwinService } from '@fleet-twin/service-kit';
-import { Global, Module } from '@nestjs/common';
+import { Module } from '@nestjs/common';
 import { CommitTimes } from './commit-times';
+import { Housekeeping } from './housekeeping';
 import { ProjectionController } from './projection.controller';
+import { RestorationController } from './restoration.controller';
 import { Twins } from './twins';
 import { Watchers } from './watchers';
 
-/** Needs a TwinStore and a ClickHouse, and a BatchTransport to feed it. */
-@Global()
+export { Housekeeping };
+
+/** Needs a TwinStore, Leases and a migrated ClickHouse, and a BatchTransport to feed it. */
 @Module({
-  controllers: [ProjectionController],
-  providers: [DroppedFleets, CommitTimes, Watchers, { provide: TwinService, useClass: Twins }],
+  controllers: [ProjectionController, RestorationController],
+  providers: [DroppedFleets, CommitTimes, Watchers, Housekeeping, { provide: TwinService, useClass: Twins }],
   exports: [TwinService],
 })
 export class TwinModule {}

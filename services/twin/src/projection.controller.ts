@@ -1,4 +1,4 @@
-import type { LogRecord } from '@fleet-twin/event-log';
+import { type Delivery, OutOfStep } from '@fleet-twin/event-log';
 import { type BatchHeader, BatchReader, type DeviceEvent, holdsChanges } from '@fleet-twin/events';
 import { Consumes, DroppedFleets } from '@fleet-twin/service-kit';
 import { type PartitionCommit, TwinStore } from '@fleet-twin/state-store';
@@ -31,19 +31,15 @@ export class ProjectionController {
   ) {}
 
   @Consumes('twin', BATCHING)
-  async project(records: readonly LogRecord[]): Promise<void> {
+  async project({ records, spans }: Delivery): Promise<void> {
     const commits: Promise<boolean>[] = [];
     try {
-      for (const partition of new Set(records.map((record) => record.partition))) {
+      for (const { partition, from, to } of spans) {
         const own = records.filter((record) => record.partition === partition);
         const batches = own
           .flatMap(({ value }) => (holdsChanges(value) ? [] : new BatchReader(value)))
           .filter(({ fleetId }) => !this.dropped.has(fleetId));
-        const place = {
-          partition,
-          expected: await this.store.position(partition),
-          next: own.at(-1)!.offset + 1,
-        };
+        const place = { partition, expected: from ?? (await this.store.positions([partition]))[0], next: to };
         // The next partition is folded while this one is written. A failure is thrown below.
         commits.push(this.commit(place, await this.fold(batches), batches));
         commits.at(-1)!.catch(() => undefined);
@@ -54,8 +50,7 @@ export class ProjectionController {
       await Promise.allSettled(commits);
     }
     // The log then hands the records over again, and folding an event twice changes nothing.
-    if ((await Promise.all(commits)).includes(false))
-      throw new Error('another writer has changed the same twins.');
+    if ((await Promise.all(commits)).includes(false)) throw new OutOfStep();
   }
 
   private commit(

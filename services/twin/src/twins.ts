@@ -1,4 +1,4 @@
-import { ClickHouse, readEvents } from '@fleet-twin/history';
+import { ClickHouse } from '@fleet-twin/history';
 import {
   DroppedFleets,
   type RebuildReport,
@@ -8,19 +8,11 @@ import {
   type Work,
 } from '@fleet-twin/service-kit';
 import { TwinStore } from '@fleet-twin/state-store';
-import {
-  decodeTwin,
-  emptyTwin,
-  encodeTwin,
-  evolve,
-  type Twin,
-  type TwinView,
-  viewOf,
-} from '@fleet-twin/twin';
+import { decodeTwin, encodeTwin, type TwinView, viewOf } from '@fleet-twin/twin';
 import { Inject, Injectable } from '@nestjs/common';
 import { isDeepStrictEqual } from 'node:util';
 import { CommitTimes } from './commit-times';
-import { refold } from './refold';
+import { foldDevice, refold } from './refold';
 import { tryDecodeTwin } from './stored-twin';
 import { Watchers } from './watchers';
 
@@ -41,10 +33,7 @@ export class Twins extends TwinService {
   async twin(fleetId: number, device: string, atUs?: number): Promise<TwinView | undefined> {
     const [stored] = atUs === undefined ? await this.store.read(fleetId, [device]) : [];
     if (stored !== undefined) return viewOf(device, decodeTwin(stored));
-    let twin: Twin | undefined;
-    await readEvents(this.clickhouse, { fleetId, device, toUs: atUs }, (event) => {
-      twin = evolve(twin ?? emptyTwin(), event);
-    });
+    const twin = await foldDevice(this.clickhouse, fleetId, device, atUs);
     return twin && viewOf(device, twin);
   }
 

@@ -45,6 +45,7 @@ export class Watchers {
 
   dropped(fleetId: number): void {
     for (const watchers of this.byFleet.get(fleetId)?.values() ?? [])
-      for (const watcher of watchers) watcher.fleetDropped();
+      for (const watcher of watchers)
+        watcher.ended({ code: 'not-found', message: 'The fleet has been deleted or replaced.' });
   }
 }

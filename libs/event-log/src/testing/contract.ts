@@ -9,9 +9,11 @@ export function eventLogContract(fresh) {
   const consume = (group, handler = () => undefined, batching = AT_ONCE) => {
     const seen = [];
     subscriptions.push(
-      log.consume(group, batching, async (records) => {
-        await handler();
-        seen.push(...records.map(({ partition, value }) => `${partition}:${Buffer.from(value)}`));
+      log.consume(group, batching, {
+        handle: async ({ records }) => {
+          if (records.length > 0) await handler();
+          seen.push(...records.map(({ partition, value }) => `${partition}:${Buffer.from(value)}`));
+        },
       }),
     );
     return seen;
@@ -60,6 +62,8 @@ export function eventLogContract(fresh) {
     consume('analytics');
     await log.append([batch(0, 'a')]);
     await expect(log.settled()).rejects.toThrow('The twin service cannot store events: disk full');
+    expect(subscriptions[0].problem).toContain('disk full');
+    expect((await log.lag()).twin).toBeGreaterThan(0);
     full = false;
     await log.settled();
     expect(seen).toEqual(['0:a']);
@@ -72,5 +76,17 @@ export function eventLogContract(fresh) {
     for (const text of ['a', 'b', 'c']) await log.append([batch(0, text)]);
     await log.settled();
     expect([deliveries, seen.length]).toEqual([1, 3]);
+  });
+
+  it('hands a live record to an eager group at once, and lets the others gather theirs', async () => {
+    const patient = { bytes: 1e6, lingerMs: 3_600_000 };
+    const [eager, other] = [
+      consume('twin', undefined, { ...patient, eager: true }),
+      consume('analytics', undefined, patient),
+    ];
+    await log.append([batch(0, 'bulk')]);
+    await log.append([batch(0, 'live')], { live: true });
+    while (eager.length === 0) await setTimeout(10);
+    expect([eager, other]).toEqual([['0:bulk', '0:live'], []]);
   });
 }

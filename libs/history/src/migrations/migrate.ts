@@ -3,6 +3,7 @@ import { raw, sql } from '../sql';
 import { eventsAndRollups } from './001-events';
 import { httpAndRestarts } from './002-http-and-restarts';
 import { configsAndTiming } from './003-configs-and-timing';
+import { archivesAndSnapshots } from './004-archives-and-snapshots';
 
 /**
  * Version N is the Nth list of statements. A released one never changes. Each statement must be safe to run
@@ -12,6 +13,7 @@ export const MIGRATIONS: readonly (readonly string[])[] = [
   eventsAndRollups,
   httpAndRestarts,
   configsAndTiming,
+  archivesAndSnapshots,
 ];
 
 export async function migrate(clickhouse: ClickHouse, migrations = MIGRATIONS): Promise<void> {

@@ -11,6 +11,10 @@ export interface EventsQuery {
   readonly fromUs?: number | undefined;
   readonly toUs?: number | undefined;
   readonly after?: Identity | undefined;
+  /** Only the devices that a log of `of` partitions has in these. */
+  readonly partitions?: { readonly among: readonly number[]; readonly of: number } | undefined;
+  /** By the server's clock. */
+  readonly storedBeforeUs?: number | undefined;
 }
 
 /**
@@ -19,7 +23,7 @@ export interface EventsQuery {
  */
 export async function readEventPage(
   clickhouse: ClickHouse,
-  { fleetId, device, fromUs, toUs, after }: EventsQuery,
+  { fleetId, device, fromUs, toUs, after, partitions, storedBeforeUs }: EventsQuery,
   limit: number,
   visit: (event: DeviceEvent) => void,
 ): Promise<Identity | undefined> {
@@ -27,6 +31,11 @@ export async function readEventPage(
   if (device !== undefined) conditions.push(sql`device = ${device}`);
   if (fromUs !== undefined) conditions.push(sql`at >= ${timeSql(fromUs)}`);
   if (toUs !== undefined) conditions.push(sql`at <= ${timeSql(toUs)}`);
+  if (storedBeforeUs !== undefined) conditions.push(sql`stored_at < ${timeSql(storedBeforeUs)}`);
+  if (partitions) {
+    const among = partitions.among.map((partition) => sql`${partition}`);
+    conditions.push(sql`kafkaMurmurHash(device) % ${partitions.of} IN (${joined(among, ', ')})`);
+  }
   if (after) {
     // The index cannot use a comparison of tuples, so the device is given again on its own.
     conditions.push(
@@ -46,20 +55,6 @@ export async function readEventPage(
     last = event;
   });
   return last && rows === limit ? { device: last.device, boot: last.boot, seq: last.seq } : undefined;
-}
-
-const PAGE_ROWS = 250_000;
-
-/** Visits every event of a query. `betweenPages` may throw to stop early. */
-export async function readEvents(
-  clickhouse: ClickHouse,
-  query: EventsQuery,
-  visit: (event: DeviceEvent) => void,
-  betweenPages?: () => Promise<void>,
-): Promise<void> {
-  let { after } = query;
-  while ((after = await readEventPage(clickhouse, { ...query, after }, PAGE_ROWS, visit)))
-    await betweenPages?.();
 }
 
 /** Rows of a fleet, repeats included: near enough to the number of events for showing progress. */

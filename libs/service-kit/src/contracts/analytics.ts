@@ -1,6 +1,8 @@
 import type { ConfigChange, EventJson, Identity } from '@fleet-twin/events';
 import type {
   ChangesQuery,
+  DeadLetterRow,
+  DeadLetters,
   DeviceIdsQuery,
   DeviceList,
   DevicesQuery,
@@ -29,6 +31,8 @@ export abstract class AnalyticsService {
   abstract sizes(fleetIds: readonly number[]): Promise<FleetSize[]>;
   abstract storedAmong(fleetId: number, identities: readonly Identity[]): Promise<Identity[]>;
   abstract firstSeenUs(fleetId: number, device: string): Promise<number | undefined>;
+  /** The date up to which the fleet may lack events. Undefined if none has expired. */
+  abstract expiredThroughUs(fleetId: number): Promise<number | undefined>;
   abstract labelsInUse(fleetId: number, wanted: string): Promise<LabelUse[]>;
   abstract state(query: StateQuery): Promise<FleetState>;
   abstract devices(query: DevicesQuery): Promise<DeviceList>;
@@ -39,6 +43,8 @@ export abstract class AnalyticsService {
   abstract drift(query: DriftQuery): Promise<Drift | undefined>;
   abstract configChanges(query: ChangesQuery): Promise<ConfigChange[]>;
   abstract dropConfigChanges(accountId: number): Promise<void>;
+  abstract deadLetters(limit: number): Promise<DeadLetters>;
+  abstract saveDeadLetters(letters: readonly DeadLetterRow[]): Promise<void>;
   /** Needs the log settled, and the fleet left alone until it ends. */
   abstract rebuild(fleetId: number): Promise<void>;
   /** Deletes what is stored, and from then on ignores the fleet's events. */

@@ -1,5 +1,5 @@
 import type { ConfigChange } from '@fleet-twin/events';
-import type { LiveReport, RunReport, ScenarioSource } from '@fleet-twin/simulation';
+import type { LiveReport, Part, RunReport, ScenarioSource } from '@fleet-twin/simulation';
 import type { Line } from '../line';
 import type { Work } from './work';
 
@@ -16,6 +16,8 @@ export interface LiveStart {
   readonly accountId: number;
   /** A scenario, or a line to a client that runs one on a thread of its own. */
   readonly origin: ScenarioSource | Line;
+  /** Without it, this is the whole fleet. A part calls `onReady`, and then waits for `begin`. */
+  readonly part?: (Part & { readonly onReady: () => void }) | undefined;
   /** Called once the first events are on the log, with the warnings of storing the scenario's configs. */
   readonly onStart: (warnings: string[]) => void;
 }
@@ -36,10 +38,14 @@ export abstract class SimulatorService {
   abstract run(fleetId: number, source: ScenarioSource, work: Work): Promise<RunEnd>;
   /** As `run`, paced by the wall clock. */
   abstract runLive(start: LiveStart, work: Work): Promise<RunEnd>;
-  /** Undefined if the fleet is not live. An order that cannot be followed gives an InputError. */
-  abstract steer(fleetId: number, order: Steering): Promise<LiveReport | undefined>;
+  /** Gives the parts of a fleet the start that they share. */
+  abstract begin(fleetId: number, startUs: number): Promise<void>;
+  /** The indexes of a fleet's parts that are running. A fleet that is not split has the part 0. */
+  abstract parts(fleetId: number): Promise<number[]>;
+  /** The report of each part. An order that cannot be followed gives an InputError. */
+  abstract steer(fleetId: number, order: Steering): Promise<LiveReport[]>;
   /** It does nothing to a device that is not running. */
   abstract restart(fleetId: number, device: string): Promise<void>;
-  /** Lets the client at the other end drive devices of a live fleet, until either closes. */
-  abstract serveRemote(fleetId: number, line: Line): void;
+  /** Lets the client at the other end drive devices of one part of a live fleet, until either closes. */
+  abstract serveRemote(fleetId: number, part: number, line: Line): void;
 }

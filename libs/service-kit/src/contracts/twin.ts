@@ -1,5 +1,6 @@
 import type { TwinView } from '@fleet-twin/twin';
 import { z } from 'zod';
+import type { ErrorDetail } from '../errors';
 import type { Work } from './work';
 
 export const RebuildReport = z.object({
@@ -27,7 +28,8 @@ export interface TwinWatcher {
   readonly devices: ReadonlySet<string> | undefined;
   /** Called once the change is stored. Events that are stored together make one change. */
   changed(change: TwinChange): void;
-  fleetDropped(): void;
+  /** No more changes will come. */
+  ended(reason: ErrorDetail): void;
 }
 
 export abstract class TwinService {

@@ -1,8 +1,8 @@
 import { z } from 'zod';
 
 // The files beside this one say what the services ask of each other. Each class is also the Nest token of
-// its service. Apart from `Work`, a `Line` and a listener, arguments and results are plain JSON, so that a
-// caller need not share a process with the service.
+// its service. Arguments are JSON, functions and AbortSignals, and results are JSON, which is what a
+// call to another process can carry.
 
 export const Progress = z.object({
   share: z.number().describe('From 0 to 1'),
@@ -15,4 +15,6 @@ export type Progress = z.infer<typeof Progress>;
 export interface Work {
   readonly signal: AbortSignal;
   readonly onProgress: (progress: Progress) => void;
+  /** It is waiting for something that is down, and goes on with its next progress. */
+  readonly onStall?: ((cause: string) => void) | undefined;
 }

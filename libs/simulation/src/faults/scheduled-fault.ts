@@ -1,6 +1,7 @@
 import { formatTime, labelOf } from '@fleet-twin/events';
 import { z } from 'zod';
 import type { DeviceActor } from '../device/device-actor';
+import { roundedFor } from '../part';
 import { fixedDraw } from '../random';
 import type { Fault } from '../scenario/faults';
 import type { Receiver } from '../scheduler';
@@ -84,6 +85,7 @@ export class ScheduledFault implements Receiver {
   /** Exactly the fault's share of the devices that it is aimed at. */
   private aim(): DeviceActor[] {
     const { group, labels, share } = this.fault;
+    const { part } = this.world;
     const wanted = Object.entries(group === undefined ? labels : { ...labels, group });
     const aimedAt = this.actors.filter(
       (actor) =>
@@ -92,7 +94,7 @@ export class ScheduledFault implements Receiver {
     return aimedAt
       .map((actor) => ({ actor, rank: fixedDraw(this.world.seed, `${this.name}/${actor.id}`) }))
       .sort((a, b) => a.rank - b.rank)
-      .slice(0, Math.round(share * aimedAt.length))
+      .slice(0, part ? roundedFor(share * aimedAt.length, part) : Math.round(share * aimedAt.length))
       .map(({ actor }) => actor);
   }
 }

@@ -14,6 +14,10 @@ export const Finding = z.object({
 });
 export type Finding = z.infer<typeof Finding>;
 
+export function worstFirst(a: Finding, b: Finding): number {
+  return FINDING_KINDS.indexOf(a.kind) - FINDING_KINDS.indexOf(b.kind) || b.devices - a.devices;
+}
+
 /** One device's mistake. */
 export interface Mistake {
   readonly kind: FindingKind;
@@ -78,7 +82,7 @@ export class Findings {
         message: ADVICE[kind],
         error: [cause, thrown].filter(Boolean).join(': ') || undefined,
       }))
-      .sort((a, b) => FINDING_KINDS.indexOf(a.kind) - FINDING_KINDS.indexOf(b.kind) || b.devices - a.devices);
+      .sort(worstFirst);
   }
 
   private safe(mistake: Mistake): Mistake {

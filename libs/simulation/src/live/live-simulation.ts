@@ -8,8 +8,10 @@ import {
   suggest,
 } from '@fleet-twin/events';
 import { z } from 'zod';
+import type { Capacity } from '../cloud/service-model';
 import type { DeviceActor } from '../device/device-actor';
 import { ScheduledFault } from '../faults/scheduled-fault';
+import { type Part, portion } from '../part';
 import type { Population } from '../population';
 import { checkFault } from '../scenario/cross-checks';
 import { ScenarioDocument } from '../scenario/document';
@@ -30,6 +32,10 @@ export const LiveReport = RunReport.extend({
       .array(z.object({ name: z.string(), devices: z.int() }))
       .describe('The devices that are in service'),
     attached: z.int().describe('Devices that remote clients drive'),
+    parts: z
+      .array(z.object({ part: z.int(), process: z.string(), devices: z.int(), behindMs: z.number() }))
+      .optional()
+      .describe('Of a fleet that is split'),
   }),
 });
 export type LiveReport = z.infer<typeof LiveReport>;
@@ -43,8 +49,12 @@ export class LiveSimulation extends Simulation {
   private readonly updates: Fault[];
   private faultsMade: number;
 
-  constructor(scenario: Scenario, onEvent: (event: DeviceEvent) => void, cloud: LiveCloud) {
-    super(scenario, onEvent, new LiveConfig(scenario.cloud.config, cloud));
+  constructor(scenario: Scenario, onEvent: (event: DeviceEvent) => void, cloud: LiveCloud, part?: Part) {
+    const config = portionOf(scenario.cloud.config, part);
+    const own = { ...scenario, cloud: { config, http: portionOf(scenario.cloud.http, part) } };
+    // Each part sees a fault that changes a config, and one change is enough.
+    const reach = part?.index ? { ...cloud, write: () => undefined } : cloud;
+    super(own, onEvent, new LiveConfig(config, reach), part);
     this.updates = scenario.faults.filter(({ kind }) => kind === 'update-rollout');
     this.faultsMade = scenario.faults.length;
   }
@@ -85,6 +95,14 @@ export class LiveSimulation extends Simulation {
     return this.populations.find((population) => population.find(id))?.find(id);
   }
 
+  /** The index of the part that runs a device, if that is not this one. */
+  otherPartOf(id: string): number | undefined {
+    const index = this.populations
+      .map((population) => population.partOf(id))
+      .find((each) => each !== undefined);
+    return index === (this.world.part?.index ?? 0) ? undefined : index;
+  }
+
   /**
    * Up to a number of devices that are in service and have no driver, from one group or from any, those
    * without firmware first.
@@ -106,7 +124,7 @@ export class LiveSimulation extends Simulation {
     const { populations, scenario } = this;
     const chosen = group === undefined ? undefined : this.population(group);
     const sizes = chosen
-      ? populations.map((population) => (population === chosen ? devices : population.wanted))
+      ? populations.map((population) => (population === chosen ? devices : population.whole))
       : resized(scenario.groups, devices).map((each) => each.devices);
     if (sizes.reduce((sum, size) => sum + size) > DEVICES_MAX)
       throw new InputError(
@@ -147,6 +165,13 @@ export class LiveSimulation extends Simulation {
     const names = this.populations.map(({ group }) => group.name);
     throw new InputError(`group: there is no ${quote(name)}. ${suggest(name, names)}`);
   }
+}
+
+/** Each part models a share of a service, for its own devices. */
+function portionOf<Model extends Capacity>(model: Model, part: Part | undefined): Model {
+  if (!part) return model;
+  const { workers, queue } = model;
+  return { ...model, workers: Math.max(1, portion(workers, part)), queue: queue && portion(queue, part) };
 }
 
 function keepLatest<T>(list: T[], item: T): void {

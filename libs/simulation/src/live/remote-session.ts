@@ -140,6 +140,12 @@ export class RemoteSession {
       throw new InputError('Give either "devices", or "count" and perhaps "group".');
     return required(request, 'devices', readIds).map((id) => {
       const actor = this.fleet.device(id);
+      const part = this.fleet.otherPartOf(id);
+      if (part !== undefined)
+        throw new Refused(
+          'not-found',
+          `${quote(id)} runs in another part of the fleet. Connect with ?part=${part}.`,
+        );
       if (!actor) throw new Refused('not-found', `The fleet has no device ${quote(id)}.`);
       if (actor.driver) throw new Refused('conflict', `A client is attached to ${quote(id)} already.`);
       return actor;

@@ -18,22 +18,23 @@ export function twinStoreContract(fresh) {
   afterEach(() => store.close());
 
   it('keeps twins and the position together, over a restart', async () => {
-    expect(await store.commit({ partition: 2, expected: 0, next: 5, twins: [twin(1, 'a', 'é')] })).toBe(true);
+    expect(await store.commit({ partition: 2, next: 5, twins: [twin(1, 'a', 'é')] })).toBe(true);
     await store.close();
     store = await open();
     expect(await read(1, ['b', 'a'])).toEqual([undefined, 'é']);
-    expect([await store.position(2), await store.position(3)]).toEqual([5, 0]);
+    expect(await store.positions([2, 3])).toEqual([5, undefined]);
   });
 
-  it.each([0, 4])(
-    'refuses a writer that read at position %d after another has moved on',
+  it.each([undefined, 0, 4])(
+    'refuses a writer that read at position %s after another has moved on',
     async (expected) => {
+      await store.commit({ partition: 0, next: 0, twins: [] });
       await store.commit({ partition: 0, expected: 0, next: 4, twins: [] });
       await store.commit({ partition: 0, expected: 4, next: 9, twins: [twin(1, 'a', 'new')] });
       expect(await store.commit({ partition: 0, expected, next: 6, twins: [twin(1, 'a', 'stale')] })).toBe(
         false,
       );
-      expect([await read(1, ['a']), await store.position(0)]).toEqual([['new'], 9]);
+      expect([await read(1, ['a']), await store.positions([0])]).toEqual([['new'], [9]]);
     },
   );
 

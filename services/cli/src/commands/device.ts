@@ -9,6 +9,7 @@ import {
 import type { Timeline } from '@fleet-twin/gateway-service';
 import type { TwinView } from '@fleet-twin/twin';
 import type { Context } from '../context';
+import { warn } from '../terminal/output';
 import { table } from '../terminal/table';
 import { count, counted, crashCounts, labelPairs, listed, milliseconds, tallied } from '../terminal/wording';
 import type { StateOptions } from './state';
@@ -128,7 +129,9 @@ export async function timeline(
       }),
     );
   }
-  const whole: Timeline = { device, events: pages.flatMap(({ events }) => events), next: null };
+  const { warnings } = pages[0]!;
+  warn(...(warnings ?? []));
+  const whole: Timeline = { device, events: pages.flatMap(({ events }) => events), next: null, warnings };
   context.answer(whole, ({ events }) =>
     events.length > 0
       ? table([['Time', 'Boot', 'Seq', 'Event', 'Details'], ...events.map(eventRow)])

@@ -61,7 +61,7 @@ export function describeRun(report: Report): string[] {
 }
 
 function liveRows(
-  { groups, attached, until, behindMs, behindMaxMs }: LiveStatus['live'],
+  { groups, attached, until, behindMs, behindMaxMs, parts = [] }: LiveStatus['live'],
   running: boolean,
 ): string[][] {
   const pace =
@@ -75,6 +75,10 @@ function liveRows(
       'Pace',
       `${pace}, at worst ${milliseconds(behindMaxMs)} behind${running ? `; runs until ${until}` : ''}`,
     ],
+    ...parts.map(({ part, process, devices }) => [
+      `Part ${part}`,
+      `${counted(devices, 'device')} in ${process}`,
+    ]),
   ];
 }
 

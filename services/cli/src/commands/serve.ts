@@ -1,72 +1,73 @@
-import { DEFAULT_FLEET, InputError, readInteger, within } from '@fleet-twin/events';
+import { DEFAULT_FLEET, InputError } from '@fleet-twin/events';
 import type { FleetList, LiveStarted } from '@fleet-twin/gateway-service';
 import type { Trend } from '@fleet-twin/history';
 import { once } from 'node:events';
-import { readFile, stat } from 'node:fs/promises';
-import { resolve } from 'node:path';
+import { readFile } from 'node:fs/promises';
+import { readClusterSettings, SERVER_SETTINGS, wantsCluster } from '../cluster/settings';
 import { type Api, urlOf } from '../connection/api';
-import { holdOrFindServer } from '../connection/connect';
-import { serverAccess, startServer } from '../connection/server';
+import { holdOrFindServer, loadEmbedded } from '../connection/connect';
+import { joinCluster, type Served, type ServerSettings, startServer } from '../connection/server';
 import type { Context } from '../context';
 import { ApiError } from '../failure';
-import { note, print, warn } from '../terminal/output';
+import { isLogging, note, print, warn } from '../terminal/output';
 import { examplePath } from './examples';
 import { describeRun } from './run-report';
+import { readServeOptions, type ServeOptions } from './serve-settings';
 import { runScenario } from './simulate';
 import { describeTrend } from './trends';
 
-export interface ServeOptions {
-  readonly host: string;
-  readonly port: string;
-  readonly example?: string;
-  readonly live?: string;
-  readonly firmwareDir?: string;
-}
-
-export async function serve(
-  context: Context,
-  { host, example, live, ...options }: ServeOptions,
-): Promise<void> {
-  const { directory, signal, token } = context;
+export async function serve(context: Context, options: ServeOptions): Promise<void> {
+  const { directory, signal } = context;
   if (context.options.url !== undefined)
     throw new InputError('--url names a server to use. To choose where to serve, give --host and --port.');
-  const port = within('--port', () => readInteger(options.port, 0, 65535));
-  const [shown, running] = await Promise.all([example, live].map(readExample));
-  const firmwareDirectory = options.firmwareDir ? await existingDirectory(options.firmwareDir) : undefined;
-  const access = await serverAccess(host, token);
-
-  const other = await holdOrFindServer(directory, signal);
-  if (other)
-    throw new Error(
-      `The server at ${other.url} already holds ${directory.path}. Use it, or give another --data-dir.`,
-    );
-  const server = await startServer(directory, access, { port, firmwareDirectory });
+  const { services, ...settings } = await readServeOptions(options, context.token);
+  const [shown, running] = await Promise.all([options.example, options.live].map(readExample));
+  const cluster = services || wantsCluster() ? readClusterSettings() : undefined;
+  const server = cluster
+    ? await joinCluster(cluster, settings, { services, patient: true, signal })
+    : await serveDirectory(context, settings);
   try {
     const { api, url } = server;
-    const tell = (story: string[]) => (context.options.json ? note(...story) : print(story));
+    const tell = (story: string[]) => (context.options.json || isLogging() ? note(...story) : print(story));
     if (shown) tell(await showExample(api, shown.name, shown.bytes, signal));
     if (running && !signal.aborted) tell(await leaveRunning(api, running.name, running.bytes));
-    context.answer({ url, dataDir: directory.path }, () => [
-      `Serving ${directory.path} at ${url}. Ctrl-C stops it.`,
-      `  ${url}/api/fleets${shown ? `/${shown.name}/state` : ''}`,
-      `  ${url}/api/openapi.json`,
-    ]);
-    if (!signal.aborted) await once(signal, 'abort');
+    const what = cluster ? `${services?.join(', ') ?? 'every service'} of a cluster` : directory.path;
+    const routes =
+      services?.includes('gateway') === false
+        ? ['ready', 'metrics']
+        : [`api/fleets${shown ? `/${shown.name}/state` : ''}`, 'api/openapi.json'];
+    if (isLogging()) note(`Serving ${what} at ${url}.`);
+    context.answer(
+      cluster
+        ? { url, services: services ?? (await loadEmbedded()).SERVICE_NAMES }
+        : { url, dataDir: directory.path },
+      () =>
+        isLogging()
+          ? []
+          : [`Serving ${what} at ${url}. Ctrl-C stops it.`, ...routes.map((route) => `  ${url}/${route}`)],
+    );
+    const cause = signal.aborted ? undefined : await Promise.race([server.broken, once(signal, 'abort')]);
+    if (cause instanceof Error)
+      throw new Error(`A consumer has stopped for good, so the process ends. ${cause.message}`);
   } finally {
     await server.close();
   }
+}
+
+async function serveDirectory({ directory, signal }: Context, settings: ServerSettings): Promise<Served> {
+  for (const name of SERVER_SETTINGS)
+    if (process.env[name]?.trim()) warn(`${name} is not used, as KAFKA_BROKERS is not set.`);
+  const other = await holdOrFindServer(directory, signal);
+  if (!other) return startServer(directory, settings);
+  throw new Error(
+    `The server at ${other.url} already holds ${directory.path}. Use it, or give another --data-dir.`,
+  );
 }
 
 async function readExample(
   name: string | undefined,
 ): Promise<{ name: string; bytes: Uint8Array } | undefined> {
   return name === undefined ? undefined : { name, bytes: await readFile(examplePath(name)) };
-}
-
-async function existingDirectory(path: string): Promise<string> {
-  const found = await stat(path).catch(() => undefined);
-  if (found?.isDirectory()) return resolve(path);
-  throw new InputError(`--firmware-dir: ${path} is not a directory.`);
 }
 
 /** Simulates an example into a fleet of its name, unless that has been done, and tells what happened. */

@@ -2,7 +2,6 @@ import { InputError } from '@fleet-twin/events';
 import type { LiveEnd, LiveStarted } from '@fleet-twin/gateway-service';
 import type { ScenarioSource } from '@fleet-twin/simulation';
 import { type Api, urlOf } from '../connection/api';
-import { runningServer } from '../connection/connect';
 import type { Context } from '../context';
 import { note, warn } from '../terminal/output';
 import { progressLine } from '../terminal/progress';
@@ -12,6 +11,7 @@ interface LiveOptions {
   readonly fleet: string;
   readonly replace?: boolean;
   readonly detach?: boolean;
+  readonly split?: string;
 }
 
 /**
@@ -24,6 +24,8 @@ export async function simulateLive(
   modules: string | undefined,
   options: LiveOptions,
 ): Promise<LiveEnd | undefined> {
+  if (modules && options.split !== undefined)
+    throw new InputError('--split: your own firmware runs in this command, on one thread.');
   if (options.detach) return void (await detach(context, source, modules, options));
   const follow = (api: Api, { job, warnings }: LiveStarted) => {
     warn(...warnings);
@@ -45,7 +47,7 @@ async function detach(
 ): Promise<void> {
   if (modules)
     throw new InputError('--detach: your own firmware runs in this command, which therefore has to stay.');
-  if (context.options.url === undefined && !(await runningServer(context.directory)))
+  if (!(await context.running()))
     throw new InputError('--detach needs a server to leave the fleet in. Start one with: fleet-twin serve');
   const started = await start(await context.api(), source, options);
   warn(...started.warnings);
@@ -57,8 +59,8 @@ async function detach(
 function start(
   api: Api,
   { text, file, devices, duration, seed }: ScenarioSource,
-  { fleet, replace }: LiveOptions,
+  { fleet, replace, split }: LiveOptions,
 ): Promise<LiveStarted> {
-  const url = urlOf(['fleets', fleet, 'live'], { devices, duration, seed, replace, file });
+  const url = urlOf(['fleets', fleet, 'live'], { devices, duration, seed, replace, split, file });
   return api.send({ method: 'POST', url, body: Buffer.from(text) });
 }

@@ -24,11 +24,13 @@ export interface SimulateOptions {
   readonly strict?: boolean;
   readonly live?: boolean;
   readonly detach?: boolean;
+  readonly split?: string;
 }
 
 export async function simulate(context: Context, file: string, options: SimulateOptions): Promise<void> {
   checkFleetName(options.fleet);
   if (options.detach && !options.live) throw new InputError('--detach needs --live.');
+  if (options.split !== undefined && !options.live) throw new InputError('--split needs --live.');
   const path = scenarioPath(file);
   const bytes = await readScenarioFile(file, path);
   // A wrong scenario is refused here, before the data directory is so much as made.

@@ -1,6 +1,7 @@
 import type { JobView } from '@fleet-twin/gateway-service';
 import type { ErrorDetail, Progress } from '@fleet-twin/service-kit';
 import { ApiError } from '../failure';
+import { note } from '../terminal/output';
 
 export interface Request {
   readonly method: 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
@@ -98,10 +99,14 @@ export class Api {
     // The short looks below leave gaps in which the server would not notice a death.
     this.stayAttached(id);
     let job: JobView;
-    while (
-      (job = await this.get<JobView>(jobPath, { wait: WATCH_INTERVAL, attached: true })).state === 'running'
-    )
-      if (!signal.aborted) onProgress(job.progress);
+    for (
+      let told;
+      (job = await this.get<JobView>(jobPath, { wait: WATCH_INTERVAL, attached: true })).state === 'running';
+      told = job.waiting
+    ) {
+      if (job.waiting && job.waiting !== told) note(`Waiting: ${job.waiting}`);
+      if (!job.waiting && !signal.aborted) onProgress(job.progress);
+    }
     signal.removeEventListener('abort', cancel);
     if (job.error) throw new ApiError(job.error);
     if (job.result !== undefined) return job.result as Result;

@@ -1,9 +1,7 @@
 import { setTimeout } from 'node:timers/promises';
-import { SIMULATION_THREAD_FILE, version } from '../installation';
-import { note, warn } from '../terminal/output';
+import { note } from '../terminal/output';
 import { Api } from './api';
 import type { DataDirectory, ServerNote } from './data-directory';
-import type { Embedded, EmbeddedSettings } from './embedded';
 import { isAlive, remoteTransport } from './remote';
 
 export interface Connection {
@@ -48,19 +46,6 @@ export function loadEmbedded(): Promise<typeof import('./embedded')> {
   return import('./embedded');
 }
 
-export async function startInstalled(
-  directory: DataDirectory,
-  settings: Pick<EmbeddedSettings, 'access' | 'token' | 'firmwareDirectory'>,
-): Promise<Embedded> {
-  const { startEmbedded } = await loadEmbedded();
-  return startEmbedded(directory, {
-    ...settings,
-    warn,
-    version: version(),
-    simulationThreadFile: SIMULATION_THREAD_FILE,
-  });
-}
-
 export function connectTo(url: string, token: string | undefined): Connection {
   return { api: new Api(remoteTransport(url, token), { url, token }), close: () => Promise.resolve() };
 }
@@ -69,12 +54,12 @@ export function connectTo(url: string, token: string | undefined): Connection {
 export async function connect(directory: DataDirectory, signal: AbortSignal): Promise<Connection> {
   const server = await holdOrFindServer(directory, signal);
   if (server) return connectTo(server.url, server.key);
-  const { AccessPolicy } = await loadEmbedded();
-  const embedded = await startInstalled(directory, {
+  const { AccessPolicy, startEmbedded } = await loadEmbedded();
+  const embedded = await startEmbedded(directory, {
     access: new AccessPolicy({ host: 'localhost', token: undefined }),
   });
   return {
-    api: new Api(embedded.transport),
+    api: embedded.api,
     close: () => embedded.close().finally(() => directory.release()),
   };
 }

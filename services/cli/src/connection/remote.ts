@@ -34,7 +34,7 @@ export function remoteTransport(address: string, token?: string, signal?: AbortS
 }
 
 /** Whether the note's server is up, and not another program that has since taken its port. */
-export async function isAlive({ url, instance }: ServerNote): Promise<boolean> {
+export async function isAlive({ url, instance }: Omit<ServerNote, 'key'>): Promise<boolean> {
   try {
     const transport = remoteTransport(url, undefined, AbortSignal.timeout(HEALTH_TIMEOUT_MS));
     const health = JSON.parse((await transport({ method: 'GET', url: '/health' })).text) as {

@@ -1,5 +1,17 @@
+import type { LoggerService } from '@nestjs/common';
 import { printable } from './printable';
 import { clearProgress } from './progress';
+
+let logger: LoggerService | undefined;
+
+/** For a server whose stderr is read by a machine. */
+export function logInsteadOfNotes(instead: LoggerService): void {
+  logger = instead;
+}
+
+export function isLogging(): boolean {
+  return logger !== undefined;
+}
 
 /** Everything that is printed passes through here, so no device id or label can steer the terminal. */
 function write(stream: NodeJS.WriteStream, lines: readonly string[]): void {
@@ -16,12 +28,20 @@ export function printJson(document: unknown): void {
 }
 
 export function warn(...warnings: string[]): void {
-  note(...warnings.map((warning) => `Warning: ${warning}`));
+  if (logger) for (const warning of warnings) logger.warn(warning, 'Process');
+  else note(...warnings.map((warning) => `Warning: ${warning}`));
+}
+
+/** Why the command has failed. */
+export function complain(message: string): void {
+  if (logger) logger.error(message, 'Process');
+  else note(...message.split('\n'));
 }
 
 /** For anything that is not the command's result. */
 export function note(...lines: string[]): void {
-  write(process.stderr, lines);
+  if (logger) logger.log(lines.join('\n'), 'Process');
+  else write(process.stderr, lines);
 }
 
 /** A file or a pipe gets a value just as it is stored. A terminal gets it made harmless, and with a line end. */

@@ -2,6 +2,7 @@ import {
   CONFIG_SCOPES,
   CONFIG_STORES,
   InputError,
+  parseTime,
   quote,
   readConfigKey,
   readDeviceId,
@@ -85,7 +86,12 @@ export class DriftController {
     const ledgerId = this.accounts.ledgerReadBy(fleet);
     const drift = await this.analytics.drift({ ...query, ...selection, ledgerId, key, atUs: at });
     if (drift) {
-      const { warnings } = await cautionsFor(this.analytics, fleet, selection);
+      const { warnings } = await cautionsFor(
+        this.analytics,
+        fleet,
+        selection,
+        drift.changedAt ? parseTime(drift.changedAt) : at,
+      );
       return { ...drift, warnings: drift.rollout.early > 0 ? [...warnings, UNTIMED] : warnings };
     }
 

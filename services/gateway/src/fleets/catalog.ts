@@ -92,20 +92,9 @@ export class Catalog {
 
   /** Deletes the fleet of a run that came to nothing. Configs that were set on it meanwhile keep its name. */
   async discard(fleet: FleetRecord): Promise<void> {
-    const keepsName = fleet.state !== 'staged' && (await this.configs.holdsAny(accountOf(fleet.name).id));
+    // A try that an outage cut short may have made the successor already.
+    const hasName = fleet.state !== 'staged' && (await this.find(fleet.name))?.id === fleet.id;
+    const keepsName = hasName && (await this.configs.holdsAny(accountOf(fleet.name).id));
     await this.drop(fleet, ...(keepsName ? [newFleet(fleet.name, 'config', 'ready')] : []));
-  }
-
-  /**
-   * Finishes what a killed process left: events still in the log or not yet on it, a run, a replacement or a
-   * deletion.
-   */
-  async recover(): Promise<void> {
-    for (const fleet of await this.analytics.fleets()) {
-      if (fleet.state === 'simulating' || fleet.state === 'live') await this.save(inState(fleet, 'stopped'));
-      if (fleet.state === 'staged' || fleet.state === 'dropping') await this.drop(fleet);
-    }
-    await this.configs.announce();
-    await this.log.settled();
   }
 }

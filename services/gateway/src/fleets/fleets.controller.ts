@@ -94,7 +94,9 @@ export class FleetsController {
   }
 
   /** Runs `work` while both stores hold all of the fleet's events, and no more can come. */
-  private inTurn<T>(name: string, work: (fleet: FleetRecord) => Promise<T>): Promise<T> {
+  private async inTurn<T>(name: string, work: (fleet: FleetRecord) => Promise<T>): Promise<T> {
+    // The intake needs the turn too.
+    await this.log.admitted();
     return this.turns.take(name, async () => {
       const fleet = await this.catalog.get(name);
       await this.log.settled();

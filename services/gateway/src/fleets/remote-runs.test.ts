@@ -1,3 +1,6 @@
+import { Patience } from '@fleet-twin/service-kit';
+import { LocalLeases } from '@fleet-twin/state-store';
+import { Gateways } from '../jobs/gateways';
 import { Jobs } from '../jobs/jobs';
 import { RemoteRuns } from './remote-runs';
 import { Runs } from './runs';
@@ -13,8 +16,18 @@ it('stops a run after a minute without a request, and not while they keep coming
     create: async () => ({ id: 1, version: 1 }),
     save: async ({ state }) => saved.push(state),
   };
-  const log = { partitions: 1, append: async () => undefined, settled: async () => undefined };
-  const runs = new RemoteRuns(new Runs(catalog, new Turns(), new Jobs(), log), log);
+  const log = {
+    lag: async () => ({}),
+    partitions: 1,
+    append: async () => undefined,
+    settled: async () => undefined,
+  };
+  const runs = new RemoteRuns(
+    new Runs(catalog, new Turns(new LocalLeases()), new Jobs(), log, new Patience()),
+    log,
+    new Patience(),
+    new Gateways(),
+  );
   const run = await runs.start('f', false);
   for (let request = 0; request < 3; request++) {
     await jest.advanceTimersByTimeAsync(59_000);

@@ -7,10 +7,11 @@ import {
   MILLISECOND_US,
   quote,
 } from '@fleet-twin/events';
-import { ServiceError, type Work } from '@fleet-twin/service-kit';
+import { Patience, ServiceError, type Work } from '@fleet-twin/service-kit';
 import { Inject, Injectable } from '@nestjs/common';
 import { EventEmitter, once } from 'node:events';
 import { resultOf } from '../jobs/job-reply';
+import { Gateways } from '../jobs/gateways';
 import type { Job } from '../jobs/jobs';
 import { Runs } from './runs';
 
@@ -39,6 +40,8 @@ export class RemoteRuns {
   constructor(
     @Inject(Runs) private readonly runs: Runs,
     @Inject(EventLog) private readonly log: EventLog,
+    @Inject(Patience) private readonly patience: Patience,
+    @Inject(Gateways) private readonly gateways: Gateways,
   ) {}
 
   /** Resolves with the id of the run, which is also that of its job, once the fleet can take events. */
@@ -73,9 +76,8 @@ export class RemoteRuns {
     const run = this.get(id);
     const partitioner = new BatchPartitioner(this.log.partitions);
     for (const event of events) partitioner.add(event);
-    const appended = this.log.append(
-      partitioner.drain({ fleetId: run.fleetId, sentAtUs: Date.now() * MILLISECOND_US }),
-    );
+    const batches = partitioner.drain({ fleetId: run.fleetId, sentAtUs: Date.now() * MILLISECOND_US });
+    const appended = this.patience.outlast(() => this.log.append(batches), run.work);
     run.appends.add(appended);
     await appended.finally(() => run.appends.delete(appended));
     run.work.onProgress({ share, events: (run.events += events.length) });
@@ -94,6 +96,7 @@ export class RemoteRuns {
   private get(id: string): OpenRun {
     const run = this.open.get(id);
     if (run) return run;
+    this.gateways.checkOwner(id);
     throw new ServiceError(
       'unavailable',
       `The run ${quote(id)} is not open. It has ended, or the server has stopped it.`,

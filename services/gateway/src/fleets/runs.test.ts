@@ -1,3 +1,5 @@
+import { Patience } from '@fleet-twin/service-kit';
+import { LocalLeases } from '@fleet-twin/state-store';
 import { Jobs } from '../jobs/jobs';
 import { Runs } from './runs';
 import { Turns } from './turns';
@@ -17,9 +19,13 @@ it.each([
       drop: async ({ id }) => dropped.push(id),
       discard: async ({ id }) => dropped.push(id),
     };
-    const log = { settled: async () => void (cancels && jobs.stop()) };
+    const log = { lag: async () => ({}), settled: async () => void (cancels && jobs.stop()) };
     const produce = async () => ({ report: {}, finished: true });
-    const job = new Runs(catalog, new Turns(), jobs, log).start('f', true, produce);
+    const job = new Runs(catalog, new Turns(new LocalLeases()), jobs, log, new Patience()).start(
+      'f',
+      true,
+      produce,
+    );
     await job.ended;
     expect(job.view.result).toEqual({ fleet: 'f', outcome });
     expect(dropped).toEqual([loser]);

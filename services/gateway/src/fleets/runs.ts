@@ -1,7 +1,7 @@
 import { EventLog } from '@fleet-twin/event-log';
 import { type ConfigChange, InputError, packChanges, quote } from '@fleet-twin/events';
 import type { FleetRecord } from '@fleet-twin/history';
-import { ServiceError, type Work } from '@fleet-twin/service-kit';
+import { Patience, ServiceError, type Work } from '@fleet-twin/service-kit';
 import { Inject, Injectable } from '@nestjs/common';
 import { z } from 'zod';
 import { type Job, Jobs } from '../jobs/jobs';
@@ -35,13 +35,12 @@ export class Runs {
     @Inject(Turns) private readonly turns: Turns,
     @Inject(Jobs) private readonly jobs: Jobs,
     @Inject(EventLog) private readonly log: EventLog,
+    @Inject(Patience) private readonly patience: Patience,
   ) {}
 
   /** The job's result is the RunOutcome together with the producer's report. */
   start(name: string, replace: boolean, produce: Producer): Job {
-    return this.jobs.start((work, id) =>
-      this.turns.takeForSimulation(name, id, () => this.run(name, replace, produce, work)),
-    );
+    return this.inTurn(name, 'work', (work) => this.run(name, replace, produce, work));
   }
 
   /** As `start`. The fleet is there to be watched, so it takes the place of an old one at once. */
@@ -54,14 +53,28 @@ export class Runs {
       try {
         if (old) await this.catalog.drop(old, fleet);
         const { report } = await produce(fleet.id, work);
-        await this.log.settled();
+        await this.patience.outlast(() => this.log.settled(), work);
         state = 'ready';
         return { fleet: name, outcome: 'complete', ...report };
       } finally {
-        await this.catalog.save(inState(fleet, state));
+        await this.patience.outlast(() => this.catalog.save(inState(fleet, state)), work);
       }
     };
-    return this.jobs.start((work, id) => this.turns.takeForSimulation(name, id, () => run(work)), 'live');
+    return this.inTurn(name, 'live', run);
+  }
+
+  private inTurn(name: string, kind: Job['kind'], run: (work: Work) => Promise<RunOutcome>): Job {
+    const job: Job = this.jobs.start(
+      (work, id) =>
+        this.turns.takeForSimulation(name, id, async (lost) => {
+          lost.addEventListener('abort', () => job.cancelling.abort());
+          // A run waits out an outage, but does not start in one.
+          await this.log.lag();
+          return run(work);
+        }),
+      kind,
+    );
+    return job;
   }
 
   /** The fleet that has the name now. One that holds only configs loses nothing to a run. */
@@ -81,9 +94,9 @@ export class Runs {
     let outcome: RunOutcome['outcome'] = old ? 'discarded' : 'stopped';
     try {
       const { report, finished, changes = [] } = await produce(fleet.id, work);
-      if (changes.length > 0)
-        await this.log.append(packChanges({ ledgerId: fleet.id, changes }, this.log.partitions));
-      await this.log.settled();
+      const records = packChanges({ ledgerId: fleet.id, changes }, this.log.partitions);
+      if (records.length > 0) await this.patience.outlast(() => this.log.append(records), work);
+      await this.patience.outlast(() => this.log.settled(), work);
       // A cancel that comes while the last events are being stored still saves the old fleet.
       if (finished && !(old && work.signal.aborted)) outcome = 'complete';
       return { fleet: name, outcome, ...report };
@@ -91,9 +104,17 @@ export class Runs {
       if (error instanceof InputError) outcome = 'discarded';
       throw error;
     } finally {
-      if (outcome === 'discarded') await this.catalog.discard(fleet);
-      else if (old) await this.catalog.drop(old, inState(fleet, 'ready'));
-      else await this.catalog.save(inState(fleet, outcome === 'complete' ? 'ready' : 'stopped'));
+      await this.patience.outlast(() => this.conclude(fleet, old, outcome), work);
     }
+  }
+
+  private conclude(
+    fleet: FleetRecord,
+    old: FleetRecord | undefined,
+    outcome: RunOutcome['outcome'],
+  ): Promise<void> {
+    if (outcome === 'discarded') return this.catalog.discard(fleet);
+    if (old) return this.catalog.drop(old, inState(fleet, 'ready'));
+    return this.catalog.save(inState(fleet, outcome === 'complete' ? 'ready' : 'stopped'));
   }
 }

@@ -1,24 +1,63 @@
 import { quote } from '@fleet-twin/events';
 import { ServiceError } from '@fleet-twin/service-kit';
-import { Injectable } from '@nestjs/common';
+import { Leases } from '@fleet-twin/state-store';
+import { Inject, Injectable } from '@nestjs/common';
 
-/** Lets one piece of work at a time change a fleet, or rely on it not changing. Queries need no turn. */
+const leaseOf = (fleet: string) => `fleet:${fleet}`;
+
+function refuse(fleet: string, job: string | undefined): void {
+  if (job === undefined) return;
+  throw new ServiceError(
+    'conflict',
+    `A simulation is writing to the fleet ${quote(fleet)}. Wait for it, or stop it: a live one with fleet-twin live stop, and any with DELETE /api/jobs/${job}.`,
+  );
+}
+
+/**
+ * Lets one piece of work at a time change a fleet, or rely on it not changing, whichever gateway it is on.
+ * Queries need no turn.
+ */
 @Injectable()
 export class Turns {
   private readonly last = new Map<string, Promise<unknown>>();
-  /** The job of each fleet that is being simulated. */
+  /** The job of each fleet that this gateway is simulating. */
   private readonly simulating = new Map<string, string>();
 
+  constructor(@Inject(Leases) private readonly leases: Leases) {}
+
   /** Runs `work` after all earlier turns on the fleet. A simulation may last hours, so no one waits for one. */
-  async take<T>(fleet: string, work: () => Promise<T>): Promise<T> {
-    const job = this.simulating.get(fleet);
-    if (job) {
-      throw new ServiceError(
-        'conflict',
-        `A simulation is writing to the fleet ${quote(fleet)}. Wait for it, or stop it: a live one with fleet-twin live stop, and any with DELETE /api/jobs/${job}.`,
-      );
-    }
-    const result = (this.last.get(fleet) ?? Promise.resolve()).then(work);
+  take<T>(fleet: string, work: () => Promise<T>): Promise<T> {
+    return this.inLine(fleet, undefined, work);
+  }
+
+  /** `lost` aborts if this gateway was silent for so long that another has taken the turn. */
+  takeForSimulation<T>(fleet: string, job: string, work: (lost: AbortSignal) => Promise<T>): Promise<T> {
+    return this.inLine(fleet, job, (lost) => {
+      this.simulating.set(fleet, job);
+      return work(lost).finally(() => this.simulating.delete(fleet));
+    });
+  }
+
+  /** The id of its job, if one is writing to the fleet. */
+  async simulationOf(fleet: string): Promise<string | undefined> {
+    return this.simulating.get(fleet) ?? ((await this.leases.noteOn(leaseOf(fleet))) || undefined);
+  }
+
+  async isTaken(fleet: string): Promise<boolean> {
+    return this.last.has(fleet) || (await this.leases.noteOn(leaseOf(fleet))) !== undefined;
+  }
+
+  private async inLine<T>(
+    fleet: string,
+    job: string | undefined,
+    work: (lost: AbortSignal) => Promise<T>,
+  ): Promise<T> {
+    refuse(fleet, this.simulating.get(fleet));
+    const result = (this.last.get(fleet) ?? Promise.resolve()).then(async () => {
+      const meanwhile = async () => refuse(fleet, await this.simulationOf(fleet));
+      const lease = await this.leases.take(leaseOf(fleet), { note: job, meanwhile });
+      return work(lease.lost).finally(() => lease.release());
+    });
     const ended = result.catch(() => undefined);
     this.last.set(fleet, ended);
     try {
@@ -26,17 +65,5 @@ export class Turns {
     } finally {
       if (this.last.get(fleet) === ended) this.last.delete(fleet);
     }
-  }
-
-  /** The id of its job, if one is writing to the fleet. */
-  simulationOf(fleet: string): string | undefined {
-    return this.simulating.get(fleet);
-  }
-
-  takeForSimulation<T>(fleet: string, job: string, work: () => Promise<T>): Promise<T> {
-    return this.take(fleet, () => {
-      this.simulating.set(fleet, job);
-      return work().finally(() => this.simulating.delete(fleet));
-    });
   }
 }

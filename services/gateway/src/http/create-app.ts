@@ -1,6 +1,7 @@
 import { DEVICE_ID_LENGTH_MAX } from '@fleet-twin/events';
-import type { AccessPolicy } from '@fleet-twin/service-kit';
-import type { DynamicModule } from '@nestjs/common';
+import { Unavailable } from '@fleet-twin/resilience';
+import type { AccessPolicy, Metrics, Readiness } from '@fleet-twin/service-kit';
+import type { DynamicModule, LoggerService } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import { FastifyAdapter, type NestFastifyApplication } from '@nestjs/platform-fastify';
 import { DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
@@ -16,17 +17,29 @@ import { ErrorFilter, sendError } from './error-filter';
 const ESCAPED_CHARACTER_LENGTH_MAX = 20;
 const REQUEST_TIMEOUT_MS = 5 * 60_000;
 
-/** The HTTP application around a root module that imports GatewayModule. It is not yet initialised. */
-export async function createGatewayApp(
+const WITHOUT_TOKEN = ['/health', '/ready'];
+
+export interface AppSettings {
+  readonly access: AccessPolicy;
+  readonly version: string;
+  readonly readiness: Readiness;
+  readonly metrics: Metrics;
+  /** Without it, only errors are logged, as text. */
+  readonly logger: LoggerService | undefined;
+}
+
+/** The HTTP application around a root module, which may hold any of the services. It is not yet initialised. */
+export async function createHttpApp(
   root: DynamicModule,
-  access: AccessPolicy,
-  version: string,
+  { access, version, readiness, metrics, logger }: AppSettings,
 ): Promise<NestFastifyApplication> {
   const refusalOf = (request: FastifyRequest): unknown => {
     try {
       access.checkOrigin(request.headers);
-      if (request.url.split('?')[0] !== '/health') access.checkToken(request.headers);
-      return undefined;
+      const path = request.url.split('?')[0]!;
+      if (WITHOUT_TOKEN.includes(path)) return undefined;
+      access.checkToken(request.headers);
+      return readiness.starting && path !== '/metrics' ? new Unavailable(readiness.starting) : undefined;
     } catch (error) {
       return error;
     }
@@ -47,6 +60,10 @@ export async function createGatewayApp(
     if (refusal) sendError(refusal, reply);
     else done();
   });
+  fastify.addHook('onResponse', ({ method, routeOptions }, { statusCode: status, elapsedTime }, done) => {
+    metrics.requestSeconds.observe({ method, route: routeOptions.url ?? '', status }, elapsedTime / 1000);
+    done();
+  });
   readBodiesAsBytes(fastify);
   routeUpgrades(fastify);
   drainOnClose(fastify);
@@ -54,7 +71,7 @@ export async function createGatewayApp(
   const app = await NestFactory.create<NestFastifyApplication>(root, adapter, {
     bodyParser: false,
     abortOnError: false,
-    logger: ['error'],
+    logger: logger ?? ['error'],
   });
   app.useGlobalFilters(new ErrorFilter());
   const about = new DocumentBuilder()

@@ -1,8 +1,10 @@
 import { describeError, ERROR_STATUSES, type ErrorDetail } from '@fleet-twin/service-kit';
 import { type ArgumentsHost, Catch, type ExceptionFilter, HttpException, Logger } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
+import { Elsewhere } from '../jobs/gateways';
 import { notFound, v1ErrorBody } from '../v1/errors';
 import { isV1 } from '../v1/paths';
+import { passOn } from './pass-on';
 
 /** Errors that Nest and Fastify raise before a handler runs carry only a status. */
 function detailOf(error: unknown, request: FastifyRequest): ErrorDetail {
@@ -21,6 +23,7 @@ export function sendError(error: unknown, reply: FastifyReply): void {
   if (detail.code === 'internal') Logger.error(error instanceof Error ? error.stack : error, 'Gateway');
   if (detail.code === 'unauthorized')
     reply.header('www-authenticate', forV1 ? 'Basic realm="fleet-twin"' : 'Bearer');
+  if (detail.code === 'unavailable') reply.header('retry-after', 1);
   reply.status(ERROR_STATUSES[detail.code]).send(forV1 ? v1ErrorBody(detail) : { error: detail });
 }
 
@@ -28,6 +31,9 @@ export function sendError(error: unknown, reply: FastifyReply): void {
 @Catch()
 export class ErrorFilter implements ExceptionFilter {
   catch(error: unknown, host: ArgumentsHost): void {
-    sendError(error, host.switchToHttp().getResponse<FastifyReply>());
+    const reply = host.switchToHttp().getResponse<FastifyReply>();
+    if (error instanceof Elsewhere)
+      passOn(reply, error.gateway).catch((failure: unknown) => sendError(failure, reply));
+    else sendError(error, reply);
   }
 }

@@ -1,13 +1,14 @@
 import { quote } from '@fleet-twin/events';
 import { describeError, ErrorDetail, Progress, ServiceError, type Work } from '@fleet-twin/service-kit';
-import { Injectable } from '@nestjs/common';
-import { randomUUID } from 'node:crypto';
+import { Inject, Injectable } from '@nestjs/common';
 import { z } from 'zod';
+import { Gateways, newJobId } from './gateways';
 
 export const JobView = z.object({
   job: z.string(),
   state: z.enum(['running', 'done', 'cancelled', 'failed']),
   progress: Progress,
+  waiting: z.string().optional().describe('The outage that it is waiting out'),
   result: z.unknown().optional().describe('The answer of the route that started the job'),
   error: ErrorDetail.optional(),
 });
@@ -37,6 +38,8 @@ export class Jobs {
   private readonly jobs = new Map<string, Job>();
   private stopped = false;
 
+  constructor(@Inject(Gateways) private readonly gateways = new Gateways()) {}
+
   start(run: (work: Work, id: string) => Promise<unknown>, kind: Kind = 'work'): Job {
     if (this.stopped) throw new ServiceError('unavailable', 'The server is stopping.');
     const ended = [...this.jobs.values()].filter(({ view }) => view.state !== 'running');
@@ -46,17 +49,27 @@ export class Jobs {
     if (running.length >= RUNNING_MAX) throw new ServiceError('unavailable', AT_LIMIT[kind]);
     for (const { view } of ended.slice(0, -ENDED_KEPT_MAX)) this.jobs.delete(view.job);
 
-    const view: JobView = { job: randomUUID(), state: 'running', progress: { share: 0, events: 0 } };
+    const view: JobView = { job: newJobId(), state: 'running', progress: { share: 0, events: 0 } };
     const cancelling = new AbortController();
     const { signal } = cancelling;
-    const outcome = run({ signal, onProgress: (progress) => (view.progress = progress) }, view.job).then(
+    const work: Work = {
+      signal,
+      onProgress: (progress) => Object.assign(view, { progress, waiting: undefined }),
+      onStall: (cause) => (view.waiting = cause),
+    };
+    const outcome = run(work, view.job).then(
       (result): Partial<JobView> => ({ state: signal.aborted ? 'cancelled' : 'done', result }),
       (error: unknown): Partial<JobView> =>
         signal.aborted && error === signal.reason
           ? { state: 'cancelled' }
           : { state: 'failed', error: describeError(error) },
     );
-    const job = { view, kind, cancelling, ended: outcome.then((end) => void Object.assign(view, end)) };
+    const job = {
+      view,
+      kind,
+      cancelling,
+      ended: outcome.then((end) => void Object.assign(view, { ...end, waiting: undefined })),
+    };
     this.jobs.set(view.job, job);
     return job;
   }
@@ -64,6 +77,7 @@ export class Jobs {
   get(id: string): Job {
     const job = this.jobs.get(id);
     if (job) return job;
+    this.gateways.checkOwner(id);
     throw new ServiceError(
       'not-found',
       `There is no job ${quote(id)}. A restart of the server forgets its jobs.`,

@@ -1,5 +1,5 @@
 import { EventLog } from '@fleet-twin/event-log';
-import { quote } from '@fleet-twin/events';
+import { InputError, quote } from '@fleet-twin/events';
 import type { FleetRecord } from '@fleet-twin/history';
 import {
   accountOf,
@@ -9,7 +9,7 @@ import {
   SimulatorService,
   type Steering,
 } from '@fleet-twin/service-kit';
-import { LiveReport } from '@fleet-twin/simulation';
+import { LiveReport, mergeReports } from '@fleet-twin/simulation';
 import { Inject, Injectable } from '@nestjs/common';
 import { EventEmitter, once } from 'node:events';
 import { z } from 'zod';
@@ -17,7 +17,8 @@ import { Catalog } from '../fleets/catalog';
 import { Runs } from '../fleets/runs';
 import { Turns } from '../fleets/turns';
 import { resultOf } from '../jobs/job-reply';
-import { type Job, Jobs } from '../jobs/jobs';
+import { Jobs } from '../jobs/jobs';
+import { runSplit } from './split-run';
 
 export const LiveStatus = LiveReport.extend({
   fleet: z.string(),
@@ -31,6 +32,8 @@ export type LiveStarted = z.infer<typeof LiveStarted>;
 /** The fleets that run by the wall clock, by name. Each is a job. */
 @Injectable()
 export class LiveFleets {
+  private clients = 0;
+
   constructor(
     @Inject(Catalog) private readonly catalog: Catalog,
     @Inject(Runs) private readonly runs: Runs,
@@ -44,7 +47,7 @@ export class LiveFleets {
   /** Resolves once its first events can be queried. */
   async start(
     name: string,
-    replace: boolean,
+    { replace, split = 1 }: { readonly replace: boolean; readonly split?: number | undefined },
     origin: LiveStart['origin'],
     doubts: readonly string[],
   ): Promise<LiveStarted> {
@@ -57,38 +60,52 @@ export class LiveFleets {
         warnings.push(...more);
         signals.emit('start');
       };
-      const { report, finished } = await this.simulator.runLive(
-        { fleetId, accountId: accountOf(name).id, origin, onStart },
-        work,
-      );
+      const start = { fleetId, accountId: accountOf(name).id, origin, onStart };
+      const { report, finished } = await (split > 1
+        ? runSplit(this.simulator, start, split, work)
+        : this.simulator.runLive(start, work));
       return { report: { ...report, warnings }, finished };
     });
     await Promise.race([once(signals, 'start'), resultOf(job)]);
-    await this.log.settled();
+    await this.log.settled().catch((error: unknown) => {
+      // Its client will not know of it.
+      job.cancelling.abort();
+      throw error;
+    });
     return { fleet: name, job: job.view.job, warnings };
   }
 
   /** Resolves once what the order did at once can be queried. */
   async steer(name: string, order: Steering): Promise<LiveStatus> {
     const { fleet, job } = await this.get(name);
-    const report = await this.simulator.steer(fleet.id, order);
-    if (!report) throw notLive(name);
+    const reports = await this.simulator.steer(fleet.id, order);
+    if (reports.length === 0) throw notLive(name);
     if (order.kind !== 'report') await this.log.settled();
-    return { fleet: name, job: job.view.job, ...report };
+    return { fleet: name, job, ...mergeReports(reports) };
   }
 
   /** Resolves with the report of the run. */
   async stop(name: string): Promise<unknown> {
-    const { job } = await this.get(name);
+    const job = this.jobs.get((await this.get(name)).job);
     job.cancelling.abort();
     return resultOf(job);
   }
 
-  async get(name: string): Promise<{ fleet: FleetRecord; job: Job }> {
+  /** The part that a remote client is to drive. Unless it chooses, clients are dealt out to the parts in turn. */
+  async partFor(name: string, wanted: number | undefined): Promise<{ fleetId: number; part: number }> {
+    const fleetId = (await this.get(name)).fleet.id;
+    const parts = (await this.simulator.parts(fleetId)).sort((a, b) => a - b);
+    if (parts.length === 0) throw notLive(name);
+    const part = wanted ?? parts[this.clients++ % parts.length]!;
+    if (parts.includes(part)) return { fleetId, part };
+    throw new InputError(`part: the fleet has no part ${part}. The last is ${parts.at(-1)}.`);
+  }
+
+  private async get(name: string): Promise<{ fleet: FleetRecord; job: string }> {
     const fleet = await this.catalog.get(name);
-    const job = this.turns.simulationOf(name);
+    const job = await this.turns.simulationOf(name);
     if (fleet.state !== 'live' || job === undefined) throw notLive(name);
-    return { fleet, job: this.jobs.get(job) };
+    return { fleet, job };
   }
 }
 

@@ -1,14 +1,14 @@
 import { InputError, readInteger } from '@fleet-twin/events';
 import { readTextFile } from '@fleet-twin/importers';
 import { describeError, type Line, SimulatorService } from '@fleet-twin/service-kit';
-import { DEVICES_MAX, LiveReport } from '@fleet-twin/simulation';
+import { DEVICES_MAX, LiveReport, PARTS_MAX } from '@fleet-twin/simulation';
 import { Body, Controller, Delete, Get, Inject, Patch, Post, Res } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import { z } from 'zod';
 import { RunOutcome } from '../fleets/runs';
 import { readScenarioBody, SCENARIO_BODY, SCENARIO_OPTIONS } from '../fleets/scenario-body';
 import { Operation, SocketOperation } from '../http/operation';
-import { FleetName, optional, replace, Values, type ValuesOf } from '../http/parameters';
+import { count, FleetName, optional, replace, Values, type ValuesOf } from '../http/parameters';
 import { Jobs } from '../jobs/jobs';
 import { Sockets } from '../sockets/sockets';
 import { LiveFleets, LiveStarted, LiveStatus } from './live-fleets';
@@ -16,6 +16,10 @@ import { LiveFleets, LiveStarted, LiveStatus } from './live-fleets';
 const LiveEnd = LiveReport.extend({ ...RunOutcome.shape, warnings: z.array(z.string()) });
 export type LiveEnd = z.infer<typeof LiveEnd>;
 
+const START = {
+  ...SCENARIO_OPTIONS,
+  split: count('Into how many parts, each on a thread of a simulator', PARTS_MAX),
+};
 const RESIZE = {
   devices: optional(
     "The fleet's new size, or that of the group",
@@ -23,6 +27,13 @@ const RESIZE = {
     { type: 'integer' },
   ),
   group: optional("Without one, the groups get the scenario's proportions", String),
+};
+const DEVICES = {
+  part: optional(
+    'The part of a split fleet. By default, each in turn',
+    (text) => readInteger(text, 0, PARTS_MAX - 1),
+    { type: 'integer' },
+  ),
 };
 const THREAD = { replace };
 const THREAD_FRAME_BYTES_MAX = 32 * 1024 * 1024;
@@ -41,17 +52,17 @@ export class LiveController {
   @Operation({
     summary: 'Start a fleet that is paced by the wall clock',
     path,
-    query: SCENARIO_OPTIONS,
+    query: START,
     body: SCENARIO_BODY,
     answer: LiveStarted,
   })
   async start(
     @FleetName() name: string,
-    @Values(SCENARIO_OPTIONS) { replace, ...options }: ValuesOf<typeof SCENARIO_OPTIONS>,
+    @Values(START) { replace, split, ...options }: ValuesOf<typeof START>,
     @Body() body: Uint8Array | undefined,
   ): Promise<LiveStarted> {
     const { source, warnings } = await readScenarioBody(body, { ...options, live: true }, this.simulator);
-    return this.live.start(name, replace, source, warnings);
+    return this.live.start(name, { replace, split }, source, warnings);
   }
 
   @Get()
@@ -98,10 +109,15 @@ export class LiveController {
   @SocketOperation({
     summary: 'Attach to devices, make their system calls and get their notifications',
     path,
+    query: DEVICES,
   })
-  async remoteDevices(@FleetName() name: string, @Res() reply: FastifyReply): Promise<void> {
-    const { fleet } = await this.live.get(name);
-    this.sockets.accept(reply, (line) => this.simulator.serveRemote(fleet.id, line));
+  async remoteDevices(
+    @FleetName() name: string,
+    @Values(DEVICES) query: ValuesOf<typeof DEVICES>,
+    @Res() reply: FastifyReply,
+  ): Promise<void> {
+    const { fleetId, part } = await this.live.partFor(name, query.part);
+    this.sockets.accept(reply, (line) => this.simulator.serveRemote(fleetId, part, line));
   }
 
   @Get('thread')
@@ -116,7 +132,7 @@ export class LiveController {
     @Res() reply: FastifyReply,
   ): void {
     const host = async (line: Line) => {
-      const started = await this.live.start(name, query.replace, line, []);
+      const started = await this.live.start(name, query, line, []);
       line.send(JSON.stringify({ event: 'started', ...started }));
       await this.jobs.get(started.job).ended;
       line.close();

@@ -1,4 +1,4 @@
-import { quote, suggest } from '@fleet-twin/events';
+import { formatTime, quote, suggest } from '@fleet-twin/events';
 import type { FleetRecord, Selection } from '@fleet-twin/history';
 import type { AnalyticsService } from '@fleet-twin/service-kit';
 import { z } from 'zod';
@@ -15,13 +15,30 @@ const UNFINISHED: Partial<Record<FleetRecord['state'], string>> = {
     'the simulation of this fleet was stopped early. Past its last event, devices keep their last known state.',
 };
 
-/** Warnings for a query on a run that has not ended, or with a label that no device has ever had. */
+/** A warning, if the answer reaches back to a time whose events have expired. */
+export async function expiryCautions(
+  analytics: AnalyticsService,
+  fleetId: number,
+  earliestUs = 0,
+): Promise<string[]> {
+  const throughUs = earliestUs === Infinity ? undefined : await analytics.expiredThroughUs(fleetId);
+  if (throughUs === undefined || earliestUs > throughUs) return [];
+  return [
+    `events dated up to ${formatTime(throughUs)} have expired, so the answer is incomplete until then.`,
+  ];
+}
+
+/** Warnings for a query on a run that has not ended, on expired events, or with a label that no device has ever had. */
 export async function cautionsFor(
   analytics: AnalyticsService,
   fleet: FleetRecord,
   { labels, groupBy }: Selection,
+  earliestUs: number | undefined,
 ): Promise<Cautioned> {
-  const warnings = [UNFINISHED[fleet.state] ?? []].flat();
+  const warnings = [
+    UNFINISHED[fleet.state] ?? [],
+    await expiryCautions(analytics, fleet.id, earliestUs),
+  ].flat();
   for (const [key, value] of groupBy === undefined ? labels : [...labels, [groupBy, ''] as const]) {
     const inUse = await analytics.labelsInUse(fleet.id, value);
     const values = inUse.find((use) => use.key === key)?.values;

@@ -8,6 +8,7 @@ import { Catalog } from '../fleets/catalog';
 import { eventSchema } from '../http/event-schema';
 import { Operation } from '../http/operation';
 import { count, FleetName, optional, time, Values, type ValuesOf, withDefault } from '../http/parameters';
+import { expiryCautions } from './cautions';
 import { orderedRange } from './range';
 
 const id = optional(
@@ -35,6 +36,7 @@ const Timeline = z.object({
   device: z.string(),
   events: z.array(eventSchema).describe('In order of boot and seq'),
   next: z.string().nullable().describe('Pass this as `after` for the next page'),
+  warnings: z.array(z.string()).optional().describe('Given if events of that time have expired'),
 });
 export type Timeline = Omit<z.infer<typeof Timeline>, 'events'> & { events: EventJson[] };
 
@@ -79,7 +81,13 @@ export class DeviceQueriesController {
     };
     const { events, next } = await this.analytics.events(query, limit);
     if (events.length === 0) await this.firstSeenUs(fleet, device);
-    return { device, events, next: next ? `${next.boot}.${next.seq}` : null };
+    const warnings = await expiryCautions(this.analytics, fleet.id, from);
+    return {
+      device,
+      events,
+      next: next ? `${next.boot}.${next.seq}` : null,
+      ...(warnings.length > 0 && { warnings }),
+    };
   }
 
   /** Throws if the fleet has no such device. */

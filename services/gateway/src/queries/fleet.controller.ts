@@ -76,7 +76,9 @@ export class FleetQueriesController {
     @FleetName() name: string,
     @Values(STATE) query: ValuesOf<typeof STATE>,
   ): Promise<FleetState & Cautioned> {
-    return this.answer(name, query, (selection) => this.analytics.state({ ...selection, atUs: query.at }));
+    return this.answer(name, query, query.at ?? Infinity, (selection) =>
+      this.analytics.state({ ...selection, atUs: query.at }),
+    );
   }
 
   @Get('devices')
@@ -91,7 +93,7 @@ export class FleetQueriesController {
     @Values(DEVICES) query: ValuesOf<typeof DEVICES>,
   ): Promise<DeviceList & Cautioned> {
     const { at: atUs, status, after, limit } = query;
-    return this.answer(name, query, (selection) =>
+    return this.answer(name, query, atUs ?? Infinity, (selection) =>
       this.analytics.devices({ ...selection, atUs, status, after, limit }),
     );
   }
@@ -108,7 +110,7 @@ export class FleetQueriesController {
     @Values(TRENDS) query: ValuesOf<typeof TRENDS>,
   ): Promise<Trend & Cautioned> {
     const { by, every: everyUs, from, to } = query;
-    return this.answer(name, query, (selection) =>
+    return this.answer(name, query, from, (selection) =>
       this.analytics.trend({ ...selection, by, everyUs, ...orderedRange(from, to) }),
     );
   }
@@ -125,7 +127,7 @@ export class FleetQueriesController {
     @Values(TIMING) query: ValuesOf<typeof TIMING>,
   ): Promise<Timing & Cautioned> {
     const range = orderedRange(query.from, query.to);
-    return this.answer(name, query, async (selection, { source, state }) => {
+    return this.answer(name, query, query.from, async (selection, { source, state }) => {
       if (state === 'live') await this.log.settled();
       await this.twins.saveTimings();
       return this.analytics.timing({ ...selection, ...range, live: source === 'live' });
@@ -136,10 +138,14 @@ export class FleetQueriesController {
   private async answer<Answer>(
     name: string,
     { label: labels, groupBy }: { label: LabelFilter; groupBy?: string | undefined },
+    earliestUs: number | undefined,
     ask: (selection: Selection, fleet: FleetRecord) => Promise<Answer>,
   ): Promise<Answer & Cautioned> {
     const fleet = await this.catalog.get(name);
     const selection = { fleetId: fleet.id, labels, groupBy };
-    return { ...(await ask(selection, fleet)), ...(await cautionsFor(this.analytics, fleet, selection)) };
+    return {
+      ...(await ask(selection, fleet)),
+      ...(await cautionsFor(this.analytics, fleet, selection, earliestUs)),
+    };
   }
 }

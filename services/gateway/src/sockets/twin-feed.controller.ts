@@ -52,10 +52,8 @@ export class TwinFeedController {
         const frame = frameFor(change, filters);
         if (frame) line.send(frame);
       };
-      const fleetDropped = () =>
-        line.close({ code: 'not-found', message: 'The fleet has been deleted or replaced.' });
       const devices = filters.device.length > 0 ? new Set(filters.device) : undefined;
-      this.twins.watch(fleet.id, { devices, changed, fleetDropped }, line.closed);
+      this.twins.watch(fleet.id, { devices, changed, ended: (reason) => line.close(reason) }, line.closed);
     });
   }
 }

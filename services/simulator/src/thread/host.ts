@@ -30,6 +30,10 @@ export class Host {
     return this.destination!.partitions;
   }
 
+  get part(): Destination['part'] {
+    return this.destination!.part;
+  }
+
   async started(): Promise<void> {
     while (!this.destination) await this.nextCommand();
   }

@@ -1,5 +1,6 @@
 import { BatchPartitioner, InputError, MILLISECOND_US } from '@fleet-twin/events';
 import { type LiveReport, LiveSimulation, type Scenario } from '@fleet-twin/simulation';
+import { hostname } from 'node:os';
 import { setImmediate } from 'node:timers/promises';
 import type { Modules } from '../firmware/modules';
 import type { Answer, Order, Ordered, Turn } from '../protocol';
@@ -18,7 +19,7 @@ const TURN_US = 10 * MILLISECOND_US;
 
 /** Keeps a simulation in step with the wall clock, as far as the processor and the log allow. */
 export class LiveRun {
-  private readonly startUs = wallClockUs();
+  private readonly startUs: number;
   private readonly partitioner: BatchPartitioner;
   private readonly simulation: LiveSimulation;
   private readonly fetches = new Fetches();
@@ -33,6 +34,7 @@ export class LiveRun {
     private readonly host: Host,
     private readonly modules: Modules,
   ) {
+    this.startUs = host.part?.startUs ?? wallClockUs();
     this.partitioner = new BatchPartitioner(host.partitions);
     this.simulation = new LiveSimulation(
       { ...scenario, start: this.startUs },
@@ -41,6 +43,7 @@ export class LiveRun {
         fetch: (fetch, answer) => this.fetches.add({ fetch, answer, sentUs: this.simulation.clockUs }),
         write: (key, value) => this.writes.push({ ...key, value }),
       },
+      host.part,
     );
     this.sessions = new Sessions(this.simulation, (order) => this.answers.push({ order }));
     modules.nowUs = () => this.simulation.clockUs;
@@ -160,7 +163,14 @@ export class LiveRun {
 
   private report(): LiveReport {
     const { behindUs } = this;
-    return this.simulation.liveReport(behindUs, Math.max(this.behindMaxUs, behindUs));
+    const report = this.simulation.liveReport(behindUs, Math.max(this.behindMaxUs, behindUs));
+    const { devices, live } = report;
+    const { part } = this.host;
+    if (part)
+      live.parts = [
+        { part: part.index, process: `${hostname()}/${process.pid}`, devices, behindMs: live.behindMs },
+      ];
+    return report;
   }
 
   private sendSlice(report?: LiveReport): void {

@@ -1,0 +1,109 @@
+import { Changes, type Credentials, messageOf, Misconfigured, outage } from '@fleet-twin/resilience';
+import { Redis } from 'ioredis';
+import { createHash } from 'node:crypto';
+
+export interface RedisSettings extends Credentials {
+  readonly host: string;
+  readonly port: number;
+  readonly database: number;
+  /** Of every key. */
+  readonly prefix: string;
+}
+
+export type Argument = string | number | Buffer;
+
+/** Runs a Lua script. Strings come back as Buffers, and false as null. */
+export type Script<Reply> = (keys: readonly string[], args?: readonly Argument[]) => Promise<Reply>;
+
+const SILENCE_MS = 8000;
+const RECONNECT_MS = 250;
+/** A command waits this long for a connection, so that a short break fails nothing. */
+const CONNECTION_WAIT_MS = 500;
+const REFUSAL = /^(NOAUTH|WRONGPASS|NOPERM|ERR (AUTH|DB index|SELECT))/;
+
+/** One connection, which holds nothing back while it is down and never sends a command twice. */
+export class RedisConnection {
+  /** Rises with each new connection, since the server may have restarted and lost its latest writes. */
+  generation = 0;
+  private readonly client: Redis;
+  private readonly name: string;
+  private readonly changes = new Changes();
+  private lastError: unknown = 'it has not answered yet';
+
+  constructor(private readonly settings: RedisSettings) {
+    const { host, port, database, username, password, tls } = settings;
+    this.name = `Redis at ${host}:${port}`;
+    this.client = new Redis({
+      host,
+      port,
+      db: database,
+      username,
+      password,
+      tls: tls && { ...tls, servername: /^[\d.]+$|:/.test(host) ? undefined : host },
+      protocol: 2,
+      enableOfflineQueue: false,
+      autoResendUnfulfilledCommands: false,
+      maxRetriesPerRequest: 0,
+      connectTimeout: SILENCE_MS,
+      socketTimeout: SILENCE_MS,
+      retryStrategy: () => RECONNECT_MS,
+      // After a failover, the name leads to the new primary.
+      reconnectOnError: ({ message }) => message.startsWith('READONLY'),
+    });
+    this.client.on('error', (error) => (this.lastError = error));
+    this.client.on('connect', () => this.generation++);
+    this.client.on('ready', () => {
+      this.lastError = 'the connection was lost';
+      this.changes.tell();
+    });
+  }
+
+  key(name: string): string {
+    return `${this.settings.prefix}:${name}`;
+  }
+
+  /** Every failure leaves as an Unavailable. */
+  async use<T>(command: (client: Redis) => Promise<T>): Promise<T> {
+    const { client } = this;
+    try {
+      if (!(await this.changes.until(() => client.status === 'ready', CONNECTION_WAIT_MS)))
+        throw this.lastError;
+      return await command(client);
+    } catch (error) {
+      const cause = (error as Error).name === 'MaxRetriesPerRequestError' ? this.lastError : error;
+      throw outage(this.name, cause, { refused: REFUSAL.test(messageOf(cause)) });
+    }
+  }
+
+  script<Reply>(lua: string): Script<Reply> {
+    const sha = createHash('sha1').update(lua).digest('hex');
+    return (keys, args = []) =>
+      this.use(async (client) => {
+        const rest = [keys.length, ...keys.map((key) => this.key(key)), ...args];
+        const reply = await client.callBuffer('EVALSHA', [sha, ...rest]).catch((error: Error) => {
+          if (!error.message.startsWith('NOSCRIPT')) throw error;
+          return client.callBuffer('EVAL', [lua, ...rest]);
+        });
+        return reply as Reply;
+      });
+  }
+
+  /** Throws unless the server answers, and is one that keeps what it is given. */
+  async check(): Promise<void> {
+    const info = await this.use((client) => client.info());
+    const field = (name: string) => new RegExp(`^${name}:(\\S*)`, 'm').exec(info)?.[1] ?? '';
+    if (field('cluster_enabled') === '1')
+      throw new Misconfigured(
+        `${this.name} is a Redis Cluster. Use a single primary, with or without replicas.`,
+      );
+    const policy = field('maxmemory_policy');
+    if (policy.startsWith('allkeys') && field('maxmemory') !== '0')
+      throw new Misconfigured(
+        `${this.name} may evict twins, as its maxmemory-policy is ${policy}. Set it to noeviction.`,
+      );
+  }
+
+  close(): void {
+    this.client.disconnect();
+  }
+}

@@ -1,0 +1,5 @@
+export { RedisConfigStore } from './config-store';
+export { RedisConnection } from './connection';
+export { RedisLeases } from './leases';
+export { RedisRoster } from './roster';
+export { RedisTwinStore } from './twin-store';

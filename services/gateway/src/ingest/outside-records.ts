@@ -1,0 +1,85 @@
+import type { OutsideRecord } from '@fleet-twin/event-log';
+import {
+  DEFAULT_FLEET,
+  type DeviceEvent,
+  eventFromJson,
+  InputError,
+  isRecord,
+  readFleetName,
+  within,
+} from '@fleet-twin/events';
+import { ServiceError } from '@fleet-twin/service-kit';
+import { readPackedBody } from './packed-body';
+
+const UTF8 = new TextDecoder('utf-8', { fatal: true });
+
+export interface Reading {
+  readonly events: [fleet: string, event: DeviceEvent][];
+  /** The first thing that was wrong. The good events of a record are kept all the same. */
+  problem?: string | undefined;
+}
+
+/** A record holds a JSON event, an array of them, JSON Lines, or a packed batch. */
+export function readOutsideRecord({ value, fleet: header, problem }: OutsideRecord): Reading {
+  const reading: Reading = { events: [], problem };
+  const attempt = (read: () => void) => {
+    try {
+      read();
+    } catch (error) {
+      if (!(error instanceof InputError || error instanceof ServiceError)) throw error;
+      reading.problem ??= error.message;
+    }
+  };
+  if (problem) return reading;
+  attempt(() => {
+    const fleet = header?.length
+      ? within('the fleet header', () => readFleetName(textOf(header)))
+      : DEFAULT_FLEET;
+    if (value[0] === 0) {
+      for (const event of readPackedBody(value)) reading.events.push([fleet, event]);
+      return;
+    }
+    const items = itemsIn(within('the value', () => textOf(value)));
+    items.forEach((item, index) => {
+      const read = () => reading.events.push(readItem(item, fleet));
+      attempt(items.length === 1 ? read : () => within(`event ${index + 1}`, read));
+    });
+  });
+  return reading;
+}
+
+function textOf(bytes: Uint8Array): string {
+  try {
+    return UTF8.decode(bytes);
+  } catch {
+    throw new InputError('is not UTF-8.');
+  }
+}
+
+const NOT_JSON = Symbol('not JSON');
+
+function parse(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return NOT_JSON;
+  }
+}
+
+function itemsIn(text: string): unknown[] {
+  if (text.trim() === '') throw new InputError('the value is empty.');
+  const whole = parse(text);
+  if (whole !== NOT_JSON) return Array.isArray(whole) ? whole : [whole];
+  return text
+    .split('\n')
+    .filter((line) => line.trim() !== '')
+    .map(parse);
+}
+
+function readItem(item: unknown, fleetByDefault: string): Reading['events'][number] {
+  if (item === NOT_JSON) throw new InputError('it is not JSON.');
+  if (!isRecord(item) || item.fleet === undefined || item.fleet === null)
+    return [fleetByDefault, eventFromJson(item)];
+  const { fleet, ...event } = item;
+  return [within('fleet', () => readFleetName(fleet)), eventFromJson(event)];
+}

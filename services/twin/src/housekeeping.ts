@@ -1,0 +1,69 @@
+import { HOUR_US, MILLISECOND_US, SECOND_US } from '@fleet-twin/events';
+import * as history from '@fleet-twin/history';
+import { messageOf, repeat, type Repeating } from '@fleet-twin/resilience';
+import { TwinService } from '@fleet-twin/service-kit';
+import { Leases } from '@fleet-twin/state-store';
+import { encodeTwin } from '@fleet-twin/twin';
+import { Inject, Injectable, Logger } from '@nestjs/common';
+import { foldHistory } from './refold';
+
+const PAUSE_US = { min: 10 * SECOND_US, max: HOUR_US };
+const PASSES_PER_RETENTION = 10;
+
+/** The slow chores of a server. Of several copies, one at a time does them. */
+@Injectable()
+export class Housekeeping {
+  constructor(
+    @Inject(history.ClickHouse) private readonly clickhouse: history.ClickHouse,
+    @Inject(Leases) private readonly leases: Leases,
+    @Inject(TwinService) private readonly twins: TwinService,
+  ) {}
+
+  /** Without a retention, no event expires. */
+  start(retentionUs: number | undefined): Repeating {
+    const pauseUs = Math.min(
+      PAUSE_US.max,
+      Math.max(PAUSE_US.min, (retentionUs ?? Infinity) / PASSES_PER_RETENTION),
+    );
+    const pass = async (stopping: AbortSignal) => {
+      const lease = await this.leases.take('housekeeping', { signal: stopping });
+      try {
+        await this.removeRemains(stopping);
+        if (retentionUs !== undefined) await this.expire(retentionUs, stopping);
+      } finally {
+        await lease.release();
+      }
+    };
+    return repeat(pauseUs / MILLISECOND_US, pass, (error) =>
+      Logger.error(`Housekeeping failed, and will be tried again: ${messageOf(error)}`, undefined, 'Twin'),
+    );
+  }
+
+  /** A consumer that was frozen, or a store that lost its last second, can bring back a piece of a deleted fleet. */
+  private async removeRemains(stopping: AbortSignal): Promise<void> {
+    const { clickhouse } = this;
+    for (const id of await history.fleetsWithRemains(clickhouse))
+      await history.dropFleetHistory(clickhouse, id);
+    for (const id of await history.droppedFleetIds(clickhouse))
+      if (!stopping.aborted) await this.twins.drop(id);
+  }
+
+  private async expire(retentionUs: number, stopping: AbortSignal): Promise<void> {
+    const { clickhouse } = this;
+    const storedBeforeUs = (await history.clockUs(clickhouse)) - retentionUs;
+    for (const { id: fleetId, state } of await history.readFleets(clickhouse)) {
+      if (state === 'dropping' || !(await history.hasExpired(clickhouse, fleetId, storedBeforeUs))) continue;
+      for await (const folded of foldHistory(clickhouse, { fleetId, storedBeforeUs })) {
+        stopping.throwIfAborted();
+        const snapshots = folded.map(({ device, twin }) => ({
+          device,
+          storedBeforeUs,
+          lastUs: twin.lastSeenUs,
+          twin: Buffer.from(encodeTwin(twin)).toString('base64'),
+        }));
+        await history.saveSnapshots(clickhouse, fleetId, snapshots);
+      }
+      await history.deleteExpired(clickhouse, fleetId, storedBeforeUs);
+    }
+  }
+}
