@@ -106,7 +106,7 @@ it.each([{ host: 'evil.example' }, { origin: 'https://evil.example' }])(
   },
 );
 
-it('describes its routes, and with a token set refuses all of them but /health without it', async () => {
+it('describes its routes, and with a token set refuses all of them but the probes without it', async () => {
   const { openapi, paths } = await server.get('openapi.json');
   expect(openapi).toMatch(/^3\./);
   const twin = paths['/api/fleets/{fleet}/devices/{device}'].get;
@@ -118,7 +118,11 @@ it('describes its routes, and with a token set refuses all of them but /health w
   for (const [path, methods] of [...Object.entries(paths), ['/api/openapi.json', { get: {} }]]) {
     for (const method of Object.keys(methods)) {
       const { status } = await guarded.send(method.toUpperCase(), path.replace(/[{}]/g, ''));
-      expect([method, path, status]).toEqual([method, path, path === '/health' ? 200 : 401]);
+      expect([method, path, status]).toEqual([
+        method,
+        path,
+        ['/health', '/ready'].includes(path) ? 200 : 401,
+      ]);
     }
   }
   const withToken = (token) =>

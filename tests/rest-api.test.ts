@@ -444,13 +444,17 @@ describe.each([
   ['a wrong Basic password', basic('default', TOKEN.slice(0, -1))],
   ['the token as the Basic user', basic(TOKEN, '')],
 ])('a request with %s', (_, headers) => {
-  it('gets 401 on every route of the API but /health', async () => {
+  it('gets 401 on every route of the API but the probes', async () => {
     const { paths } = await api('GET', 'openapi.json');
     expect(Object.keys(paths)).toEqual(expect.arrayContaining(['/health', '/api/secret-key/rotate']));
     for (const [path, methods] of Object.entries({ ...paths, '/api/openapi.json': { get: {} } })) {
       for (const method of Object.keys(methods)) {
         const { status } = await send(method.toUpperCase(), path.replace(/[{}]/g, ''), headers);
-        expect([method, path, status]).toEqual([method, path, path === '/health' ? 200 : 401]);
+        expect([method, path, status]).toEqual([
+          method,
+          path,
+          ['/health', '/ready'].includes(path) ? 200 : 401,
+        ]);
       }
     }
   });

@@ -62,8 +62,8 @@ export class Workspace {
     return JSON.parse(stdout);
   }
 
-  async serve(env = {}) {
-    const server = this.start(['serve', '--port', '0', '--json'], env);
+  async serve(env = {}, args = []) {
+    const server = this.start(['serve', '--port', '0', '--json', ...args], env);
     await until(() => server.output.stdout.endsWith('}\n') || server.child.exitCode !== null);
     if (server.child.exitCode !== null) throw new Error(`serve exited: ${server.output.stderr}`);
     const { url } = JSON.parse(server.output.stdout);
