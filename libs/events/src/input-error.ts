@@ -9,8 +9,17 @@ const QUOTE_LENGTH_MAX = 80;
 
 /** A user's value as it appears in a message: as JSON, and cut short. */
 export function quote(value: unknown): string {
-  const text = typeof value === 'number' ? String(value) : (JSON.stringify(value) ?? 'nothing');
+  const text = typeof value === 'number' ? String(value) : jsonOf(value);
   return text.length > QUOTE_LENGTH_MAX ? `${text.slice(0, QUOTE_LENGTH_MAX)}…` : text;
+}
+
+function jsonOf(value: unknown): string {
+  try {
+    return JSON.stringify(value) ?? 'nothing';
+  } catch {
+    // JSON.parse reads a depth of nesting that this cannot write.
+    return 'a deeply nested value';
+  }
 }
 
 const CHOICES_LISTED_MAX = 12;

@@ -8,7 +8,7 @@ import {
   readFleetName,
   within,
 } from '@fleet-twin/events';
-import { ServiceError } from '@fleet-twin/service-kit';
+import { messageOf } from '@fleet-twin/resilience';
 import { readPackedBody } from './packed-body';
 
 const UTF8 = new TextDecoder('utf-8', { fatal: true });
@@ -26,8 +26,8 @@ export function readOutsideRecord({ value, fleet: header, problem }: OutsideReco
     try {
       read();
     } catch (error) {
-      if (!(error instanceof InputError || error instanceof ServiceError)) throw error;
-      reading.problem ??= error.message;
+      // Whatever it is, it would come again with the same record, and hold up the partition for good.
+      reading.problem ??= messageOf(error);
     }
   };
   if (problem) return reading;
