@@ -3,7 +3,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { availableParallelism, cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 
-const CLI = join(__dirname, '..', 'dist', 'fleet-twin.js');
+export const CLI = join(__dirname, '..', 'dist', 'fleet-twin.js');
 
 export const MACHINE = `${availableParallelism()} cores of ${cpus()[0]?.model}, Node ${process.version}`;
 

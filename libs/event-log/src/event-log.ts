@@ -109,9 +109,12 @@ export abstract class EventLog {
 
   abstract close(): Promise<void>;
 
-  protected count(batches: readonly PartitionBatch[]): void {
+  /** Returns their bytes. */
+  protected count(batches: readonly PartitionBatch[]): number {
+    const bytes = batches.reduce((sum, { value }) => sum + value.length, 0);
     this.appended.records += batches.length;
-    for (const { value } of batches) this.appended.bytes += value.length;
+    this.appended.bytes += bytes;
+    return bytes;
   }
 }
 

@@ -6,6 +6,11 @@ const VARINT_BYTES_MAX = 8;
 /** Scratch space for decoding short text, by length. */
 const CODE_LISTS = Array.from({ length: 49 }, (_, length) => Array.from({ length }, () => 0));
 
+/** The same memory, for a library that wants Node's type. */
+export function asBuffer({ buffer, byteOffset, length }: Uint8Array): Buffer {
+  return Buffer.from(buffer, byteOffset, length);
+}
+
 /** Appends varints (LEB128) and length-prefixed UTF-8 to a buffer that grows. */
 export class ByteWriter {
   length = 0;

@@ -1,5 +1,5 @@
 export { BATCH_MEDIA_TYPE, type BatchHeader, BatchReader, BatchWriter } from './batch';
-export { ByteReader, ByteWriter } from './bytes';
+export { asBuffer, ByteReader, ByteWriter } from './bytes';
 export { checkEvent } from './check-event';
 export * from './config-changes';
 export { EventDigest, sumOfDigests } from './digest';

@@ -1,4 +1,5 @@
 import { type ClickHouseClient, ClickHouseError, ClickHouseLogLevel, createClient } from '@clickhouse/client';
+import { asBuffer } from '@fleet-twin/events';
 import { type Credentials, outage, Rounds, Unavailable, withDeadline } from '@fleet-twin/resilience';
 import { setMaxListeners } from 'node:events';
 import * as http from 'node:http';
@@ -70,12 +71,16 @@ export class HttpClickHouse extends ClickHouse {
     // The client cannot send a table beside a query, so it goes inside it.
     const table =
       given &&
-      sql`format(Native, ${structureOf(given)}, base64Decode('${raw(asBuffer(given).toString('base64'))}'))`;
+      sql`format(Native, ${structureOf(given)}, base64Decode('${raw(asBuffer(given.bytes).toString('base64'))}'))`;
     return this.send(this.client, sql`${table ? withGiven(table, select) : select} FORMAT ${raw(format)}`);
   }
 
   async insert(table: string, rows: NativeRows): Promise<void> {
-    await this.send(this.client, sql`INSERT INTO ${insertTarget(table, rows)} FORMAT Native`, asBuffer(rows));
+    await this.send(
+      this.client,
+      sql`INSERT INTO ${insertTarget(table, rows)} FORMAT Native`,
+      asBuffer(rows.bytes),
+    );
   }
 
   async close(): Promise<void> {
@@ -137,10 +142,6 @@ function newLife(): AbortController {
   const life = new AbortController();
   setMaxListeners(0, life.signal);
   return life;
-}
-
-function asBuffer({ bytes }: NativeRows): Buffer {
-  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
 function clientFor(

@@ -40,7 +40,7 @@ export {
   clockUs,
   deleteExpired,
   expiredThroughUs,
-  hasExpired,
+  devicesWithExpired,
   readSnapshots,
   saveSnapshots,
   type Snapshot,

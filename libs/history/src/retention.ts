@@ -1,3 +1,4 @@
+import { setTimeout } from 'node:timers/promises';
 import type { ClickHouse } from './clickhouse';
 import { nativeRows, TIME } from './native';
 import { RANK } from './queries/device-changes';
@@ -66,22 +67,25 @@ export async function clockUs(clickhouse: ClickHouse): Promise<number> {
   return row!.nowUs;
 }
 
+const POLL_MS = 200;
 const KIND = sql`device, type, scope, store, key, labels != ''`;
 
 function isOld(fleetId: number, storedBeforeUs: number): Sql {
   return sql`fleet_id = ${fleetId} AND stored_at < ${timeSql(storedBeforeUs)}`;
 }
 
-/** Whether `deleteExpired` would find any event. */
-export async function hasExpired(
+/** The devices in which `deleteExpired` would find events, among those from one id up to another. */
+export async function devicesWithExpired(
   clickhouse: ClickHouse,
   fleetId: number,
   storedBeforeUs: number,
-): Promise<boolean> {
-  const rows = await clickhouse.rows(sql`
-    SELECT 1 FROM events WHERE ${isOld(fleetId, storedBeforeUs)}
-    GROUP BY ${KIND} HAVING min(${RANK}) < max(${RANK}) LIMIT 1`);
-  return rows.length > 0;
+  range: { readonly first: string; readonly last: string } | { readonly limit: 1 },
+): Promise<Set<string>> {
+  const rows = await clickhouse.rows<{ device: string }>(sql`
+    SELECT DISTINCT device FROM events
+    WHERE ${isOld(fleetId, storedBeforeUs)} AND ${'first' in range ? sql`device BETWEEN ${range.first} AND ${range.last}` : sql`1`}
+    GROUP BY ${KIND} HAVING min(${RANK}) < max(${RANK}) ${'limit' in range ? sql`LIMIT 1` : sql``}`);
+  return new Set(rows.map(({ device }) => device));
 }
 
 /** The snapshots must hold these events already. Cut short, it leaves every answer as it was or as it will be. */
@@ -89,14 +93,19 @@ export async function deleteExpired(
   clickhouse: ClickHouse,
   fleetId: number,
   storedBeforeUs: number,
+  stopping: AbortSignal,
 ): Promise<void> {
   const old = isOld(fleetId, storedBeforeUs);
   const isExpired = sql`${old} AND (device, ${RANK}) NOT IN (
     SELECT device, max(${RANK}) FROM events WHERE ${old} GROUP BY ${KIND}
   )`;
-  const remove = (table: string, condition: Sql) =>
-    clickhouse.command(sql`
-      ALTER TABLE ${raw(table)} DELETE IN PARTITION ${fleetId} WHERE ${condition} SETTINGS mutations_sync = 1`);
+  // Waiting in the statement itself would hold up every insert of the embedded engine.
+  const remove = async (table: string, condition: Sql) => {
+    await clickhouse.command(
+      sql`ALTER TABLE ${raw(table)} DELETE IN PARTITION ${fleetId} WHERE ${condition}`,
+    );
+    await mutationsEnded(clickhouse, table, stopping);
+  };
   await remove(
     'device_changes',
     sql`(device, boot, seq) IN (
@@ -106,4 +115,15 @@ export async function deleteExpired(
   );
   await remove('twin_commits', sql`sent_at < ${timeSql(storedBeforeUs)}`);
   await remove('events', isExpired);
+}
+
+async function mutationsEnded(clickhouse: ClickHouse, table: string, signal: AbortSignal): Promise<void> {
+  for (;;) {
+    const [running] = await clickhouse.rows<{ failure: string }>(sql`
+      SELECT latest_fail_reason AS failure FROM system.mutations
+      WHERE database = currentDatabase() AND table = ${table} AND NOT is_done`);
+    if (!running) return;
+    if (running.failure) throw new Error(`Events cannot be deleted from ${table}: ${running.failure}`);
+    await setTimeout(POLL_MS, undefined, { signal });
+  }
 }

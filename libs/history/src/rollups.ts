@@ -14,9 +14,13 @@ function draftOf(rollup: string, fleetId: number): Sql {
 
 /**
  * Derives one fleet's rollups again, with the queries of the views that feed them. Each is built aside and
- * swapped in whole, so that a crash leaves the old one. Nothing may write to the fleet meanwhile.
+ * swapped in whole, so that a crash leaves the old one. Nothing may write to the fleet until `turn` aborts.
  */
-export async function rebuildRollups(clickhouse: ClickHouse, fleetId: number): Promise<void> {
+export async function rebuildRollups(
+  clickhouse: ClickHouse,
+  fleetId: number,
+  turn?: AbortSignal,
+): Promise<void> {
   for (const rollup of ROLLUPS) {
     const [view] = await clickhouse.rows<{ select: string }>(sql`
       SELECT as_select AS select FROM system.tables WHERE database = currentDatabase() AND name = ${`${rollup}_feed`}`);
@@ -26,8 +30,10 @@ export async function rebuildRollups(clickhouse: ClickHouse, fleetId: number): P
     await clickhouse.command(
       sql`INSERT INTO ${draft} SELECT * FROM (${raw(view!.select)}) WHERE fleet_id = ${fleetId}`,
     );
-    await clickhouse.command(sql`ALTER TABLE ${table} REPLACE PARTITION ${fleetId} FROM ${draft}`);
+    if (!turn?.aborted)
+      await clickhouse.command(sql`ALTER TABLE ${table} REPLACE PARTITION ${fleetId} FROM ${draft}`);
     await clickhouse.command(sql`DROP TABLE ${draft} SYNC`);
+    turn?.throwIfAborted();
   }
 }
 

@@ -9,6 +9,14 @@ export interface Lease {
   release(): Promise<void>;
 }
 
+interface Waiting {
+  readonly note?: string | undefined;
+  readonly signal?: AbortSignal;
+  /** Runs after each try that fails, and may throw to give up. */
+  readonly meanwhile?: () => Promise<void>;
+  readonly pollMs?: number;
+}
+
 /** Locks by name, shared by all processes. One whose holder has died frees itself. */
 export abstract class Leases {
   /** Undefined if it is not to be had now. One who keeps asking is next in line. */
@@ -17,20 +25,13 @@ export abstract class Leases {
   /** What its holder wrote on it. Undefined if no one holds it. */
   abstract noteOn(name: string): Promise<string | undefined>;
 
-  /** Waits for it. `meanwhile` runs after each try that fails, and may throw to give up. */
-  async take(
-    name: string,
-    {
-      note,
-      signal,
-      meanwhile,
-    }: { note?: string; signal?: AbortSignal; meanwhile?: () => Promise<void> } = {},
-  ): Promise<Lease> {
+  /** Waits for it. */
+  async take(name: string, { note, signal, meanwhile, pollMs = POLL_MS }: Waiting = {}): Promise<Lease> {
     for (;;) {
       const lease = await this.tryTake(name, note);
       if (lease) return lease;
       await meanwhile?.();
-      await setTimeout(POLL_MS, undefined, { signal });
+      await setTimeout(pollMs, undefined, { signal });
     }
   }
 }

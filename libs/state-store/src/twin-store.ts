@@ -29,13 +29,17 @@ export abstract class TwinStore {
    */
   abstract commit(commit: PartitionCommit): Promise<boolean>;
 
-  /** Overwrites twins outside the log's flow, for a rebuild. */
-  abstract write(twins: readonly StoredTwin[]): Promise<void>;
+  /**
+   * Overwrites twins outside the log's flow, for a rebuild. `turn` aborts when the right to do so has ended, and
+   * a process that was frozen meanwhile writes nothing.
+   */
+  abstract write(twins: readonly StoredTwin[], turn?: AbortSignal): Promise<void>;
 
   /** Every device of a fleet that has a twin, some at a time, in no set order. Twins may be removed meanwhile. */
   abstract devices(fleetId: number): AsyncIterable<string[]>;
 
-  abstract remove(fleetId: number, devices: readonly string[]): Promise<void>;
+  /** `turn` is as for `write`. */
+  abstract remove(fleetId: number, devices: readonly string[], turn?: AbortSignal): Promise<void>;
 
   abstract close(): Promise<void>;
 }

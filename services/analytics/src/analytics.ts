@@ -89,8 +89,8 @@ export class Analytics extends AnalyticsService {
     return history.saveDeadLetters(this.clickhouse, letters);
   }
 
-  rebuild(fleetId: number): Promise<void> {
-    return history.rebuildRollups(this.clickhouse, fleetId);
+  rebuild(fleetId: number, turn: AbortSignal): Promise<void> {
+    return history.rebuildRollups(this.clickhouse, fleetId, turn);
   }
 
   drop(fleetId: number): Promise<void> {

@@ -85,7 +85,7 @@ export class Context {
     if (other) return connectTo(other.url, other.key);
     const settings = await withAccess({ host: '127.0.0.1', port: 0, token });
     if (wantsCluster())
-      note('No gateway of the cluster is running, so this command runs the services itself.');
+      note('No process of the cluster is running, so this command runs the services itself.');
     const own = wantsCluster()
       ? await joinCluster(readClusterSettings(), settings, { patient: false, signal })
       : await startServer(directory, settings);

@@ -1,4 +1,4 @@
-import { HOUR_US, MILLISECOND_US, SECOND_US } from '@fleet-twin/events';
+import { asBuffer, HOUR_US, MILLISECOND_US, SECOND_US } from '@fleet-twin/events';
 import * as history from '@fleet-twin/history';
 import { messageOf, repeat, type Repeating } from '@fleet-twin/resilience';
 import { TwinService } from '@fleet-twin/service-kit';
@@ -8,6 +8,7 @@ import { Inject, Injectable, Logger } from '@nestjs/common';
 import { foldHistory } from './refold';
 
 const PAUSE_US = { min: 10 * SECOND_US, max: HOUR_US };
+const LEASE_POLL_MS = 2000;
 const PASSES_PER_RETENTION = 10;
 
 /** The slow chores of a server. Of several copies, one at a time does them. */
@@ -26,7 +27,7 @@ export class Housekeeping {
       Math.max(PAUSE_US.min, (retentionUs ?? Infinity) / PASSES_PER_RETENTION),
     );
     const pass = async (stopping: AbortSignal) => {
-      const lease = await this.leases.take('housekeeping', { signal: stopping });
+      const lease = await this.leases.take('housekeeping', { signal: stopping, pollMs: LEASE_POLL_MS });
       try {
         await this.removeRemains(stopping);
         if (retentionUs !== undefined) await this.expire(retentionUs, stopping);
@@ -52,18 +53,25 @@ export class Housekeeping {
     const { clickhouse } = this;
     const storedBeforeUs = (await history.clockUs(clickhouse)) - retentionUs;
     for (const { id: fleetId, state } of await history.readFleets(clickhouse)) {
-      if (state === 'dropping' || !(await history.hasExpired(clickhouse, fleetId, storedBeforeUs))) continue;
+      const expiring = (range: Parameters<typeof history.devicesWithExpired>[3]) =>
+        history.devicesWithExpired(clickhouse, fleetId, storedBeforeUs, range);
+      if (state === 'dropping' || (await expiring({ limit: 1 })).size === 0) continue;
       for await (const folded of foldHistory(clickhouse, { fleetId, storedBeforeUs })) {
         stopping.throwIfAborted();
-        const snapshots = folded.map(({ device, twin }) => ({
-          device,
-          storedBeforeUs,
-          lastUs: twin.lastSeenUs,
-          twin: Buffer.from(encodeTwin(twin)).toString('base64'),
-        }));
+        if (folded.length === 0) continue;
+        // A device that loses nothing needs no snapshot, and can still be shown at any time.
+        const losing = await expiring({ first: folded[0]!.device, last: folded.at(-1)!.device });
+        const snapshots = folded
+          .filter(({ device }) => losing.has(device))
+          .map(({ device, twin }) => ({
+            device,
+            storedBeforeUs,
+            lastUs: twin.lastSeenUs,
+            twin: asBuffer(encodeTwin(twin)).toString('base64'),
+          }));
         await history.saveSnapshots(clickhouse, fleetId, snapshots);
       }
-      await history.deleteExpired(clickhouse, fleetId, storedBeforeUs);
+      await history.deleteExpired(clickhouse, fleetId, storedBeforeUs, stopping);
     }
   }
 }

@@ -23,9 +23,8 @@ export class RestorationController {
     const partitions = { among: spans.map(({ partition }) => partition), of: this.log.partitions };
     const fleets = (await readFleets(this.clickhouse)).filter(({ state }) => state !== 'dropping');
     const mark = -randomInt(1, 2 ** 47);
-    const positions = await this.store.positions(partitions.among);
     await this.commit(
-      spans.map(({ partition }, index) => ({ partition, expected: positions[index], next: mark, twins: [] })),
+      spans.map(({ partition, from }) => ({ partition, expected: from, next: mark, twins: [] })),
     );
     let restored = 0;
     for (const { id: fleetId } of fleets) {

@@ -69,9 +69,12 @@ export class Twins extends TwinService {
   /** Twins are overwritten in place, so a rebuild that is stopped leaves each one either old or new. */
   async rebuild(fleetId: number, work: Work): Promise<RebuildReport> {
     const { report, devices } = await refold(this.clickhouse, fleetId, work, (twins) =>
-      this.store.write(twins.map(({ device, twin }) => ({ fleetId, device, value: encodeTwin(twin) }))),
+      this.store.write(
+        twins.map(({ device, twin }) => ({ fleetId, device, value: encodeTwin(twin) })),
+        work.signal,
+      ),
     );
-    await this.removeBeyond(fleetId, devices);
+    await this.removeBeyond(fleetId, devices, work.signal);
     return report;
   }
 
@@ -81,8 +84,9 @@ export class Twins extends TwinService {
     return this.removeBeyond(fleetId, new Set());
   }
 
-  private async removeBeyond(fleetId: number, kept: ReadonlySet<string>): Promise<void> {
-    for await (const devices of this.storedBeyond(fleetId, kept)) await this.store.remove(fleetId, devices);
+  private async removeBeyond(fleetId: number, kept: ReadonlySet<string>, turn?: AbortSignal): Promise<void> {
+    for await (const devices of this.storedBeyond(fleetId, kept))
+      await this.store.remove(fleetId, devices, turn);
   }
 
   private async *storedBeyond(fleetId: number, known: ReadonlySet<string>): AsyncIterable<string[]> {

@@ -1,3 +1,4 @@
+import { asBuffer } from '@fleet-twin/events';
 import { Decompress } from 'fzstd';
 import { CompressionCodecs, CompressionTypes } from 'kafkajs';
 import { decompress as unpackLz4, decompressBound } from 'lz4js';
@@ -5,7 +6,7 @@ import { gunzipSync } from 'node:zlib';
 import { uncompress as unpackSnappy } from 'snappyjs';
 
 /** Of one compressed batch of records, unpacked. */
-export const UNPACKED_BYTES_MAX = 32 * 1024 * 1024;
+const UNPACKED_BYTES_MAX = 32 * 1024 * 1024;
 
 /** Java's client writes this, two version numbers, and then blocks that each start with their length. */
 const XERIAL_MAGIC = Buffer.from('\x82SNAPPY\x00', 'latin1');
@@ -65,10 +66,7 @@ export function registerCodecs(): void {
     [LZ4, lz4],
     [ZSTD, zstd],
   ] as const) {
-    const decompress = (packed: Buffer) => {
-      const { buffer, byteOffset, length } = unpack(packed);
-      return Buffer.from(buffer, byteOffset, length);
-    };
+    const decompress = (packed: Buffer) => asBuffer(unpack(packed));
     const own = CompressionCodecs[type] as () => object;
     const codec = { ...(type === GZIP && own()), decompress };
     CompressionCodecs[type] = () => codec;

@@ -1,6 +1,7 @@
-import { type Credentials, outage, type Unavailable, withDeadline } from '@fleet-twin/resilience';
+import { type Credentials, outage, type Unavailable } from '@fleet-twin/resilience';
 import { Kafka, logLevel, type SASLOptions } from 'kafkajs';
 import type { ConsumerGroup } from '../event-log';
+import { type Connectable, Renewed, REQUEST_MS } from './renewed';
 import { repairKafkajs } from './repairs';
 
 export interface KafkaSettings extends Credentials {
@@ -15,7 +16,6 @@ export interface KafkaSettings extends Credentials {
   readonly sessionTimeoutMs: number;
 }
 
-const REQUEST_MS = 8000;
 const RETRY = { retries: 2, initialRetryTime: 100, maxRetryTime: 1000 };
 
 interface KafkaError extends Error {
@@ -36,6 +36,7 @@ export class KafkaConnection {
   readonly events: string;
   readonly deadLetters: string;
   readonly name: string;
+  private clients = 0;
 
   constructor(readonly settings: KafkaSettings) {
     repairKafkajs();
@@ -51,9 +52,11 @@ export class KafkaConnection {
   /** One for each client, as those of one object share a cache of offsets. */
   library(): Kafka {
     const { brokers, prefix, tls, mechanism, username, password } = this.settings;
+    // kafkajs leaves its first broker only if that refuses it, and not if it hangs.
+    const first = this.clients++ % brokers.length;
     return new Kafka({
       clientId: prefix,
-      brokers: [...brokers],
+      brokers: [...brokers.slice(first), ...brokers.slice(0, first)],
       ssl: tls,
       sasl: mechanism && ({ mechanism, username, password } as SASLOptions),
       connectionTimeout: REQUEST_MS / 2,
@@ -66,52 +69,17 @@ export class KafkaConnection {
   explain(error: unknown): Unavailable {
     const root = rootOf(error);
     const refused =
-      root.name === 'KafkaJSSASLAuthenticationError' ||
+      // It gives that name to a connection that breaks during the exchange, too.
+      (root.name === 'KafkaJSSASLAuthenticationError' &&
+        !/connection|timed out|not connected/i.test(root.message)) ||
       /AUTHORIZATION_FAILED|SASL|POLICY_VIOLATION/.test(root.type ?? '');
     return outage(this.name, root, { refused });
   }
 
-  /** A producer or an admin that is made when it is needed, and made anew after a failure. */
   client<Client extends Connectable>(make: (kafka: Kafka) => Client): Renewed<Client> {
-    return new Renewed(this, () => make(this.library()));
-  }
-}
-
-interface Connectable {
-  connect(): Promise<void>;
-  disconnect(): Promise<void>;
-}
-
-export class Renewed<Client extends Connectable> {
-  private current: { readonly client: Client; readonly connected: Promise<void> } | undefined;
-
-  constructor(
-    private readonly connection: KafkaConnection,
-    private readonly make: () => Client,
-  ) {}
-
-  /** Every failure leaves as an Unavailable, in a bounded time. */
-  async use<T>(work: (client: Client) => Promise<T>): Promise<T> {
-    const current = (this.current ??= this.connect());
-    const working = current.connected.then(() => work(current.client));
-    try {
-      return await withDeadline(working, REQUEST_MS);
-    } catch (error) {
-      if (this.current === current) this.current = undefined;
-      // A client that is still retrying would connect again.
-      working.finally(() => current.client.disconnect()).catch(() => undefined);
-      throw this.connection.explain(error);
-    }
-  }
-
-  async close(): Promise<void> {
-    const { current } = this;
-    this.current = undefined;
-    if (current) await withDeadline(current.client.disconnect(), REQUEST_MS).catch(() => undefined);
-  }
-
-  private connect() {
-    const client = this.make();
-    return { client, connected: client.connect() };
+    return new Renewed(
+      () => make(this.library()),
+      (error) => this.explain(error),
+    );
   }
 }

@@ -1,6 +1,6 @@
+import { asBuffer } from '@fleet-twin/events';
 import { DeadLetterTopic, type Refusal } from '../event-log';
 import type { KafkaConnection } from './connection';
-import { asBuffer } from './marks';
 import { Sender } from './sender';
 
 /** With its key and headers, a letter still fits the 1 MiB that a broker takes. */

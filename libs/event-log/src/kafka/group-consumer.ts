@@ -18,6 +18,9 @@ import type { Topics } from './topics';
 const RETRY_MS = 1000;
 const IDLE_MS = 1000;
 const BUSY_NOTE_MS = 2000;
+/** Those who wait for a restoration that takes longer are told of it, and give up. */
+const RESTORATION_QUIET_MS = 10_000;
+const RESTORING = 'it is restoring its store from the history.';
 
 export type Report = (level: 'log' | 'warn' | 'error', message: string) => void;
 
@@ -64,9 +67,7 @@ export class GroupConsumer implements Subscription, Member {
   }
 
   get problem(): string | undefined {
-    if (this.share && this.restoring)
-      return `The ${this.group} service is restoring its store from the history.`;
-    const cause = this.share ? this.failure : this.absence;
+    const cause = !this.share ? this.absence : this.restoring ? RESTORING : this.failure;
     return cause && new ConsumerFailing(this.group, cause).message;
   }
 
@@ -208,7 +209,9 @@ export class GroupConsumer implements Subscription, Member {
   }
 
   private whileBusy(work: Promise<void>): Promise<void> {
-    const timer = setInterval(() => void this.commit(noteOf()), BUSY_NOTE_MS);
+    const quietUntilMs = performance.now() + RESTORATION_QUIET_MS;
+    const excuse = () => (this.restoring && performance.now() > quietUntilMs ? RESTORING : undefined);
+    const timer = setInterval(() => void this.commit(noteOf(excuse())), BUSY_NOTE_MS);
     return work.finally(() => clearInterval(timer));
   }
 

@@ -7,6 +7,7 @@ import {
   STORE_GROUPS,
   type Subscription,
 } from '../event-log';
+import { Backlog } from './backlog';
 import { KafkaConnection, type KafkaSettings } from './connection';
 import { KafkaDeadLetters } from './dead-letter-topic';
 import { GroupConsumer, type Report } from './group-consumer';
@@ -16,8 +17,6 @@ import { Sender } from './sender';
 import { Topics } from './topics';
 
 const BACKLOG_BYTES_MAX = 256 * 1024 * 1024;
-/** The backlog is let go of in this many steps. */
-const BACKLOG_STEPS = 8;
 /** Beyond the session timeout, for another copy to take over. */
 const TAKEOVER_MS = 5000;
 
@@ -37,8 +36,7 @@ export class KafkaEventLog extends EventLog {
   private readonly topics: Topics;
   private readonly sender: Sender;
   private readonly progress: Progress;
-  /** What has been appended and is not known to be stored, oldest first. */
-  private readonly backlog: { bytes: number; readonly ends: Map<number, number> }[] = [];
+  private readonly backlog: Backlog;
 
   /** It connects when it is first used. */
   constructor(
@@ -51,6 +49,14 @@ export class KafkaEventLog extends EventLog {
     this.topics = new Topics(this.connection);
     this.sender = new Sender(this.connection, this.connection.events);
     this.deadLetters = new KafkaDeadLetters(this.connection);
+    this.backlog = new Backlog(options.backlogBytesMax ?? BACKLOG_BYTES_MAX, async (wanted) => {
+      // The topic may have been made anew since.
+      const ends = await this.ends();
+      await this.reach(
+        STORE_GROUPS,
+        new Map(Array.from(wanted, ([partition, end]) => [partition, Math.min(end, ends.get(partition)!)])),
+      );
+    });
     this.progress = new Progress(
       this.topics,
       options.positions ?? {},
@@ -70,18 +76,9 @@ export class KafkaEventLog extends EventLog {
 
   async append(batches: readonly PartitionBatch[], { live = false } = {}): Promise<void> {
     if (batches.length === 0) return;
-    const { backlog } = this;
-    for (let oldest; backlog.length > BACKLOG_STEPS;) {
-      await this.reach(STORE_GROUPS, (oldest = backlog[0]!).ends);
-      if (backlog[0] === oldest) backlog.shift();
-    }
+    await this.backlog.room();
     const places = await this.sender.send(batches.map((batch) => marked(live ? 'live' : 'bulk', batch)));
-    this.count(batches);
-    const stepBytes = (this.options.backlogBytesMax ?? BACKLOG_BYTES_MAX) / BACKLOG_STEPS;
-    if ((backlog.at(-1)?.bytes ?? Infinity) >= stepBytes) backlog.push({ bytes: 0, ends: new Map() });
-    const step = backlog.at(-1)!;
-    for (const { value } of batches) step.bytes += value.length;
-    for (const { partition, baseOffset } of places) step.ends.set(partition, Number(baseOffset) + 1);
+    this.backlog.add(this.count(batches), places);
   }
 
   consume(group: ConsumerGroup, batching: Batching, consumer: Consumer): Subscription {

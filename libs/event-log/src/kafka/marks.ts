@@ -1,6 +1,7 @@
-import type { PartitionBatch } from '@fleet-twin/events';
-import type { KafkaMessage, Message } from 'kafkajs';
+import { asBuffer, type PartitionBatch } from '@fleet-twin/events';
+import type { KafkaMessage } from 'kafkajs';
 import { createHash } from 'node:crypto';
+import type { Placed } from './sender';
 
 // The stores take a record unchecked only if fleet-twin wrote it. Such a record has the header
 //
@@ -21,7 +22,7 @@ function checksum({ partition, value }: PartitionBatch): string {
   return createHash('sha256').update(`${partition} `).update(value).digest('hex').slice(0, 16);
 }
 
-export function marked(kind: Kind, batch: PartitionBatch): Message {
+export function marked(kind: Kind, batch: PartitionBatch): Placed {
   return {
     partition: batch.partition,
     value: asBuffer(batch.value),
@@ -37,8 +38,4 @@ export function kindOf(partition: number, { headers, value }: KafkaMessage): Kin
   return sum === checksum({ partition, value: value ?? NOTHING })
     ? KINDS.find((known) => known === kind)
     : undefined;
-}
-
-export function asBuffer({ buffer, byteOffset, length }: Uint8Array): Buffer {
-  return Buffer.from(buffer, byteOffset, length);
 }

@@ -16,6 +16,7 @@ function failureIn(note: string): string {
 }
 
 const POLL_MS = { first: 10, max: 250 };
+const BUSY_MS_MAX = 60_000;
 
 /** How far the groups have come, wherever their consumers run. */
 export class Progress {
@@ -58,8 +59,8 @@ export class Progress {
 
 class Wait {
   done = false;
-  /** By partition: what was last seen of it, and since when. */
-  private readonly seen = new Map<number, Commit & { readonly sinceMs: number }>();
+  /** By partition: what was last seen of it, and when its offset, and anything at all, last changed. */
+  private readonly seen = new Map<number, Commit & { readonly movedMs: number; readonly heardMs: number }>();
 
   constructor(
     readonly group: ConsumerGroup,
@@ -81,13 +82,18 @@ class Wait {
   private judge(partition: number, { offset, note }: Commit): void {
     const last = this.seen.get(partition);
     if (last && last.note !== note && failureIn(note)) throw new ConsumerFailing(this.group, failureIn(note));
-    if (!last || last.note !== note || last.offset !== offset) {
-      this.seen.set(partition, { offset, note, sinceMs: performance.now() });
-    } else if (performance.now() - last.sinceMs > this.silenceMs) {
-      const service = this.group === 'intake' ? 'gateway' : this.group;
+    const nowMs = performance.now();
+    const movedMs = last && last.offset === offset ? last.movedMs : nowMs;
+    const heardMs = last?.note === note ? Math.max(last.heardMs, movedMs) : nowMs;
+    this.seen.set(partition, { offset, note, movedMs, heardMs });
+    const service = `The ${this.group === 'intake' ? 'gateway' : this.group} service`;
+    if (nowMs - heardMs > this.silenceMs)
       throw new Unavailable(
-        `The ${service} service has taken no events from Kafka for ${this.silenceMs / 1000} s. They wait there. Check that it is running.`,
+        `${service} has taken no events from Kafka for ${this.silenceMs / 1000} s. They wait there. Check that it is running.`,
       );
-    }
+    if (nowMs - movedMs > BUSY_MS_MAX)
+      throw new Unavailable(
+        `${service} has been busy with one delivery for ${BUSY_MS_MAX / 1000} s. Later events wait in Kafka.`,
+      );
   }
 }

@@ -30,7 +30,7 @@ it.each([
   const store = { positions: [position], history: [{ offset: history }] };
   expect(resumption([0], { extents, commits: [{ offset: committed }], store })).toEqual({
     starts: new Map([[0, start]]),
-    restore: restores ? [{ partition: 0, to: start }] : [],
+    restore: restores ? [{ partition: 0, from: position, to: start }] : [],
     missed: [],
   });
 });

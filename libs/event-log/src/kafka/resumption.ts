@@ -36,7 +36,7 @@ export function resumption(partitions: readonly number[], { extents, commits, st
     // without a commit may have been made anew, and then that position is of another log.
     const position = committed === undefined ? undefined : held(store.positions[partition]);
     const start = position ?? held(store.history[partition]!.offset) ?? first;
-    if (position === undefined) plan.restore.push({ partition, to: start });
+    if (position === undefined) plan.restore.push({ partition, from: store.positions[partition], to: start });
     plan.starts.set(partition, start);
   }
   return plan;

@@ -1,5 +1,5 @@
 import { Rounds } from '@fleet-twin/resilience';
-import { type Message, Partitioners, type RecordMetadata } from 'kafkajs';
+import { type Message, Partitioners, type Producer, type RecordMetadata } from 'kafkajs';
 import type { KafkaConnection } from './connection';
 
 /** A broker refuses more than 1 MiB for one partition, and kafkajs never splits a send. */
@@ -8,13 +8,15 @@ const SEND_BYTES_MAX = 8 * 1024 * 1024;
 const RECORD_OVERHEAD_BYTES = 64;
 const ALL_REPLICAS = -1;
 
+export type Placed = Message & { readonly partition: number };
+
 /**
  * Writes to one topic, in the order of the calls. The producer is not idempotent, as that of kafkajs can drop a
  * batch after a failure. A repeat is harmless: events have identities.
  */
 export class Sender {
   private readonly producer;
-  private readonly waiting: (readonly Message[])[] = [];
+  private readonly waiting: (readonly Placed[])[] = [];
   private readonly rounds = new Rounds(() => this.sendWaiting());
 
   constructor(
@@ -27,7 +29,7 @@ export class Sender {
   }
 
   /** Resolves once all replicas have the messages, with where those of its round went. */
-  send(messages: readonly Message[]): Promise<RecordMetadata[]> {
+  send(messages: readonly Placed[]): Promise<RecordMetadata[]> {
     this.waiting.push(messages);
     return this.rounds.join();
   }
@@ -38,13 +40,19 @@ export class Sender {
   }
 
   private async sendWaiting(): Promise<RecordMetadata[]> {
-    const { topic } = this;
     const places: RecordMetadata[] = [];
     for (const messages of inSends(this.waiting.splice(0).flat()))
-      places.push(
-        ...(await this.producer.use((producer) => producer.send({ topic, messages, acks: ALL_REPLICAS }))),
-      );
+      places.push(...(await this.producer.use((producer) => this.sendAll(producer, messages))));
     return places;
+  }
+
+  /** When kafkajs retries, it skips the brokers that have answered, and so a partition whose leader has moved to one. */
+  private async sendAll(producer: Producer, messages: Placed[]): Promise<RecordMetadata[]> {
+    const places = await producer.send({ topic: this.topic, messages, acks: ALL_REPLICAS });
+    const written = new Set(places.map(({ partition }) => partition));
+    const left = messages.filter(({ partition }) => !written.has(partition));
+    if (left.length === messages.length) throw new Error('no partition has taken the records');
+    return left.length === 0 ? places : [...places, ...(await this.sendAll(producer, left))];
   }
 }
 
@@ -53,9 +61,9 @@ function bytesOf({ key, value, headers = {} }: Message): number {
   return parts.reduce((sum, part) => sum + (part ? Buffer.byteLength(part) : 0), RECORD_OVERHEAD_BYTES);
 }
 
-function* inSends(messages: readonly Message[]): Generator<Message[]> {
-  const byPartition = new Map<number | undefined, number>();
-  let send: Message[] = [];
+function* inSends(messages: readonly Placed[]): Generator<Placed[]> {
+  const byPartition = new Map<number, number>();
+  let send: Placed[] = [];
   let total = 0;
   for (const message of messages) {
     const bytes = bytesOf(message);

@@ -1,12 +1,14 @@
 import { Misconfigured } from '@fleet-twin/resilience';
-import type { Admin, ITopicConfig } from 'kafkajs';
+import type { Admin } from 'kafkajs';
 import { setTimeout } from 'node:timers/promises';
 import type { ConsumerGroup } from '../event-log';
-import { type KafkaConnection, type Renewed, rootOf } from './connection';
+import { type KafkaConnection, rootOf } from './connection';
+import type { Renewed } from './renewed';
 
 const DEAD_LETTERS_KEPT_MS = 30 * 24 * 3_600_000;
-const BROKERS_CHOICE = -1;
-const LEADER_POLLS = 50;
+const REPLICAS_BY_DEFAULT = 3;
+/** Word of a new topic reaches the brokers some time after the controller has answered. */
+const SPREAD = { polls: 20, pauseMs: 150 };
 
 /** The offsets that a partition holds: from `first` up to, but not including, `end`. */
 export interface Extent {
@@ -32,38 +34,32 @@ export class Topics {
   /** Makes those that are missing. One that exists keeps its settings, and needs no right to create topics. */
   async create(): Promise<void> {
     const { events, deadLetters, settings } = this.connection;
-    const replicationFactor = settings.replicas ?? BROKERS_CHOICE;
-    const wanted: ITopicConfig[] = [
-      { topic: events, numPartitions: settings.partitions, replicationFactor },
-      {
-        topic: deadLetters,
-        numPartitions: 1,
-        replicationFactor,
-        configEntries: [{ name: 'retention.ms', value: String(DEAD_LETTERS_KEPT_MS) }],
-      },
+    const wanted = [
+      { topic: events, numPartitions: settings.partitions, config: {} },
+      { topic: deadLetters, numPartitions: 1, config: { 'retention.ms': DEAD_LETTERS_KEPT_MS } },
     ];
-    await this.admin.use(async (admin) => {
-      const existing = await admin.listTopics();
-      const topics = wanted.filter(({ topic }) => !existing.includes(topic));
-      if (topics.length > 0) await admin.createTopics({ topics, waitForLeaders: false });
-      // A new topic reaches the brokers some time after the controller has answered.
-      for (let polls = 1; ; polls++) {
-        try {
-          return void (await admin.fetchTopicOffsets(events), await admin.fetchTopicOffsets(deadLetters));
-        } catch (error) {
-          if (polls === LEADER_POLLS || !/UNKNOWN_TOPIC|LEADER/.test(rootOf(error).type ?? '')) throw error;
-        }
-        await setTimeout(100);
-      }
-    });
+    for (const { config, ...topic } of wanted) {
+      if ((await this.partitionCount(topic.topic, 1)) !== undefined) continue;
+      await this.admin.use(async (admin) => {
+        const replicationFactor =
+          settings.replicas ?? Math.min(REPLICAS_BY_DEFAULT, (await admin.describeCluster()).brokers.length);
+        // A write then outlives any one broker, and one broker down stops no write.
+        const entries = Object.entries({ ...config, 'min.insync.replicas': replicationFactor >= 3 ? 2 : 1 });
+        const configEntries = entries.map(([name, value]) => ({ name, value: String(value) }));
+        await admin.createTopics({
+          topics: [{ ...topic, replicationFactor, configEntries }],
+          waitForLeaders: false,
+        });
+      });
+      await this.partitionCount(topic.topic, SPREAD.polls);
+    }
     await this.check();
   }
 
   /** Throws a Misconfigured if the topic of events is gone, or has other partitions than it should. */
   async check(): Promise<void> {
     const { events, settings } = this.connection;
-    const { topics } = await this.admin.use((admin) => admin.fetchTopicMetadata());
-    const count = topics.find(({ name }) => name === events)?.partitions.length;
+    const count = await this.partitionCount(events, SPREAD.polls);
     if (count === undefined)
       throw new Misconfigured(`The topic ${events} has been deleted. A restart makes it anew.`);
     if (count === settings.partitions) return;
@@ -90,6 +86,22 @@ export class Topics {
 
   close(): Promise<void> {
     return this.admin.close();
+  }
+
+  /** Undefined if the topic is unknown each time that it is asked for. */
+  private async partitionCount(topic: string, polls: number): Promise<number | undefined> {
+    for (let poll = 1; ; poll++) {
+      const found = await this.admin.use((admin) =>
+        admin.fetchTopicMetadata({ topics: [topic] }).catch((error: unknown) => {
+          const { type } = rootOf(error);
+          if (type === 'UNKNOWN_TOPIC_OR_PARTITION' || (type === 'LEADER_NOT_AVAILABLE' && poll < polls))
+            return undefined;
+          throw error;
+        }),
+      );
+      if (found || poll === polls) return found?.topics[0]!.partitions.length;
+      await setTimeout(SPREAD.pauseMs);
+    }
   }
 }
 

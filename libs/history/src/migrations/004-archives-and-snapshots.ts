@@ -1,6 +1,7 @@
 import { DURABLE } from './001-events';
 
 export const archivesAndSnapshots = [
+  // Account 0 is the outbox, whose removed records would else pile up.
   `CREATE TABLE IF NOT EXISTS config_records (
     account_id UInt64,
     shelf String,
@@ -8,7 +9,9 @@ export const archivesAndSnapshots = [
     stamp UInt64,
     revision UInt32,
     value String
-  ) ENGINE = ReplacingMergeTree(stamp) ORDER BY (account_id, shelf, key) SETTINGS ${DURABLE}`,
+  ) ENGINE = ReplacingMergeTree(stamp) ORDER BY (account_id, shelf, key)
+  TTL toDateTime(intDiv(stamp, 1000000)) + INTERVAL 30 DAY DELETE WHERE account_id = 0 AND revision = 0
+  SETTINGS ${DURABLE}`,
 
   // A record that is read twice is one letter. The time tells apart the offsets of a topic that was made anew.
   `CREATE TABLE IF NOT EXISTS dead_letters (

@@ -45,8 +45,8 @@ export abstract class AnalyticsService {
   abstract dropConfigChanges(accountId: number): Promise<void>;
   abstract deadLetters(limit: number): Promise<DeadLetters>;
   abstract saveDeadLetters(letters: readonly DeadLetterRow[]): Promise<void>;
-  /** Needs the log settled, and the fleet left alone until it ends. */
-  abstract rebuild(fleetId: number): Promise<void>;
+  /** Needs the log settled, and the fleet left alone until it ends or `turn` aborts. */
+  abstract rebuild(fleetId: number, turn: AbortSignal): Promise<void>;
   /** Deletes what is stored, and from then on ignores the fleet's events. */
   abstract drop(fleetId: number): Promise<void>;
 }

@@ -11,5 +11,5 @@ export interface PeerEntry {
   readonly peerUrl: string;
 }
 
-/** The identities of a million events, with ids of the usual length, fit many times over. */
+/** The longest answers are pages of events and trends, which their own limits keep far below this. */
 export const FRAME_BYTES_MAX = 500 * 1024 * 1024;

@@ -1,7 +1,8 @@
+import type { Identity } from '@fleet-twin/events';
 import type { AnalyticsService } from '../contracts/analytics';
 import type { Methods } from '../peers/channel';
 import type { Peers } from '../peers/peers';
-import { methodsOf, type Routes, standIn } from './plain';
+import { methodsOf, namesIn, type Routes, standIn } from './plain';
 
 const ROUTES: Routes<AnalyticsService> = {
   fleets: 'any',
@@ -27,7 +28,25 @@ const ROUTES: Routes<AnalyticsService> = {
   drop: 'all',
 };
 
-export const remoteAnalytics = (peers: Peers): AnalyticsService => standIn(peers, 'analytics', ROUTES);
+const IDENTITIES_AT_ONCE = 50_000;
+
+export function remoteAnalytics(peers: Peers): AnalyticsService {
+  const plain = standIn(peers, 'analytics', ROUTES);
+  const { storedAmong } = plain as { storedAmong: AnalyticsService['storedAmong'] };
+  return Object.assign(plain, {
+    // A caller may give a million whole events, which would make too large a frame.
+    async storedAmong(fleetId: number, given: readonly Identity[]) {
+      const found: Identity[][] = [];
+      for (let first = 0; first < given.length; first += IDENTITIES_AT_ONCE) {
+        const identities = given
+          .slice(first, first + IDENTITIES_AT_ONCE)
+          .map(({ device, boot, seq }) => ({ device, boot, seq }));
+        found.push(await storedAmong(fleetId, identities));
+      }
+      return found.flat();
+    },
+  });
+}
 
 export const analyticsMethods = (local: AnalyticsService): Methods =>
-  methodsOf('analytics', local, Object.keys(ROUTES));
+  methodsOf('analytics', local, namesIn(ROUTES));

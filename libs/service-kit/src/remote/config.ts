@@ -2,7 +2,7 @@ import type { ConfigService } from '../contracts/config';
 import type { Methods } from '../peers/channel';
 import type { Peers } from '../peers/peers';
 import { RequestClient, type RequestServer } from '../request-transport';
-import { methodsOf, type Routes, standIn } from './plain';
+import { methodsOf, namesIn, type Routes, standIn } from './plain';
 
 const ROUTES: Routes<ConfigService> = {
   list: 'any',
@@ -29,5 +29,5 @@ export function remoteRequests(peers: Peers): RequestClient {
 }
 
 export function configMethods(local: ConfigService, requests: RequestServer): Methods {
-  return { ...methodsOf('config', local, Object.keys(ROUTES)), ...methodsOf('config', requests, ['handle']) };
+  return { ...methodsOf('config', local, namesIn(ROUTES)), ...methodsOf('config', requests, ['handle']) };
 }

@@ -17,7 +17,15 @@ export function standIn<Service>(peers: Peers, service: ServiceName, routes: Rou
   return Object.fromEntries(methods) as Service;
 }
 
-export function methodsOf<Service>(service: ServiceName, local: Service, names: readonly string[]): Methods {
+export function namesIn<Service>(routes: Routes<Service>): (keyof Service & string)[] {
+  return Object.keys(routes) as (keyof Service & string)[];
+}
+
+export function methodsOf<Service>(
+  service: ServiceName,
+  local: Service,
+  names: readonly (keyof Service & string)[],
+): Methods {
   const methods = local as Record<string, Callback>;
   return Object.fromEntries(names.map((name) => [`${service}.${name}`, methods[name]!.bind(local)]));
 }

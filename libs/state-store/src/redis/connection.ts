@@ -15,6 +15,10 @@ export type Argument = string | number | Buffer;
 /** Runs a Lua script. Strings come back as Buffers, and false as null. */
 export type Script<Reply> = (keys: readonly string[], args?: readonly Argument[]) => Promise<Reply>;
 
+/** The first line of a script that writes little, and without which a full Redis could not be emptied again. */
+export const EVEN_IF_FULL = '#!lua flags=allow-oom';
+
+const VERSION_MIN = 7;
 const SILENCE_MS = 8000;
 const RECONNECT_MS = 250;
 /** A command waits this long for a connection, so that a short break fails nothing. */
@@ -90,8 +94,15 @@ export class RedisConnection {
 
   /** Throws unless the server answers, and is one that keeps what it is given. */
   async check(): Promise<void> {
+    // ioredis goes on in database 0 if the one that it was given is refused.
+    const { database } = this.settings;
+    if (database !== 0) await this.use((client) => client.select(database));
     const info = await this.use((client) => client.info());
     const field = (name: string) => new RegExp(`^${name}:(\\S*)`, 'm').exec(info)?.[1] ?? '';
+    if (parseInt(field('redis_version')) < VERSION_MIN)
+      throw new Misconfigured(
+        `${this.name} has the version ${field('redis_version')}. Use ${VERSION_MIN} or later.`,
+      );
     if (field('cluster_enabled') === '1')
       throw new Misconfigured(
         `${this.name} is a Redis Cluster. Use a single primary, with or without replicas.`,

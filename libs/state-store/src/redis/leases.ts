@@ -1,55 +1,65 @@
 import { repeat, type Repeating } from '@fleet-twin/resilience';
 import { randomUUID } from 'node:crypto';
 import { type Lease, Leases } from '../leases';
-import type { RedisConnection, Script } from './connection';
+import { EVEN_IF_FULL, type RedisConnection, type Script } from './connection';
 
-// lease:NAME        "TOKEN NOTE", which runs out unless it is renewed
-// lease-next:NAME   the process that is next in line
-// leases-since      since when leases have been renewed without a break
+// lease:NAME           "GRANTED NOTE", which runs out unless it is renewed. GRANTED is a time in microseconds
+// lease-granted:NAME   that of its latest holder, which tells one that was silent whether another came between
+// lease-next:NAME      the process that is next in line
+// leases-since         since when leases have been renewed without a break
 
 const SINCE = 'leases-since';
 const RENEW_MS = 500;
-const LIFE_MS = 10_000;
+/** Longer than it takes the other services to give up on a silent process, and stop the work that it gave them. */
+const LIFE_MS = 12_000;
+const REMEMBERED_MS = 7 * 24 * 3_600_000;
 const BREAK_MS = 4000;
 /** After Redis has been wiped or down, holders get this long to renew before anyone else is granted a lease. */
 const GRACE_MS = 1500;
 const IN_LINE_MS = 300;
 
-const NOW = `
+const PRELUDE = `${EVEN_IF_FULL}
   local time = redis.call('TIME')
-  local now = time[1] * 1000 + math.floor(time[2] / 1000)`;
+  local now = string.format('%.0f', time[1] * 1000000 + time[2])
+  local function hold(lease, granted, value)
+    redis.call('SET', lease, value, 'PX', ${LIFE_MS})
+    redis.call('SET', granted, string.match(value, '^%d+'), 'PX', ${REMEMBERED_MS})
+  end`;
 
-// KEYS: since, the lease, its line. ARGV: the lease's value, the process.
-const TAKE = `${NOW}
-  local since = redis.call('GET', KEYS[1])
-  if (redis.call('GET', KEYS[3]) or ARGV[2]) ~= ARGV[2] then return 0 end
-  if since and now - since >= ${GRACE_MS} and redis.call('SET', KEYS[2], ARGV[1], 'NX', 'PX', ${LIFE_MS}) then
-    redis.call('DEL', KEYS[3])
-    return 1
+// KEYS: since, the lease, its grant, its line. ARGV: the note, the process. It returns the lease's value.
+const TAKE = `${PRELUDE}
+  if (redis.call('GET', KEYS[4]) or ARGV[2]) ~= ARGV[2] then return false end
+  if now - (redis.call('GET', KEYS[1]) or now) < ${GRACE_MS * 1000} or redis.call('EXISTS', KEYS[2]) == 1 then
+    redis.call('SET', KEYS[4], ARGV[2], 'PX', ${IN_LINE_MS})
+    return false
   end
-  redis.call('SET', KEYS[3], ARGV[2], 'PX', ${IN_LINE_MS})
-  return 0`;
+  local value = string.format('%.0f ', math.max(now, (redis.call('GET', KEYS[3]) or 0) + 1)) .. ARGV[1]
+  hold(KEYS[2], KEYS[3], value)
+  redis.call('DEL', KEYS[4])
+  return value`;
 
-// KEYS: since, then the leases. ARGV: their values. It returns those that another holds.
-const RENEW = `${NOW}
-  redis.call('SET', KEYS[1], redis.call('GET', KEYS[1]) or string.format('%.0f', now), 'PX', ${BREAK_MS})
-  local lost = {}
+// KEYS: since, then each lease and its grant. ARGV: their values. For each it returns whether it is still held.
+const RENEW = `${PRELUDE}
+  redis.call('SET', KEYS[1], redis.call('GET', KEYS[1]) or now, 'PX', ${BREAK_MS})
+  local kept = {}
   for at, value in ipairs(ARGV) do
-    if (redis.call('GET', KEYS[at + 1]) or value) == value then
-      redis.call('SET', KEYS[at + 1], value, 'PX', ${LIFE_MS})
-    else
-      table.insert(lost, value)
-    end
+    kept[at] = tonumber(redis.call('GET', KEYS[2 * at + 1]) or 0) <= tonumber(string.match(value, '^%d+'))
+    if kept[at] then hold(KEYS[2 * at], KEYS[2 * at + 1], value) end
   end
-  return lost`;
+  return kept`;
 
 const RELEASE = `return redis.call('GET', KEYS[1]) == ARGV[1] and redis.call('DEL', KEYS[1])`;
 
+interface Held {
+  readonly keys: readonly [lease: string, granted: string];
+  readonly value: Buffer;
+  readonly losing: AbortController;
+}
+
 export class RedisLeases extends Leases {
   private readonly process = randomUUID();
-  /** By value. */
-  private readonly held = new Map<string, { readonly key: string; readonly losing: AbortController }>();
-  private readonly takeScript: Script<number>;
+  private readonly held = new Set<Held>();
+  private readonly takeScript: Script<Buffer | null>;
   private readonly releaseScript: Script<unknown>;
   private readonly renewing: Repeating;
 
@@ -57,26 +67,29 @@ export class RedisLeases extends Leases {
     super();
     this.takeScript = redis.script(TAKE);
     this.releaseScript = redis.script(RELEASE);
-    const renew = redis.script<Buffer[]>(RENEW);
+    const renew = redis.script<(1 | null)[]>(RENEW);
     this.renewing = repeat(RENEW_MS, async () => {
-      const keys = Array.from(this.held.values(), ({ key }) => key);
-      for (const value of await renew([SINCE, ...keys], [...this.held.keys()])) {
-        this.held.get(String(value))?.losing.abort();
-        this.held.delete(String(value));
-      }
+      const all = [...this.held];
+      const kept = await renew(
+        [SINCE, ...all.flatMap(({ keys }) => keys)],
+        all.map(({ value }) => value),
+      );
+      for (const held of all.filter((_, index) => !kept[index]))
+        if (this.held.delete(held)) held.losing.abort();
     });
   }
 
   async tryTake(name: string, note = ''): Promise<Lease | undefined> {
-    const [key, value] = [`lease:${name}`, `${randomUUID()} ${note}`];
-    if (!(await this.takeScript([SINCE, key, `lease-next:${name}`], [value, this.process]))) return undefined;
-    const losing = new AbortController();
-    this.held.set(value, { key, losing });
+    const keys = [`lease:${name}`, `lease-granted:${name}`] as const;
+    const value = await this.takeScript([SINCE, ...keys, `lease-next:${name}`], [note, this.process]);
+    if (!value) return undefined;
+    const held = { keys, value, losing: new AbortController() };
+    this.held.add(held);
     const release = async () => {
-      this.held.delete(value);
-      await this.releaseScript([key], [value]).catch(() => undefined);
+      this.held.delete(held);
+      await this.releaseScript([keys[0]], [value]).catch(() => undefined);
     };
-    return { lost: losing.signal, release };
+    return { lost: held.losing.signal, release };
   }
 
   async noteOn(name: string): Promise<string | undefined> {

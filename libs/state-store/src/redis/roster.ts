@@ -1,4 +1,4 @@
-import type { RedisConnection, Script } from './connection';
+import { EVEN_IF_FULL, type RedisConnection, type Script } from './connection';
 
 // roster        a hash from a process's id to its entry
 // roster-seen   when each last signed in
@@ -7,7 +7,7 @@ const KEYS = ['roster', 'roster-seen'];
 const ABSENCE_S = 10;
 
 // ARGV: an id and its entry, or nothing to only read.
-const CALL = `
+const CALL = `${EVEN_IF_FULL}
   local now = redis.call('TIME')[1]
   if ARGV[1] then
     redis.call('HSET', KEYS[1], ARGV[1], ARGV[2])

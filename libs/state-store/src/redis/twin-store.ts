@@ -1,3 +1,6 @@
+import { asBuffer } from '@fleet-twin/events';
+import { Unavailable } from '@fleet-twin/resilience';
+import { setTimeout } from 'node:timers/promises';
 import { type PartitionCommit, type StoredTwin, TwinStore } from '../twin-store';
 import type { Argument, RedisConnection, Script } from './connection';
 
@@ -22,6 +25,16 @@ const COMMIT = `
   redis.call('HSET', KEYS[1], ARGV[1], ARGV[3])
   return 1`;
 
+/** Less than the silence after which a process's turn is ended. */
+const IN_TURN_S = 6;
+const NEWS_MS = 5;
+
+// KEYS: a fleet's hash. ARGV: a deadline, a command, and its arguments.
+const UNLESS_LATE = `
+  if redis.call('TIME')[1] + 0 > ARGV[1] + 0 then return 0 end
+  for first = 3, #ARGV, 2000 do redis.call(ARGV[2], KEYS[1], unpack(ARGV, first, math.min(first + 1999, #ARGV))) end
+  return 1`;
+
 const hashOf = (fleetId: number) => `twins:${fleetId}`;
 
 /** Devices and their twins in turn. */
@@ -29,17 +42,19 @@ function pairsByFleet(twins: readonly StoredTwin[]): Map<number, Argument[]> {
   const fleets = new Map<number, Argument[]>();
   for (const { fleetId, device, value } of twins) {
     if (!fleets.has(fleetId)) fleets.set(fleetId, []);
-    fleets.get(fleetId)!.push(device, Buffer.from(value.buffer, value.byteOffset, value.length));
+    fleets.get(fleetId)!.push(device, asBuffer(value));
   }
   return fleets;
 }
 
 export class RedisTwinStore extends TwinStore {
   private readonly commitScript: Script<number>;
+  private readonly unlessLate: Script<number>;
 
   constructor(private readonly redis: RedisConnection) {
     super();
     this.commitScript = redis.script(COMMIT);
+    this.unlessLate = redis.script(UNLESS_LATE);
   }
 
   async read(fleetId: number, devices: readonly string[]): Promise<(Uint8Array | undefined)[]> {
@@ -64,8 +79,8 @@ export class RedisTwinStore extends TwinStore {
     return (await this.commitScript([POSITIONS, ...[...fleets.keys()].map(hashOf)], args)) === 1;
   }
 
-  async write(twins: readonly StoredTwin[]): Promise<void> {
-    for (const [fleetId, pairs] of pairsByFleet(twins)) await this.call('HSET', hashOf(fleetId), pairs);
+  async write(twins: readonly StoredTwin[], turn?: AbortSignal): Promise<void> {
+    for (const [fleetId, pairs] of pairsByFleet(twins)) await this.change('HSET', fleetId, pairs, turn);
   }
 
   /** A device may be listed twice if Redis shrinks the hash meanwhile. */
@@ -81,13 +96,30 @@ export class RedisTwinStore extends TwinStore {
     } while (cursor !== '0');
   }
 
-  async remove(fleetId: number, devices: readonly string[]): Promise<void> {
-    if (devices.length > 0) await this.call('HDEL', hashOf(fleetId), devices);
+  async remove(fleetId: number, devices: readonly string[], turn?: AbortSignal): Promise<void> {
+    if (devices.length > 0) await this.change('HDEL', fleetId, devices, turn);
   }
 
   /** The connection is not its own. */
   close(): Promise<void> {
     return Promise.resolve();
+  }
+
+  /** A freeze before the clock is read shows in the signal, and one after it in the deadline. */
+  private async change(
+    command: string,
+    fleetId: number,
+    args: readonly Argument[],
+    turn: AbortSignal | undefined,
+  ): Promise<void> {
+    if (!turn) return void (await this.call(command, hashOf(fleetId), args));
+    const [nowS] = await this.redis.use((client) => client.time());
+    await setTimeout(NEWS_MS);
+    turn.throwIfAborted();
+    if (await this.unlessLate([hashOf(fleetId)], [Number(nowS) + IN_TURN_S, command, ...args])) return;
+    throw new Unavailable(
+      'The twin service was held up for too long to go on safely. Run the rebuild again.',
+    );
   }
 
   private call(command: string, key: string, args: readonly Argument[]): Promise<unknown> {

@@ -12,7 +12,7 @@ import { listening, localUrl, urlAt } from '../connection/listening';
 import { keySettings } from '../connection/secret-key';
 import type { Served, Serving } from '../connection/server';
 import { advertisedFor } from './addresses';
-import { CALLS, compose, localService, methodsOf } from './root-module';
+import { CALLS, compose, localService, offeredMethods } from './root-module';
 import type { ClusterSettings } from './settings';
 import { openStores, type Stores } from './stores';
 
@@ -65,7 +65,7 @@ class ClusterProcess {
     private readonly peers: Peers,
     private readonly application: Application,
   ) {
-    const methods = methodsOf(
+    const methods = offeredMethods(
       application.app,
       settings.services,
       application.requests,

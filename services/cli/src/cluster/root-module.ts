@@ -83,7 +83,7 @@ export function localService<Service>(
 }
 
 /** What the other processes can call here. */
-export function methodsOf(
+export function offeredMethods(
   app: INestApplicationContext,
   services: readonly ServiceName[],
   requests: RequestServer,

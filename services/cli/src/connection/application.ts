@@ -1,5 +1,6 @@
 import 'reflect-metadata';
 import { EventLog } from '@fleet-twin/event-log';
+import { asBuffer } from '@fleet-twin/events';
 import { createHttpApp, Jobs, ProbesModule, Sockets } from '@fleet-twin/gateway-service';
 import { ClickHouse } from '@fleet-twin/history';
 import {
@@ -124,7 +125,7 @@ export class Application {
   api(token: string | undefined): Api {
     const authorization = `Bearer ${token ?? ''}`;
     return new Api(async ({ method, url, headers, body }) => {
-      const payload = body && Buffer.from(body.buffer, body.byteOffset, body.length);
+      const payload = body && asBuffer(body);
       const response = await this.app.inject({
         method,
         url,

@@ -46,6 +46,11 @@ export class Catalog {
     return (await this.named()).find((fleet) => fleet.name === name);
   }
 
+  /** False once its deletion has begun. */
+  async keeps(id: number): Promise<boolean> {
+    return (await this.analytics.fleets()).some((fleet) => fleet.id === id && fleet.state !== 'dropping');
+  }
+
   async get(name: string): Promise<FleetRecord> {
     const fleets = await this.named();
     const fleet = fleets.find((candidate) => candidate.name === name);

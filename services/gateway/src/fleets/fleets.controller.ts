@@ -1,12 +1,14 @@
 import { EventLog } from '@fleet-twin/event-log';
 import { formatTime } from '@fleet-twin/events';
 import type { FleetRecord } from '@fleet-twin/history';
+import { withDeadline } from '@fleet-twin/resilience';
 import {
   accountOf,
   AnalyticsService,
   RebuildReport,
   TwinService,
   VerifyReport,
+  type Work,
 } from '@fleet-twin/service-kit';
 import { Controller, Delete, Get, Inject, Post, Res } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
@@ -14,7 +16,7 @@ import { z } from 'zod';
 import { Operation } from '../http/operation';
 import { FleetName } from '../http/parameters';
 import { jobReply, MayRunAsJob } from '../jobs/job-reply';
-import { Jobs } from '../jobs/jobs';
+import { type Job, Jobs } from '../jobs/jobs';
 import { Catalog } from './catalog';
 import { Turns } from './turns';
 
@@ -35,6 +37,7 @@ const FleetList = z.object({ fleets: z.array(FleetSummary) });
 export type FleetList = z.infer<typeof FleetList>;
 
 const Deleted = z.object({ deleted: z.string() });
+const INTAKE_WAIT_MS = 5000;
 const path = ['fleet'];
 
 @Controller('api/fleets')
@@ -76,7 +79,7 @@ export class FleetsController {
   })
   @MayRunAsJob()
   verify(@FleetName() name: string, @Res({ passthrough: true }) reply: FastifyReply): Promise<unknown> {
-    const job = this.jobs.start((work) => this.inTurn(name, ({ id }) => this.twins.verify(id, work)));
+    const job = this.inTurn(name, ({ id }, work) => this.twins.verify(id, work));
     return jobReply(job, reply);
   }
 
@@ -84,24 +87,26 @@ export class FleetsController {
   @Operation({ summary: 'Derive the twins and rollups again from the events', path, answer: RebuildReport })
   @MayRunAsJob()
   rebuild(@FleetName() name: string, @Res({ passthrough: true }) reply: FastifyReply): Promise<unknown> {
-    const job = this.jobs.start((work) =>
-      this.inTurn(name, async ({ id }) => {
-        await this.analytics.rebuild(id);
-        return this.twins.rebuild(id, work);
-      }),
-    );
+    const job = this.inTurn(name, async ({ id }, work) => {
+      await this.analytics.rebuild(id, work.signal);
+      return this.twins.rebuild(id, work);
+    });
     return jobReply(job, reply);
   }
 
-  /** Runs `work` while both stores hold all of the fleet's events, and no more can come. */
-  private async inTurn<T>(name: string, work: (fleet: FleetRecord) => Promise<T>): Promise<T> {
-    // The intake needs the turn too.
-    await this.log.admitted();
-    return this.turns.take(name, async () => {
-      const fleet = await this.catalog.get(name);
-      await this.log.settled();
-      return work(fleet);
+  /** Starts a job that runs while both stores hold all of the fleet's events, and no more can come. */
+  private inTurn(name: string, run: (fleet: FleetRecord, work: Work) => Promise<unknown>): Job {
+    const job: Job = this.jobs.start(async (work) => {
+      // What other producers have just written should count. The intake needs the turn for it, and may be held up.
+      await withDeadline(this.log.admitted(), INTAKE_WAIT_MS).catch(() => undefined);
+      return this.turns.take(name, async (lost) => {
+        lost.addEventListener('abort', () => job.cancelling.abort());
+        const fleet = await this.catalog.get(name);
+        await this.log.settled();
+        return run(fleet, work);
+      });
     });
+    return job;
   }
 
   private async summaries(fleets: readonly FleetRecord[]): Promise<FleetSummary[]> {

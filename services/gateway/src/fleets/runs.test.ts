@@ -16,6 +16,7 @@ it.each([
     const catalog = {
       find: async () => ({ id: 'old' }),
       create: async () => ({ id: 'new' }),
+      keeps: async () => true,
       drop: async ({ id }) => dropped.push(id),
       discard: async ({ id }) => dropped.push(id),
     };
@@ -31,3 +32,20 @@ it.each([
     expect(dropped).toEqual([loser]);
   },
 );
+
+it('keeps the old fleet if another gateway has given the replacement up', async () => {
+  const catalog = {
+    find: async () => ({ id: 1 }),
+    create: async () => ({ id: 2 }),
+    keeps: async () => false,
+    drop: jest.fn(),
+  };
+  const log = { lag: async () => ({}), settled: async () => undefined };
+  const runs = new Runs(catalog, new Turns(new LocalLeases()), new Jobs(), log, new Patience());
+  const job = runs.start('f', true, async () => ({ report: {}, finished: true }));
+  await job.ended;
+  expect([job.view.error.message, catalog.drop.mock.calls]).toEqual([
+    expect.stringContaining('The old fleet stays'),
+    [],
+  ]);
+});

@@ -49,15 +49,16 @@ export class Runs {
       const old = await this.replaceable(name, replace);
       const staged = await this.catalog.create(name, 'live', old ? 'staged' : 'live');
       const fleet = old ? inState(staged, 'live') : staged;
-      let state: FleetRecord['state'] = 'stopped';
+      // If this is cut short, the Recovery finishes it one way or the other.
+      if (old) await this.catalog.drop(old, fleet);
       try {
-        if (old) await this.catalog.drop(old, fleet);
         const { report } = await produce(fleet.id, work);
         await this.patience.outlast(() => this.log.settled(), work);
-        state = 'ready';
+        await this.patience.outlast(() => this.catalog.save(inState(fleet, 'ready')), work);
         return { fleet: name, outcome: 'complete', ...report };
-      } finally {
-        await this.patience.outlast(() => this.catalog.save(inState(fleet, state)), work);
+      } catch (error) {
+        await this.catalog.save(inState(fleet, 'stopped'));
+        throw error;
       }
     };
     return this.inTurn(name, 'live', run);
@@ -108,13 +109,17 @@ export class Runs {
     }
   }
 
-  private conclude(
+  private async conclude(
     fleet: FleetRecord,
     old: FleetRecord | undefined,
     outcome: RunOutcome['outcome'],
   ): Promise<void> {
     if (outcome === 'discarded') return this.catalog.discard(fleet);
-    if (old) return this.catalog.drop(old, inState(fleet, 'ready'));
-    return this.catalog.save(inState(fleet, outcome === 'complete' ? 'ready' : 'stopped'));
+    if (!old) return this.catalog.save(inState(fleet, outcome === 'complete' ? 'ready' : 'stopped'));
+    if (await this.catalog.keeps(fleet.id)) return this.catalog.drop(old, inState(fleet, 'ready'));
+    throw new ServiceError(
+      'unavailable',
+      'This gateway was silent for so long that another gave its run up. The old fleet stays.',
+    );
   }
 }

@@ -25,12 +25,14 @@ export class Turns {
 
   constructor(@Inject(Leases) private readonly leases: Leases) {}
 
-  /** Runs `work` after all earlier turns on the fleet. A simulation may last hours, so no one waits for one. */
-  take<T>(fleet: string, work: () => Promise<T>): Promise<T> {
+  /**
+   * Runs `work` after all earlier turns on the fleet. A simulation may last hours, so no one waits for one.
+   * `lost` aborts if this gateway was silent for so long that another has taken the turn.
+   */
+  take<T>(fleet: string, work: (lost: AbortSignal) => Promise<T>): Promise<T> {
     return this.inLine(fleet, undefined, work);
   }
 
-  /** `lost` aborts if this gateway was silent for so long that another has taken the turn. */
   takeForSimulation<T>(fleet: string, job: string, work: (lost: AbortSignal) => Promise<T>): Promise<T> {
     return this.inLine(fleet, job, (lost) => {
       this.simulating.set(fleet, job);

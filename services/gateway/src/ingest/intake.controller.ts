@@ -9,7 +9,8 @@ import { readOutsideRecord } from './outside-records';
 
 /** Each delivery costs the history an insert for each of its fleets. */
 const BATCHING = { bytes: 16 * 1024 * 1024, lingerMs: 200 };
-const RECORDS_PER_TURN = 1000;
+/** After this much reading, requests get a turn. */
+const TURN_MS = 20;
 const EVENTS_AT_ONCE = 200_000;
 const FLEETS_AT_ONCE = 16;
 const EXCERPT_BYTES = 200;
@@ -44,8 +45,12 @@ export class IntakeController {
       fleets.clear();
       held = 0;
     };
-    for (const [index, record] of records.entries()) {
-      if (index % RECORDS_PER_TURN === 0) await setImmediate();
+    let turnEndMs = 0;
+    for (const record of records) {
+      if (performance.now() > turnEndMs) {
+        await setImmediate();
+        turnEndMs = performance.now() + TURN_MS;
+      }
       const { events, problem } = readOutsideRecord(record);
       if (problem) reasons.set(record, problem);
       for (const [fleet, event] of events) {

@@ -57,6 +57,13 @@ it.each([
   expect(read(value)).toEqual([events, problem]);
 });
 
+it.each([
+  [99, ['default 0']],
+  [100, []],
+])('after %d bad lines, reads on to find %j', (lines, events) => {
+  expect(read('x\n'.repeat(lines) + json(0))).toEqual([events, 'event 1: it is not JSON.']);
+});
+
 it('never throws, however a record is damaged', () => {
   const sound = [
     json(0, { labels: { a: 'b' } }),

@@ -12,6 +12,8 @@ import { messageOf } from '@fleet-twin/resilience';
 import { readPackedBody } from './packed-body';
 
 const UTF8 = new TextDecoder('utf-8', { fatal: true });
+/** A refusal costs far more than an event, and a few kilobytes can unpack to millions of bad lines. */
+const BAD_ITEMS_MAX = 100;
 
 export interface Reading {
   readonly events: [fleet: string, event: DeviceEvent][];
@@ -39,11 +41,13 @@ export function readOutsideRecord({ value, fleet: header, problem }: OutsideReco
       for (const event of readPackedBody(value)) reading.events.push([fleet, event]);
       return;
     }
-    const items = itemsIn(within('the value', () => textOf(value)));
-    items.forEach((item, index) => {
+    const { items, isAlone } = itemsIn(within('the value', () => textOf(value)));
+    let count = 0;
+    for (const item of items) {
       const read = () => reading.events.push(readItem(item, fleet));
-      attempt(items.length === 1 ? read : () => within(`event ${index + 1}`, read));
-    });
+      attempt(isAlone ? read : () => within(`event ${count + 1}`, read));
+      if (++count - reading.events.length === BAD_ITEMS_MAX) return;
+    }
   });
   return reading;
 }
@@ -66,14 +70,16 @@ function parse(text: string): unknown {
   }
 }
 
-function itemsIn(text: string): unknown[] {
+function itemsIn(text: string): { items: Iterable<unknown>; isAlone: boolean } {
   if (text.trim() === '') throw new InputError('the value is empty.');
   const whole = parse(text);
-  if (whole !== NOT_JSON) return Array.isArray(whole) ? whole : [whole];
-  return text
-    .split('\n')
-    .filter((line) => line.trim() !== '')
-    .map(parse);
+  if (Array.isArray(whole)) return { items: whole, isAlone: false };
+  if (whole !== NOT_JSON || !text.trim().includes('\n')) return { items: [whole], isAlone: true };
+  return { items: linesIn(text), isAlone: false };
+}
+
+function* linesIn(text: string): Generator {
+  for (const [line] of text.matchAll(/\S[^\n]*/g)) yield parse(line);
 }
 
 function readItem(item: unknown, fleetByDefault: string): Reading['events'][number] {
