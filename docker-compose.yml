@@ -112,13 +112,12 @@ services:
     user: '999:1000'
     read_only: true
     volumes: ['redis:/data']
-    # Configs and secrets are nowhere else, so a write is synced before it is answered.
     command:
       - sh
       - -c
       - >-
         exec redis-server --requirepass "$$REDISCLI_AUTH"
-        --appendonly yes --appendfsync always --save '' --maxmemory-policy noeviction
+        --appendonly yes --save '' --maxmemory-policy noeviction
     environment:
       REDISCLI_AUTH: *redis-password
     healthcheck:

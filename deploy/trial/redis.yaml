@@ -24,13 +24,12 @@ spec:
           image: redis:7.4.11-alpine
           ports: [{ name: client, containerPort: 6379 }]
           volumeMounts: [{ name: data, mountPath: /data }]
-          # Configs and secrets are nowhere else, so a write is synced before it is answered.
           command:
             - sh
             - -c
             - >-
               exec redis-server --requirepass "$REDISCLI_AUTH"
-              --appendonly yes --appendfsync always --save '' --maxmemory-policy noeviction
+              --appendonly yes --save '' --maxmemory-policy noeviction
           env:
             - name: REDISCLI_AUTH
               valueFrom:

@@ -6,6 +6,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { freePort, LOOPBACK } from '../../tools/cluster/local-server';
+import { Workspace } from '../support/product';
 import { containerOf, kustomize, makeDotEnv, ROOT, SETUP_MS, variablesOf } from './parsers';
 import { readDockerignore, stageImage } from './stage-image';
 
@@ -87,6 +88,14 @@ it('runs its entry point', async () => {
   expect(await output('examples', 'outage')).toBe(read('examples/outage.yaml'));
 });
 
+it('says what it needs when it is asked to serve without a cluster', async () => {
+  await expect(
+    run([...image.entrypoint, 'serve', '--data-dir', new Workspace().dataDir], { FLEET_TWIN_HOST: LOOPBACK }),
+  ).rejects.toMatchObject({
+    stderr: expect.stringContaining('Set KAFKA_BROKERS, REDIS_URL and CLICKHOUSE_URL'),
+  });
+});
+
 it('is healthy when /ready answers 200', async () => {
   const server = await listen((request, response) =>
     response.writeHead(request.url === '/ready' ? 200 : 404).end(),
@@ -137,8 +146,7 @@ it.each(['gateway', 'simulator', 'twin', 'config', 'analytics'])(
       expect(await statusOf(container.readinessProbe)).toBe(503);
       await expect(run(image.healthCommand, env)).rejects.toMatchObject({ code: 1, stderr: '' });
       child.kill('SIGTERM');
-      // 130 is the code of a command that was interrupted, as this start is.
-      expect([0, 130]).toContain((await ended)[0]);
+      expect((await ended)[0]).toBe(0);
     } finally {
       child.kill('SIGKILL');
       deadStore.close();

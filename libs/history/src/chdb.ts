@@ -45,7 +45,12 @@ export class Chdb extends ClickHouse {
 
   static async open(directory: string): Promise<Chdb> {
     // The engine is a library of several hundred megabytes: only those who open it should load it.
-    const { Session } = await import('chdb');
+    const { Session } = await import('chdb').catch((error: NodeJS.ErrnoException) => {
+      if (!error.code?.endsWith('MODULE_NOT_FOUND')) throw error;
+      throw new Error(
+        'This installation has no embedded ClickHouse (chdb). Set KAFKA_BROKERS, REDIS_URL and CLICKHOUSE_URL, or give --url.',
+      );
+    });
     await mkdir(directory, { recursive: true });
     const sessions: Session[] = [];
     while (sessions.length <= READERS) {

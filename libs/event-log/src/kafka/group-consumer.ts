@@ -92,13 +92,14 @@ export class GroupConsumer implements Subscription, Member {
     this.forgetPlace();
   }
 
-  async fetched({ batch, heartbeat, isStale }: EachBatchPayload): Promise<void> {
+  async fetched(payload: EachBatchPayload): Promise<void> {
+    const { batch } = payload;
     const { share } = this;
     const mayGoOn = () => this.share !== share || !share || this.inbox?.full === false;
     // kafkajs sends no heartbeat by itself while this waits. One that finds a rebalance throws, which starts it.
-    do await heartbeat();
+    do await payload.heartbeat();
     while (!(await this.changes.until(mayGoOn, HEARTBEAT_MS)));
-    if (this.share !== share || !this.inbox || isStale()) return;
+    if (this.share !== share || !this.inbox || payload.isStale()) return;
     const from = Number((batch as typeof batch & { fetchedOffset: string }).fetchedOffset);
     if (!this.inbox.add(batch.partition, from, Number(batch.lastOffset()) + 1, batch.messages))
       this.inbox = undefined;

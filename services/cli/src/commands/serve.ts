@@ -24,8 +24,12 @@ export async function serve(context: Context, options: ServeOptions): Promise<vo
   const [shown, running] = await Promise.all([options.example, options.live].map(readExample));
   const cluster = services || wantsCluster() ? readClusterSettings() : undefined;
   const server = cluster
-    ? await joinCluster(cluster, settings, { services, patient: true, signal })
+    ? await joinCluster(cluster, settings, { services, patient: true, signal }).catch((error: unknown) => {
+        // To be stopped while it waits for its servers is as ordinary an end as any.
+        if (error !== signal.reason) throw error;
+      })
     : await serveDirectory(context, settings);
+  if (!server) return;
   try {
     const { api, url } = server;
     const tell = (story: string[]) => (context.options.json || isLogging() ? note(...story) : print(story));

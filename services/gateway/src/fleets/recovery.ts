@@ -1,6 +1,6 @@
 import { EventLog } from '@fleet-twin/event-log';
 import type { FleetRecord } from '@fleet-twin/history';
-import { messageOf, repeat, type Repeating } from '@fleet-twin/resilience';
+import { messageOf, repeat, type Repeating, Unavailable } from '@fleet-twin/resilience';
 import { AnalyticsService, ConfigService, occasionalLog } from '@fleet-twin/service-kit';
 import { Inject, Injectable } from '@nestjs/common';
 import { Catalog, inState } from './catalog';
@@ -44,7 +44,12 @@ export class Recovery {
         });
       }
     };
-    return repeat(SWEEP_MS, sweep, (error) => log(`Cannot look for abandoned runs. ${messageOf(error)}`));
+    // An outage shows in the readiness.
+    return repeat(
+      SWEEP_MS,
+      sweep,
+      (error) => error instanceof Unavailable || log(`Cannot look for abandoned runs. ${messageOf(error)}`),
+    );
   }
 
   private async unfinished(): Promise<FleetRecord[]> {
