@@ -46,8 +46,9 @@ export function wantsCluster(env: Environment = process.env): boolean {
 export function readClusterSettings(env: Environment = process.env): ClusterSettings {
   const missing = SERVER_SETTINGS.filter((name) => !env[name]?.trim());
   if (missing.length > 0) {
+    const names = `${new Intl.ListFormat('en-GB').format(missing)} ${missing.length > 1 ? 'are' : 'is'}`;
     throw new InputError(
-      `A cluster needs ${SERVER_SETTINGS.join(', ')}, and ${missing.join(' and ')} ${missing.length > 1 ? 'are' : 'is'} not set. docs/cluster.md has the settings.`,
+      `A cluster needs its three servers, and ${names} not set. docs/cluster.md has the settings.`,
     );
   }
   const prefix = setting(env, 'FLEET_TWIN_PREFIX', readPrefix) ?? 'fleet-twin';
