@@ -30,6 +30,8 @@ export class Cluster {
       KAFKA_SESSION_TIMEOUT: '6s',
       ...env,
     };
+    // Its database is that of its prefix, whichever the URL names.
+    this.env.CLICKHOUSE_URL &&= new URL('/', this.env.CLICKHOUSE_URL).href;
     this.settings = readClusterSettings(this.env);
     this.kafka = new KafkaConnection(this.settings.kafka);
     this.admin = this.kafka.client((kafka) => kafka.admin());

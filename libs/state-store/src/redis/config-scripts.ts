@@ -42,8 +42,8 @@ export const SCRIPTS = {
     end
     return found`,
 
-  // For each write: its address, the revision expected or '', and '=' with its value or ''. Stamps follow the
-  // clock, so that they still rise after Redis has lost some.
+  // For each write: its address, the revision expected or '', and '=' with its value, '' to remove it, or '~' to
+  // journal it as it is. Stamps follow the clock, so that they still rise after Redis has lost some.
   commit: `${IN_ERA}
     local revisions = {}
     for at = 2, #ARGV, 3 do
@@ -55,6 +55,7 @@ export const SCRIPTS = {
     for at = 2, #ARGV, 3 do
       local address, value = ARGV[at], ARGV[at + 2]
       local record = value == '' and '' or (revisions[at] + 1) .. ':' .. string.sub(value, 2)
+      if value == '~' then record = redis.call('HGET', records, address) or '' end
       last = last + 1
       local text = string.format('%0${STAMP_DIGITS}.0f', last)
       put(address, record)

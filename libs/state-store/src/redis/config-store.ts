@@ -129,8 +129,14 @@ export class RedisConfigStore extends ConfigStore {
       throw error;
     }
     if (records.length === 0) return era;
-    // A restoration that began before the save has missed these.
-    return (await this.runIn(era, 'trim', [records.at(-1)!.stamp])) === null ? undefined : era;
+    if ((await this.runIn(era, 'trim', [records.at(-1)!.stamp])) !== null) return era;
+    // A restoration that began before the save has missed these, so the archive is given what Redis now holds.
+    await this.run(
+      'commit',
+      records.flatMap((record) => [keyOf(record), '', '~']),
+    );
+    await this.archiveJournal();
+    return undefined;
   }
 
   private async run<Reply>(

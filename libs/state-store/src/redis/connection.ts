@@ -32,6 +32,7 @@ export class RedisConnection {
   private readonly client: Redis;
   private readonly name: string;
   private readonly changes = new Changes();
+  private hasTried = false;
   private lastError: unknown = 'it has not answered yet';
 
   constructor(private readonly settings: RedisSettings) {
@@ -56,10 +57,13 @@ export class RedisConnection {
     });
     this.client.on('error', (error) => (this.lastError = error));
     this.client.on('connect', () => this.generation++);
-    this.client.on('ready', () => {
-      this.lastError = 'the connection was lost';
-      this.changes.tell();
-    });
+    this.client.on('ready', () => (this.lastError = 'the connection was lost'));
+    for (const outcome of ['ready', 'close']) {
+      this.client.on(outcome, () => {
+        this.hasTried = true;
+        this.changes.tell();
+      });
+    }
   }
 
   key(name: string): string {
@@ -70,6 +74,7 @@ export class RedisConnection {
   async use<T>(command: (client: Redis) => Promise<T>): Promise<T> {
     const { client } = this;
     try {
+      await this.changes.until(() => this.hasTried, SILENCE_MS);
       if (!(await this.changes.until(() => client.status === 'ready', CONNECTION_WAIT_MS)))
         throw this.lastError;
       return await command(client);
