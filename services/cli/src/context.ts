@@ -4,7 +4,7 @@ import { readClusterSettings, wantsCluster } from './cluster/settings';
 import type { Api } from './connection/api';
 import { connect, type Connection, connectTo, holdOrFindServer, runningServer } from './connection/connect';
 import { DataDirectory } from './connection/data-directory';
-import { joinCluster, startServer, withAccess } from './connection/server';
+import { joinCluster, type Served, type ServerSettings, startServer, withAccess } from './connection/server';
 import { ApiError, Exit } from './failure';
 import { note, print, printJson } from './terminal/output';
 
@@ -32,13 +32,16 @@ export class Context {
 
   /** False if nothing has ever been stored. Only a command that writes should then make the directory. */
   get hasData(): boolean {
-    return this.options.url !== undefined || wantsCluster() || this.directory.isInUse();
+    return this.isElsewhere || this.directory.isInUse();
+  }
+
+  private get isElsewhere(): boolean {
+    return this.options.url !== undefined || wantsCluster();
   }
 
   async api(): Promise<Api> {
-    this.connection ??=
-      (await this.running()) ??
-      (wantsCluster() ? await this.ownServer() : await connect(this.directory, this.signal));
+    if (this.isElsewhere) return this.server();
+    this.connection ??= await connect(this.directory, this.signal);
     return this.connection.api;
   }
 
@@ -56,7 +59,9 @@ export class Context {
    * port, so that other commands can work meanwhile.
    */
   async server(): Promise<Api> {
-    this.connection ??= (await this.running()) ?? (await this.ownServer());
+    this.connection ??= await (this.isElsewhere
+      ? ((await this.running()) ?? this.ownCluster())
+      : this.directoryServer());
     return this.connection.api;
   }
 
@@ -79,17 +84,28 @@ export class Context {
     await this.connection?.close();
   }
 
-  private async ownServer(): Promise<Connection> {
-    const { directory, signal, token } = this;
-    const other = wantsCluster() ? undefined : await holdOrFindServer(directory, signal);
+  private async directoryServer(): Promise<Connection> {
+    const { directory, signal } = this;
+    const other = await holdOrFindServer(directory, signal);
     if (other) return connectTo(other.url, other.key);
-    const settings = await withAccess({ host: '127.0.0.1', port: 0, token });
-    if (wantsCluster())
-      note('No process of the cluster is running, so this command runs the services itself.');
-    const own = wantsCluster()
-      ? await joinCluster(readClusterSettings(), settings, { patient: false, signal })
-      : await startServer(directory, settings);
-    if (!wantsCluster()) note(`Serving ${directory.path} at ${own.url} while the fleet runs.`);
+    return this.through(async (settings) => {
+      const own = await startServer(directory, settings);
+      note(`Serving ${directory.path} at ${own.url} while the fleet runs.`);
+      return own;
+    });
+  }
+
+  private ownCluster(): Promise<Connection> {
+    note('No process of the cluster is running, so this command runs the services itself.');
+    return this.through((settings) =>
+      joinCluster(readClusterSettings(), settings, { patient: false, signal: this.signal }),
+    );
+  }
+
+  /** Starts a server in this process, on a free port. */
+  private async through(start: (settings: ServerSettings) => Promise<Served>): Promise<Connection> {
+    const settings = await withAccess({ host: '127.0.0.1', port: 0, token: this.token });
+    const own = await start(settings);
     return { api: connectTo(own.url, settings.key).api, close: () => own.close() };
   }
 }

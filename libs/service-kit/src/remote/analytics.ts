@@ -31,9 +31,7 @@ const ROUTES: Routes<AnalyticsService> = {
 const IDENTITIES_AT_ONCE = 50_000;
 
 export function remoteAnalytics(peers: Peers): AnalyticsService {
-  const plain = standIn(peers, 'analytics', ROUTES);
-  const { storedAmong } = plain as { storedAmong: AnalyticsService['storedAmong'] };
-  return Object.assign(plain, {
+  return Object.assign(standIn(peers, 'analytics', ROUTES), {
     // A caller may give a million whole events, which would make too large a frame.
     async storedAmong(fleetId: number, given: readonly Identity[]) {
       const found: Identity[][] = [];
@@ -41,7 +39,7 @@ export function remoteAnalytics(peers: Peers): AnalyticsService {
         const identities = given
           .slice(first, first + IDENTITIES_AT_ONCE)
           .map(({ device, boot, seq }) => ({ device, boot, seq }));
-        found.push(await storedAmong(fleetId, identities));
+        found.push(await peers.any('analytics', 'storedAmong', [fleetId, identities]));
       }
       return found.flat();
     },
