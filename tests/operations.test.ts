@@ -80,7 +80,16 @@ it('logs only JSON, with a warning for a setting that it does not use, and stops
   ]);
 });
 
+it('warns a command that has every setting of a cluster but Kafka', async () => {
+  const env = { REDIS_URL: 'redis://127.0.0.1:1', CLICKHOUSE_URL: 'http://127.0.0.1:1' };
+  expect(await new Workspace().start(['fleets'], env).ended).toMatchObject({
+    code: 0,
+    stderr: expect.stringContaining('KAFKA_BROKERS is not set'),
+  });
+});
+
 it.each([
+  [['serve', '--only', 'analytics', '--retention', '1d'], '--retention is for the twin service'],
   [['serve', '--only', 'twin'], 'KAFKA_BROKERS, REDIS_URL and CLICKHOUSE_URL are not set'],
   [['serve', '--only', 'twins'], '--only: "twins" is not known. Did you mean "twin"?'],
   [['simulate', 'minimal', '--fleet', 'f', '--split', '2'], '--split needs --live.'],

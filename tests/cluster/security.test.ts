@@ -263,6 +263,20 @@ describe('a cluster with TLS, passwords and a token', () => {
     expect([SECRET, OLD_KEY, NEW_KEY, TOKEN].map(holding)).toEqual([[], [], [], []]);
     expect(holding(PASSWORD)).not.toContain('log');
   });
+
+  it('runs unready with a wrong key, until the secrets of the lost one are deleted', async () => {
+    await config.stop('SIGTERM');
+    config = await cluster.start('config', { FLEET_TWIN_SECRET_KEY: 'another-'.repeat(4) });
+    await until(() => gateway.isReady());
+    const { status, body } = await config.send('GET', '/ready', undefined, config.headers);
+    expect([status, body.checks['secret key']]).toEqual([
+      503,
+      expect.stringContaining('The secret key is wrong'),
+    ]);
+    expect(await send('POST', 'secret-key/rotate?deleteUnreadable=true')).toMatchObject({ deleted: 1 });
+    await cluster.ready();
+    expect(await send('GET', 'fleets/f/configs/settings')).toMatchObject({ value: CONFIG });
+  });
 });
 
 /** Kafka's indexes are 10 MiB each of offsets and times. */

@@ -41,7 +41,10 @@ describe('a run of a million events', () => {
         { code: 'unavailable', message: expect.stringContaining(`${server} at 127.0.0.1:`) },
       ]);
     const [twin] = cluster.of('twin');
-    expect((await twin.send('GET', '/ready')).body.checks[server.toLowerCase()]).toContain('is unavailable');
+    for (const member of [twin, gateway])
+      expect((await member.send('GET', '/ready')).body.checks[server.toLowerCase()]).toContain(
+        'is unavailable',
+      );
     expect([
       (await twin.send('GET', '/health')).status,
       (await gateway.send('GET', '/ready?scope=process')).status,
@@ -97,6 +100,10 @@ describe('a run of a million events', () => {
 
   it('loses and doubles nothing when ClickHouse is down for 30 s, first frozen and then dead', async () => {
     const clickhouse = servers.get('CLICKHOUSE_URL');
+    await cluster.gateway.post(
+      'fleets/lively/live',
+      '{groups: [{name: a, devices: 1, firmware: config-poller}]}',
+    );
     const requests = [WRITE, ['GET', `/api/fleets/${trial.fleet}/state`]];
     await until(async () => (await trial.job()).progress.events > 300_000);
     clickhouse.signal('SIGSTOP');
@@ -106,6 +113,9 @@ describe('a run of a million events', () => {
     );
     await clickhouse.stop('SIGKILL');
     await checkOutage('ClickHouse', ...requests);
+    expect((await cluster.gateway.send('DELETE', '/api/fleets/lively/live')).body.error.message).toMatch(
+      /^The run has stopped, without a report. ClickHouse at/,
+    );
     await outage;
     await checkOutage('ClickHouse', ...requests);
     await clickhouse.start();

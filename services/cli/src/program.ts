@@ -1,4 +1,5 @@
 import { Command, Option } from 'commander';
+import { lacksOnlyKafka } from './cluster/settings';
 import { addConfigCommands } from './commands/config/commands';
 import { deadLetters } from './commands/dead-letters';
 import { deviceState, timeline, type TimelineOptions } from './commands/device';
@@ -15,6 +16,7 @@ import { trends, type TrendsOptions } from './commands/trends';
 import type { CommonOptions } from './context';
 import { version } from './installation';
 import { at, groupBy, label, type Run, type WithContext } from './options';
+import { warn } from './terminal/output';
 
 /** The command line. `run` gives each command its context. */
 export function createProgram(run: Run, args: readonly string[]): Command {
@@ -33,8 +35,15 @@ export function createProgram(run: Run, args: readonly string[]): Command {
     .exitOverride();
   // Beside a command, a value such as -Vx7 would print the version and succeed, with nothing done.
   if (args.every((arg) => arg.startsWith('-') || arg === 'help')) program.version(version());
-  const withContext: WithContext = (command) =>
-    run({ url: process.env.FLEET_TWIN_URL?.trim() || undefined, ...program.opts<CommonOptions>() }, command);
+  const withContext: WithContext = (command) => {
+    const options = {
+      url: process.env.FLEET_TWIN_URL?.trim() || undefined,
+      ...program.opts<CommonOptions>(),
+    };
+    if (options.url === undefined && lacksOnlyKafka())
+      warn('KAFKA_BROKERS is not set, so this uses the data directory and not a cluster.');
+    return run(options, command);
+  };
 
   program
     .command('serve')

@@ -1,4 +1,4 @@
-import { asBuffer, HOUR_US, MILLISECOND_US, SECOND_US } from '@fleet-twin/events';
+import { asBuffer, formatTime, HOUR_US, MILLISECOND_US, quote, SECOND_US } from '@fleet-twin/events';
 import * as history from '@fleet-twin/history';
 import { messageOf, repeat, type Repeating } from '@fleet-twin/resilience';
 import { TwinService } from '@fleet-twin/service-kit';
@@ -52,7 +52,7 @@ export class Housekeeping {
   private async expire(retentionUs: number, stopping: AbortSignal): Promise<void> {
     const { clickhouse } = this;
     const storedBeforeUs = (await history.clockUs(clickhouse)) - retentionUs;
-    for (const { id: fleetId, state } of await history.readFleets(clickhouse)) {
+    for (const { id: fleetId, name, state } of await history.readFleets(clickhouse)) {
       const expiring = (range: Parameters<typeof history.devicesWithExpired>[3]) =>
         history.devicesWithExpired(clickhouse, fleetId, storedBeforeUs, range);
       if (state === 'dropping' || (await expiring({ limit: 1 })).size === 0) continue;
@@ -72,6 +72,10 @@ export class Housekeeping {
         await history.saveSnapshots(clickhouse, fleetId, snapshots);
       }
       await history.deleteExpired(clickhouse, fleetId, storedBeforeUs, stopping);
+      Logger.log(
+        `Events of the fleet ${quote(name)} that were stored before ${formatTime(storedBeforeUs)} have expired.`,
+        'Twin',
+      );
     }
   }
 }

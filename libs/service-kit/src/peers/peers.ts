@@ -9,7 +9,9 @@ import { FRAME_BYTES_MAX, type PeerEntry, type ServiceName } from './peer';
 const ROLL_CALL_MS = 500;
 const CONNECT_MS = 3000;
 /** For a copy that has only just started to be found. */
-const COPY_WAIT_MS = 2000;
+const COPY_WAIT_MS = 750;
+/** For a process that has only just started to find any. */
+const FIRST_WAIT_MS = 3000;
 /** Work that has cost this many copies may be what kills them. */
 const TRIES_MAX = 3;
 
@@ -32,6 +34,7 @@ export class Peers {
   private rollCall: Repeating | undefined;
   private rosterProblem: string | undefined;
   private own: PeerEntry | undefined;
+  private signedInMs = 0;
   private turn = 0;
 
   constructor(
@@ -43,6 +46,7 @@ export class Peers {
   /** Puts this process on the roster, and keeps connecting to those on it. */
   signIn(own: PeerEntry): void {
     this.own = own;
+    this.signedInMs = performance.now();
     const call = async () => {
       const entries = await this.roster.read(this.own);
       this.rosterProblem = undefined;
@@ -73,7 +77,10 @@ export class Peers {
   /** The copy that is best placed for new work. */
   async pick(service: ServiceName): Promise<Peer> {
     const staying = () => this.of(service).filter(({ channel }) => !channel.leaving);
-    await this.changes.until(() => staying().length > 0, COPY_WAIT_MS);
+    await this.changes.until(
+      () => staying().length > 0,
+      Math.max(COPY_WAIT_MS, this.signedInMs + FIRST_WAIT_MS - performance.now()),
+    );
     const copies = staying();
     const cost = ({ channel }: Peer) => (channel.isResponsive ? channel.load : Number.MAX_SAFE_INTEGER);
     const first = this.turn++ % copies.length;
@@ -83,7 +90,7 @@ export class Peers {
     throw new Unavailable(
       cause
         ? `No ${service} service can be reached. ${cause}`
-        : `No ${service} service is running. Start one with: fleet-twin serve --only ${service}`,
+        : `No ${service} service is running and answering. Start one with: fleet-twin serve --only ${service}`,
     );
   }
 

@@ -1,4 +1,11 @@
-import { Changes, type Credentials, messageOf, Misconfigured, outage } from '@fleet-twin/resilience';
+import {
+  Changes,
+  type Credentials,
+  messageOf,
+  Misconfigured,
+  outage,
+  Unavailable,
+} from '@fleet-twin/resilience';
 import { Redis } from 'ioredis';
 import { createHash } from 'node:crypto';
 
@@ -97,8 +104,8 @@ export class RedisConnection {
       });
   }
 
-  /** Throws unless the server answers, and is one that keeps what it is given. */
-  async check(): Promise<void> {
+  /** Throws unless the server answers, and is one that keeps what it is given. With `room`, it must not be full. */
+  async check({ room = false } = {}): Promise<void> {
     // ioredis goes on in database 0 if the one that it was given is refused.
     const { database } = this.settings;
     if (database !== 0) await this.use((client) => client.select(database));
@@ -112,6 +119,8 @@ export class RedisConnection {
       throw new Misconfigured(
         `${this.name} is a Redis Cluster. Use a single primary, with or without replicas.`,
       );
+    if (room && Number(field('maxmemory')) > 0 && Number(field('used_memory')) >= Number(field('maxmemory')))
+      throw new Unavailable(`${this.name} is at its maxmemory. Raise that, or delete a fleet.`);
     const policy = field('maxmemory_policy');
     if (policy.startsWith('allkeys') && field('maxmemory') !== '0')
       throw new Misconfigured(

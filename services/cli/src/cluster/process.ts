@@ -1,8 +1,15 @@
 import { ConfigModule } from '@fleet-twin/config-service';
 import { INSTANCE, Recovery } from '@fleet-twin/gateway-service';
 import { migrate } from '@fleet-twin/history';
-import { Misconfigured, repeat, type Repeating, Unavailable } from '@fleet-twin/resilience';
-import { ConfigService, Keyring, Peers, PeerServer, type ServiceName } from '@fleet-twin/service-kit';
+import { messageOf, Misconfigured, repeat, type Repeating, Unavailable } from '@fleet-twin/resilience';
+import {
+  AnalyticsService,
+  ConfigService,
+  Keyring,
+  Peers,
+  PeerServer,
+  type ServiceName,
+} from '@fleet-twin/service-kit';
 import { Simulator } from '@fleet-twin/simulator-service';
 import { Housekeeping } from '@fleet-twin/twin-service';
 import { Logger } from '@nestjs/common';
@@ -93,6 +100,8 @@ class ClusterProcess {
       peerUrl: urlAt('ws', address, peerPort),
     });
     this.addChecks();
+    if (this.runs('config'))
+      this.configs.checkKey().catch((error: unknown) => Logger.error(messageOf(error), 'Config'));
     this.startChores();
     application.readiness.starting = undefined;
     return {
@@ -163,15 +172,18 @@ class ClusterProcess {
     // An older migration that ran after a newer one could undo it.
     const lease = await leases.take('migrations', { signal: this.settings.signal });
     await migrate(clickhouse).finally(() => lease.release());
-    if (this.runs('config')) await this.configs.checkKey();
   }
 
   private addChecks(): void {
     const { readiness } = this.application;
     const { log, redis, clickhouse } = this.stores;
     readiness.add('kafka', () => log.check());
-    readiness.add('redis', () => redis.check());
+    readiness.add('redis', () => redis.check({ room: true }));
     if (this.runs('twin', 'analytics', 'config')) readiness.add('clickhouse', () => clickhouse.check());
+    else if (this.runs('gateway'))
+      readiness.add('clickhouse', () => this.application.app.get(AnalyticsService).fleets());
+    // With a wrong key it still runs, as only it can put that right.
+    if (this.runs('config')) readiness.add('secret key', () => this.configs.checkKey());
     for (const service of new Set(this.settings.services.flatMap((each) => CALLS[each])))
       if (service !== 'gateway') readiness.add(`${service} service`, () => this.peers.pick(service));
   }

@@ -43,6 +43,10 @@ export function wantsCluster(env: Environment = process.env): boolean {
   return Boolean(env.KAFKA_BROKERS?.trim());
 }
 
+export function lacksOnlyKafka(env: Environment = process.env): boolean {
+  return !wantsCluster(env) && Boolean(env.REDIS_URL?.trim() && env.CLICKHOUSE_URL?.trim());
+}
+
 export function readClusterSettings(env: Environment = process.env): ClusterSettings {
   const missing = SERVER_SETTINGS.filter((name) => !env[name]?.trim());
   if (missing.length > 0) {

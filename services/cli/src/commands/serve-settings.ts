@@ -44,6 +44,9 @@ export async function readServeOptions(
   const hasGateway = services.includes('gateway');
   if (!hasGateway && (options.example ?? options.live))
     throw new InputError('--example and --live need the gateway.');
+  // The variable may well be given to every process.
+  if (retention && retention !== process.env.FLEET_TWIN_RETENTION && !services.includes('twin'))
+    throw new InputError('--retention is for the twin service, which this process does not run.');
   return withAccess({
     host: options.host,
     // Copies on one machine then do not collide.

@@ -1,7 +1,7 @@
 import { quote } from '@fleet-twin/events';
 import { ServiceError } from '@fleet-twin/service-kit';
 import { Leases } from '@fleet-twin/state-store';
-import { Inject, Injectable } from '@nestjs/common';
+import { Inject, Injectable, Logger } from '@nestjs/common';
 
 const leaseOf = (fleet: string) => `fleet:${fleet}`;
 
@@ -58,6 +58,12 @@ export class Turns {
     const result = (this.last.get(fleet) ?? Promise.resolve()).then(async () => {
       const meanwhile = async () => refuse(fleet, await this.simulationOf(fleet));
       const lease = await this.leases.take(leaseOf(fleet), { note: job, meanwhile });
+      lease.lost.addEventListener('abort', () =>
+        Logger.warn(
+          `This gateway was silent for so long that another took the fleet ${quote(fleet)}. Its work on it is cancelled.`,
+          'Gateway',
+        ),
+      );
       return work(lease.lost).finally(() => lease.release());
     });
     const ended = result.catch(() => undefined);

@@ -84,11 +84,18 @@ export class LiveFleets {
     return { fleet: name, job, ...mergeReports(reports) };
   }
 
-  /** Resolves with the report of the run. */
+  /** Resolves with the report of the run. It does without the history, so that an outage of that cannot keep a run going. */
   async stop(name: string): Promise<unknown> {
-    const job = this.jobs.get((await this.get(name)).job);
+    const id = await this.turns.simulationOf(name);
+    const job = id === undefined ? undefined : this.jobs.get(id);
+    if (job?.kind !== 'live') {
+      await this.catalog.get(name);
+      throw notLive(name);
+    }
     job.cancelling.abort();
-    return resultOf(job);
+    return resultOf(job).catch(({ code, message }: ServiceError) => {
+      throw new ServiceError(code, `The run has stopped, without a report. ${message}`);
+    });
   }
 
   /** The part that a remote client is to drive. Unless it chooses, clients are dealt out to the parts in turn. */
