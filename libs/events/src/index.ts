@@ -6,7 +6,15 @@ export { EventDigest, sumOfDigests } from './digest';
 export { hashText, mixWide } from './hash';
 export { compareEvents, type Identity, identityKey, SEQ_DERIVED_MIN, withDerivedIdentity } from './identity';
 export { InputError, quote, suggest, within } from './input-error';
-export { eventFromJson, type EventJson, eventToJson, readChoice, readInteger, required } from './json';
+export {
+  eventFromJson,
+  type EventJson,
+  eventToJson,
+  readBoolean,
+  readChoice,
+  readInteger,
+  required,
+} from './json';
 export {
   LABEL_VALUE_LENGTH_MAX,
   labelOf,

@@ -107,6 +107,10 @@ export function readChoice<Choice extends string>(value: unknown, choices: reado
   return choice;
 }
 
+export function readBoolean(text: string): boolean {
+  return readChoice(text, ['true', 'false']) === 'true';
+}
+
 /** One edition of the Microvisor documentation gives this value for ENHANCECALM. */
 const ENHANCECALM_ALIAS = 0x8000;
 const REASON_WORDS: readonly (ReasonName | 'NOTCONNECTING')[] = [...REASON_NAMES, 'NOTCONNECTING'];

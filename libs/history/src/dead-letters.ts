@@ -4,7 +4,7 @@ import type { ClickHouse } from './clickhouse';
 import { nativeRows, TIME } from './native';
 import { sql } from './sql';
 
-export const DeadLetter = z.object({
+const DeadLetter = z.object({
   at: z.iso.datetime().describe("The record's timestamp"),
   partition: z.int(),
   offset: z.int(),

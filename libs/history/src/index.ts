@@ -2,13 +2,7 @@ export { Chdb } from './chdb';
 export { ClickHouse } from './clickhouse';
 export { type ChangesQuery, dropConfigChanges, readConfigChanges, saveConfigChanges } from './config-changes';
 export { configArchive } from './config-archive';
-export {
-  DeadLetter,
-  type DeadLetterRow,
-  DeadLetters,
-  readDeadLetters,
-  saveDeadLetters,
-} from './dead-letters';
+export { type DeadLetterRow, DeadLetters, readDeadLetters, saveDeadLetters } from './dead-letters';
 export { EventRows } from './event-rows';
 export {
   droppedFleetIds,

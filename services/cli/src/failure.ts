@@ -1,5 +1,5 @@
 import { InputError } from '@fleet-twin/events';
-import { Unavailable } from '@fleet-twin/resilience';
+import { messageOf, Unavailable } from '@fleet-twin/resilience';
 import type { ErrorDetail } from '@fleet-twin/service-kit';
 
 export const Exit = { success: 0, failure: 1, badInput: 2, interrupted: 130 } as const;
@@ -13,7 +13,7 @@ export class ApiError extends Error {
 
 export function detailOf(error: unknown): ErrorDetail {
   if (error instanceof ApiError) return error.detail;
-  const message = error instanceof Error ? error.message : String(error);
+  const message = messageOf(error);
   if (error instanceof Unavailable) return { code: 'unavailable', message };
   return { code: error instanceof InputError ? 'bad-input' : 'internal', message };
 }

@@ -10,7 +10,7 @@ export interface KafkaSettings extends Credentials {
   /** Of the names of topics and groups. */
   readonly prefix: string;
   readonly partitions: number;
-  /** By default the broker's. */
+  /** By default three, or one for each broker if there are fewer. */
   readonly replicas?: number | undefined;
   /** How long a silent consumer keeps its partitions. */
   readonly sessionTimeoutMs: number;

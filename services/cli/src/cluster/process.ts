@@ -143,6 +143,10 @@ class ClusterProcess {
     return services.some((service) => this.settings.services.includes(service));
   }
 
+  private get usesClickHouse(): boolean {
+    return this.runs('twin', 'analytics', 'config');
+  }
+
   private get configs(): ConfigService {
     return localService(this.application.app, ConfigModule, ConfigService);
   }
@@ -167,7 +171,7 @@ class ClusterProcess {
     const { redis, log, clickhouse, leases } = this.stores;
     await redis.check();
     await log.prepare();
-    if (!this.runs('twin', 'analytics', 'config')) return;
+    if (!this.usesClickHouse) return;
     await clickhouse.prepare();
     // An older migration that ran after a newer one could undo it.
     const lease = await leases.take('migrations', { signal: this.settings.signal });
@@ -179,7 +183,7 @@ class ClusterProcess {
     const { log, redis, clickhouse } = this.stores;
     readiness.add('kafka', () => log.check());
     readiness.add('redis', () => redis.check({ room: true }));
-    if (this.runs('twin', 'analytics', 'config')) readiness.add('clickhouse', () => clickhouse.check());
+    if (this.usesClickHouse) readiness.add('clickhouse', () => clickhouse.check());
     else if (this.runs('gateway'))
       readiness.add('clickhouse', () => this.application.app.get(AnalyticsService).fleets());
     // With a wrong key it still runs, as only it can put that right.

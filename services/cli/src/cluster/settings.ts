@@ -5,6 +5,7 @@ import {
   MILLISECOND_US,
   parseDuration,
   quote,
+  readBoolean,
   readChoice,
   readInteger,
   SECOND_US,
@@ -84,7 +85,7 @@ function readHost(text: string): string {
 }
 
 function kafkaSettings(env: Environment, prefix: string): KafkaSettings {
-  const isTls = setting(env, 'KAFKA_TLS', (text) => readChoice(text, ['true', 'false']) === 'true');
+  const isTls = setting(env, 'KAFKA_TLS', readBoolean);
   const credentials = credentialsOf(env, 'KAFKA', isTls, 'Set KAFKA_TLS=true');
   const given = setting(env, 'KAFKA_SASL_MECHANISM', (text) => readChoice(text, MECHANISMS));
   const sasl = [given, credentials.username, credentials.password];

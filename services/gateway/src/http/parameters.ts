@@ -3,6 +3,7 @@ import {
   parseDuration,
   parseTime,
   quote,
+  readBoolean,
   readChoice,
   readFleetName,
   readInteger,
@@ -80,10 +81,6 @@ export function choice<Choice extends string>(
   choices: readonly Choice[],
 ): Parameter<Choice | undefined> {
   return optional(description, (text) => readChoice(text, choices), { type: 'string', enum: choices });
-}
-
-export function readBoolean(text: string): boolean {
-  return readChoice(text, ['true', 'false']) === 'true';
 }
 
 export function flag(description: string): Parameter<boolean> {

@@ -6,6 +6,7 @@ import {
   labelOf,
   MILLISECOND_US,
   quote,
+  readBoolean,
   readText,
 } from '@fleet-twin/events';
 import { deviceSid } from '@fleet-twin/microvisor';
@@ -22,7 +23,7 @@ import { ApiExcludeController } from '@nestjs/swagger';
 import type { FastifyRequest } from 'fastify';
 import { createHash } from 'node:crypto';
 import { Accounts } from '../configs/accounts';
-import { readBoolean, Values } from '../http/parameters';
+import { Values } from '../http/parameters';
 import { DEVICE_SID, Directory, type Selected } from './directory';
 import { Form } from './form';
 import { type Collection, pageOf, PAGING, type Paging } from './paging';
