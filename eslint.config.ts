@@ -8,7 +8,7 @@ const TESTS = ['**/*.test.ts', '**/testing/**', 'tests/**'];
 const PURE_LIBS = 'libs/{microvisor,events,firmware,simulation,bench,twin,importers,analysis}/**/*.ts';
 
 /** The only packages that a pure lib may load: none of them touches the world. */
-const PURE_PACKAGES = ['zod', 'yaml', 'iconv-lite', 'fastest-levenshtein'];
+const PURE_PACKAGES = ['zod', 'yaml', 'iconv-lite', 'fastest-levenshtein', 'luxon'];
 const IMPURE_GLOBALS = [
   ...['process', 'require', 'global', 'globalThis', 'console', 'fetch', 'WebSocket', 'crypto'],
   ...['performance', 'setTimeout', 'setInterval', 'setImmediate'],

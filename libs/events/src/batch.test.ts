@@ -9,6 +9,7 @@ import { TIME_MAX_US } from './time';
 import { factFrom, LAYOUTS } from './vocabulary';
 
 function anyValue(field) {
+  if (field.kind === 'cause') return fc.string({ unit: 'grapheme' });
   if (field.kind === 'key') return fc.string({ unit: 'grapheme', minLength: 1 });
   const [min, max] = numberRange(field.kind, field);
   return fc.integer({ min, max });
@@ -68,8 +69,17 @@ describe('a packed batch', () => {
     ]);
   });
 
+  it('reads a change of status of version 1, which has no cause', () => {
+    const bytes = Uint8Array.of(0, 70, 84, 1, 7, 9, 1, 27, 1, 97, 1, 0, 10, 0, 1, 1);
+    expect(unpack(bytes)[0].fact).toStrictEqual({
+      type: 'network.status-changed',
+      status: 'CONNECTED',
+      reasons: 1,
+    });
+  });
+
   it('refuses a later version', () => {
-    expect(() => new BatchReader(pack([booted]).with(3, 2))).toThrow(/format version 2/);
+    expect(() => new BatchReader(pack([booted]).with(3, 3))).toThrow(/format version 3/);
   });
 
   it('is refused when cut short', () => {

@@ -19,8 +19,9 @@ import {
 //
 // An event without the identity part is the next `seq` of the event before it; one without a time step
 // shares its time. The first byte is one that JSON cannot start with, so both can share a topic.
+// Version 1 has no field `cause`.
 
-export const BATCH_VERSION = 1;
+export const BATCH_VERSION = 2;
 export const BATCH_MEDIA_TYPE = 'application/vnd.fleet-twin.batch';
 const MAGIC = Uint8Array.of(0x00, 0x46, 0x54);
 const HAS_IDENTITY = 1;
@@ -61,7 +62,7 @@ export class BatchWriter {
     if (event.labels) body.text(labelsText(event.labels));
     for (const field of layout.fields) {
       if (field.kind === 'offset') body.signed(fieldNumber(event.fact, field));
-      else if (field.kind === 'key') body.text(fieldText(event.fact, field));
+      else if (field.isText) body.text(fieldText(event.fact, field));
       else body.varint(fieldNumber(event.fact, field));
     }
     this.previous = event;
@@ -86,16 +87,17 @@ export class BatchReader implements BatchHeader {
   readonly fleetId: number;
   readonly sentAtUs: number;
   readonly count: number;
+  private readonly version: number;
   private readonly body: Uint8Array;
 
   constructor(bytes: Uint8Array) {
     if (!MAGIC.every((byte, index) => bytes[index] === byte))
       throw new InputError('this is not a packed batch.');
     const reader = new ByteReader(bytes.subarray(MAGIC.length));
-    const version = reader.varint();
-    if (version !== BATCH_VERSION) {
+    const version = (this.version = reader.varint());
+    if (version < 1 || version > BATCH_VERSION) {
       throw new InputError(
-        `the batch has format version ${version}, and this fleet-twin reads ${BATCH_VERSION}. Upgrade it.`,
+        `the batch has format version ${version}, and this fleet-twin reads up to ${BATCH_VERSION}. Upgrade it.`,
       );
     }
     this.fleetId = reader.varint();
@@ -106,8 +108,10 @@ export class BatchReader implements BatchHeader {
 
   forEach(visit: (event: DeviceEvent) => void): void {
     const reader = new ByteReader(this.body);
-    const readField = (field: Field) =>
-      field.kind === 'offset' ? reader.signed() : field.kind === 'key' ? reader.text() : reader.varint();
+    const readField = (field: Field) => {
+      if (!field.isText) return field.kind === 'offset' ? reader.signed() : reader.varint();
+      return field.kind === 'cause' && this.version === 1 ? '' : reader.text();
+    };
     let device = '';
     let boot = 0;
     let seq = 0;

@@ -15,7 +15,7 @@ export function checkEvent(event: DeviceEvent): DeviceEvent {
   within('at', () => readInteger(event.atUs, 0, TIME_MAX_US - 1));
   for (const field of layoutOf(event.fact.type).fields) {
     const value = fieldNumber(event.fact, field);
-    within(field.name, () => checkField(field, field.kind === 'key' ? fieldText(event.fact, field) : value));
+    within(field.name, () => checkField(field, field.isText ? fieldText(event.fact, field) : value));
     if (field.kind === 'reasons' && value & ~REASON_BITS_ALL)
       throw new InputError('reasons: has an unknown bit.');
   }

@@ -25,11 +25,10 @@ export class EventDigest {
     lanes[1] = mix(layout.code, event.boot);
     absorb(lanes, event.seq);
     absorb(lanes, event.atUs);
-    for (const field of layout.fields)
-      absorb(
-        lanes,
-        field.kind === 'key' ? hashText(fieldText(event.fact, field), 0) : fieldNumber(event.fact, field),
-      );
+    for (const field of layout.fields) {
+      const value = field.isText ? fieldText(event.fact, field) : fieldNumber(event.fact, field);
+      if (value !== '') absorb(lanes, typeof value === 'string' ? hashText(value, 0) : value);
+    }
     if (event.labels) absorb(lanes, hashText(labelsText(event.labels), 0));
     sums[0]! += finishHash(lanes[0]) | 0;
     sums[1]! += finishHash(lanes[1]) | 0;

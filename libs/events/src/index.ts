@@ -28,12 +28,14 @@ export * from './names';
 export { BatchPartitioner, type PartitionBatch, partitionOf } from './partition';
 export { Reason, REASON_NAMES, type ReasonName, reasonNames } from './reasons';
 export {
+  CAUSE_LENGTH_MAX,
   CONFIG_KEY_LENGTH_MAX,
   CONFIG_VALUE_LENGTH_MAX,
   DEFAULT_FLEET,
   DEVICE_ID_LENGTH_MAX,
   isLongerThan,
   isRecord,
+  readCause,
   readConfigKey,
   readConfigValue,
   readDeviceId,

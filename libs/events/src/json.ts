@@ -2,7 +2,7 @@ import { BOOT_MAX } from './identity';
 import { InputError, quote, suggest, within } from './input-error';
 import { readLabels } from './labels';
 import { Reason, REASON_BITS_ALL, REASON_NAMES, type ReasonName, reasonNames } from './reasons';
-import { isRecord, readConfigKey, readDeviceId } from './text-rules';
+import { isRecord, readCause, readConfigKey, readDeviceId } from './text-rules';
 import { formatTime, parseTime, TIME_MAX_US } from './time';
 import {
   type DeviceEvent,
@@ -41,15 +41,17 @@ export function eventFromJson(json: unknown): DeviceEvent {
   const seq = required(json, 'seq', (value) => readInteger(value, 0, Number.MAX_SAFE_INTEGER));
   const atUs = required(json, 'at', (value) => parseTime(typeof value === 'string' ? value : quote(value)));
   const layout = layoutOf(required(json, 'type', (value) => readChoice(value, EVENT_TYPES)));
-  const fact = factFrom(layout, (field) =>
-    field.kind === 'reasons'
-      ? within(field.name, () => readReasons(json[field.name] ?? []))
-      : required(json, field.name, (value) => readField(field, value)),
-  );
+  const fact = factFrom(layout, (field) => {
+    if (field.kind === 'reasons') return within(field.name, () => readReasons(json[field.name] ?? []));
+    if (field.kind === 'cause') return within(field.name, () => readCause(json[field.name] ?? ''));
+    return required(json, field.name, (value) => readField(field, value));
+  });
   // An unknown key is refused, since keeping the event without it would lose data in silence.
   for (const key in json) {
     if (ENVELOPE_KEYS.includes(key) || Object.hasOwn(fact, key) || json[key] === null) continue;
-    const hint = suggest(key, [...ENVELOPE_KEYS, ...Object.keys(fact).slice(1)]);
+    const names: string[] = layout.fields.map(({ name }) => name);
+    if (names.includes(key)) continue;
+    const hint = suggest(key, [...ENVELOPE_KEYS, ...names]);
     throw new InputError(`${quote(key)} is not a field of ${fact.type}. ${hint}`);
   }
   const labels =
@@ -65,7 +67,7 @@ export function required<T>(record: Record<string, unknown>, key: string, read: 
 
 /** The lowest and highest number that a field can hold. */
 export function numberRange(
-  kind: Exclude<Field['kind'], 'key'>,
+  kind: Exclude<Field['kind'], 'key' | 'cause'>,
   { names }: Field,
 ): [min: number, max: number] {
   switch (kind) {
@@ -84,6 +86,7 @@ export function numberRange(
 
 /** Holds a field in its packed form to its limits. */
 export function checkField(field: Field, value: unknown): number | string {
+  if (field.kind === 'cause') return readCause(value);
   return field.kind === 'key' ? readConfigKey(value) : readInteger(value, ...numberRange(field.kind, field));
 }
 

@@ -2,6 +2,7 @@ import { InputError, quote } from './input-error';
 
 export const DEVICE_ID_LENGTH_MAX = 256;
 export const FLEET_NAME_LENGTH_MAX = 128;
+export const CAUSE_LENGTH_MAX = 256;
 export const CONFIG_KEY_LENGTH_MAX = 100;
 export const CONFIG_VALUE_LENGTH_MAX = 4096;
 
@@ -33,6 +34,11 @@ export function readName(value: unknown, lengthMax: number): string {
 
 export function readDeviceId(value: unknown): string {
   return readName(value, DEVICE_ID_LENGTH_MAX);
+}
+
+/** '' is no cause. */
+export function readCause(value: unknown): string {
+  return readText(value, CAUSE_LENGTH_MAX);
 }
 
 /** A fleet's name is a segment of every URL, where `.` and `..` would be resolved away. */

@@ -15,7 +15,7 @@ import {
 // the packed codec and the ClickHouse columns are all derived from these two tables.
 
 export type FieldSpec =
-  | { readonly kind: 'uint32' | 'duration' | 'offset' | 'reasons' | 'key' }
+  | { readonly kind: 'uint32' | 'duration' | 'offset' | 'reasons' | 'key' | 'cause' }
   | { readonly kind: 'enum'; readonly names: readonly string[] };
 
 /** A field means the same in every event that has it, and is one column of the history. */
@@ -44,9 +44,10 @@ export const FIELDS = {
   statusCode: { kind: 'uint32' },
   scope: { kind: 'enum', names: CONFIG_SCOPES },
   store: { kind: 'enum', names: CONFIG_STORES },
-  /** The only field that is text. */
   key: { kind: 'key' },
   version: { kind: 'uint32' },
+  /** Why a connection ended, in the words of the source. The only field that a fact may lack. */
+  cause: { kind: 'cause' },
 } as const satisfies Record<string, FieldSpec>;
 export type FieldName = keyof typeof FIELDS;
 
@@ -55,7 +56,7 @@ const VOCABULARY = {
   'device.booted': [],
   'device.labelled': [],
   'application.crashed': [],
-  'network.status-changed': ['status', 'reasons'],
+  'network.status-changed': ['status', 'reasons', 'cause'],
   'network.reasons-changed': ['reasons'],
   'network.requested': ['handle', 'handles'],
   'network.released': ['handle', 'handles'],
@@ -98,11 +99,13 @@ type FieldValue<Name extends FieldName> = (typeof FIELDS)[Name] extends { names:
     ? string
     : number;
 
+type FieldsOf<Type extends EventType> = (typeof VOCABULARY)[Type][number];
+
 /** What happened, without who or when. */
 export type Fact = {
   [Type in EventType]: { readonly type: Type } & {
-    readonly [Name in (typeof VOCABULARY)[Type][number]]: FieldValue<Name>;
-  };
+    readonly [Name in Exclude<FieldsOf<Type>, 'cause'>]: FieldValue<Name>;
+  } & { readonly [Name in Extract<FieldsOf<Type>, 'cause'>]?: string };
 }[EventType];
 
 export type Labels = Readonly<Record<string, string>>;
@@ -123,6 +126,7 @@ export interface Field {
   /** The field's position in `FIELD_LIST`. */
   readonly index: number;
   readonly kind: FieldSpec['kind'];
+  readonly isText: boolean;
   /** An enum's names in code order, and the reverse. Empty for other kinds. */
   readonly names: readonly string[];
   readonly codes: ReadonlyMap<unknown, number>;
@@ -131,7 +135,8 @@ export interface Field {
 export const FIELD_LIST: readonly Field[] = Object.entries<FieldSpec>(FIELDS).map(([name, spec], index) => {
   const names = spec.kind === 'enum' ? spec.names : [];
   const codes = new Map(names.map((value, code) => [value, code]));
-  return { name: name as FieldName, index, kind: spec.kind, names, codes };
+  const isText = spec.kind === 'key' || spec.kind === 'cause';
+  return { name: name as FieldName, index, kind: spec.kind, isText, names, codes };
 });
 
 export interface Layout {
@@ -159,8 +164,9 @@ export function fieldNumber(fact: Fact, field: Field): number {
   return field.kind === 'enum' ? field.codes.get(value)! : (value as number);
 }
 
+/** A text that the fact lacks is ''. */
 export function fieldText(fact: Fact, field: Field): string {
-  return (fact as Record<string, unknown>)[field.name] as string;
+  return ((fact as Record<string, unknown>)[field.name] as string | undefined) ?? '';
 }
 
 /** The inverse of `fieldNumber` and `fieldText`: builds a fact from its fields, asked for in order. */
@@ -168,6 +174,7 @@ export function factFrom(layout: Layout, valueOf: (field: Field) => number | str
   const fact: Record<string, unknown> = { type: layout.type };
   for (const field of layout.fields) {
     const value = valueOf(field);
+    if (field.kind === 'cause' && value === '') continue;
     fact[field.name] = field.kind === 'enum' ? field.names[value as number] : value;
   }
   return fact as Fact;

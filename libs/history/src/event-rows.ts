@@ -27,6 +27,7 @@ import { raw } from './sql';
 
 const PLAIN_TYPES = {
   key: 'String',
+  cause: 'String',
   uint32: 'UInt32',
   reasons: 'UInt16',
   duration: 'UInt64',
@@ -55,7 +56,7 @@ const ENVELOPE: NativeColumn[] = [
 ];
 const [DEVICE, BOOT, SEQ, AT, TYPE, LABELS] = [0, 1, 2, 3, 4, 5];
 const EVENT_COLUMNS = [...ENVELOPE, ...FIELD_LIST.map(columnOf)];
-const KEY = EVENT_COLUMNS.findIndex(({ name }) => name === 'key');
+const TEXT_FIELDS = FIELD_LIST.filter(({ isText }) => isText);
 const [FLEET_ID, SENT_AT] = [EVENT_COLUMNS.length, EVENT_COLUMNS.length + 1];
 
 /** The columns that the vocabulary calls for. A test holds the migrations to them. */
@@ -87,16 +88,14 @@ export class EventRows {
     columns[AT]!.setNumber(row, atUs);
     columns[TYPE]!.setNumber(row, layout.code + 1);
     columns[LABELS]!.addText(labels ? labelsText(labels) : '');
-    let key = '';
     for (const field of layout.fields) {
-      if (field.kind === 'key') key = fieldText(fact, field);
-      else
+      if (!field.isText)
         columns[ENVELOPE.length + field.index]!.setNumber(
           row,
           fieldNumber(fact, field) + (field.kind === 'enum' ? 1 : 0),
         );
     }
-    columns[KEY]!.addText(key);
+    for (const field of TEXT_FIELDS) columns[ENVELOPE.length + field.index]!.addText(fieldText(fact, field));
     columns[FLEET_ID]!.setNumber(row, header.fleetId);
     columns[SENT_AT]!.setNumber(row, header.sentAtUs);
     this.count++;
@@ -125,8 +124,8 @@ export function readEventRows(bytes: Uint8Array, visit: (event: DeviceEvent) => 
   for (const { rows, columns } of readBlocks(bytes)) {
     let row = 0;
     const readField = (field: Field) =>
-      field.kind === 'key'
-        ? columns[KEY]!.texts[row]!
+      field.isText
+        ? columns[ENVELOPE.length + field.index]!.texts[row]!
         : columns[ENVELOPE.length + field.index]!.numberAt(row) - (field.kind === 'enum' ? 1 : 0);
     for (; row < rows; row++) {
       const labels = columns[LABELS]!.texts[row]!;

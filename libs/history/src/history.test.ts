@@ -55,7 +55,7 @@ describe('migrations', () => {
   });
 
   it('keep the rows of version 1', async () => {
-    for (const table of ['events', 'migrations'])
+    for (const table of ['device_changes_feed', 'device_changes', 'events', 'migrations'])
       await clickhouse.command(sql`DROP TABLE ${raw(table)} SYNC`);
     await history.migrate(clickhouse, MIGRATIONS.slice(0, 1));
     await clickhouse.command(sql`INSERT INTO events (fleet_id, device, type, call, error)
@@ -103,6 +103,7 @@ describe('events', () => {
           ({
             enum: names.length - 1,
             key: "'; é\\",
+            cause: 'reset by peer; é',
             reasons: 0x801,
             uint32: 2 ** 32 - 1,
             duration: 2 ** 45,
@@ -200,5 +201,35 @@ describe('trends', () => {
     expect(await trend({ by: 'reason' }, 'RTCNOTSET')).toEqual([]);
     await history.rebuildRollups(clickhouse, fleetId);
     expect(await trend({ by: 'reason' }, 'RTCNOTSET')).toEqual([0.5, 1, 1, 0.25]);
+  });
+});
+
+describe('a trend by cause', () => {
+  const lost = (cause, labels) => ({ ...status('CONNECTING', [], labels), cause });
+
+  it('counts each disconnect once, under the words of its source and the labels of its time', async () => {
+    const events = [
+      event('a', 0, '00:01:00', lost("it's gone", { site: 'x' })),
+      event('a', 1, '00:02:00', lost('__proto__')),
+      event('b', 0, '00:03:00', lost("it's gone", { site: 'y' })),
+      event('b', 1, '00:04:00', lost()),
+      event('b', 2, '00:11:00', lost("it's gone")),
+    ];
+    await insert(events);
+    await insert(events);
+    expect(await trend({ by: 'cause' }, "it's gone")).toEqual([2, 1]);
+    expect(await trend({ by: 'cause' }, '__proto__')).toEqual([1, 0]);
+    expect(await trend({ by: 'cause', labels: [['site', 'y']] }, "it's gone")).toEqual([1, 1]);
+  });
+
+  it('has no names if no event has a cause', async () => {
+    await insert([event('a', 0, '00:01:00', lost())]);
+    const { buckets } = await history.trend(clickhouse, { fleetId, labels: [], by: 'cause' });
+    expect(buckets.map(({ values }) => values)).toEqual([{}]);
+  });
+
+  it('counts the causes past the commonest 50 together', async () => {
+    await insert(Array.from({ length: 53 }, (_, seq) => event('a', seq, '00:01:00', lost(`code ${seq}`))));
+    expect(await trend({ by: 'cause' }, '(other)')).toEqual([3]);
   });
 });

@@ -149,9 +149,16 @@ describe('its size', () => {
 
 it('refuses a stored form that is cut short, too long or of another version, and says how to mend it', () => {
   const bytes = [...encodeTwin(story(booted(), channelOpened(7)).reduce(evolve, emptyTwin()))];
-  for (const damaged of [[], bytes.slice(0, -1), [...bytes, 0], bytes.with(0, 4)]) {
+  for (const damaged of [[], bytes.slice(0, -1), [...bytes, 0], bytes.with(0, 5)]) {
     expect(() => decodeTwin(Uint8Array.from(damaged))).toThrow(/rebuild/);
   }
+});
+
+it('shows the cause of a disconnect until the status next changes', () => {
+  const lost = { ...status('CONNECTING'), cause: 'keepalive timeout' };
+  const stored = (events) => viewOf('d', decodeTwin(encodeTwin(events.reduce(evolve, emptyTwin()))));
+  expect(stored(story(connected(), lost).reverse()).network.cause).toBe('keepalive timeout');
+  expect(stored(story(lost, connected()).reverse()).network).not.toHaveProperty('cause');
 });
 
 it('opens a twin that was stored in version 1', () => {

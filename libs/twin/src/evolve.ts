@@ -56,6 +56,7 @@ export function evolve(twin: Twin, event: DeviceEvent): Twin {
       break;
     case 'network.status-changed':
       twin.status = later(twin.status, event, fact.status);
+      if (fact.cause) twin.cause = later(twin.cause, event, fact.cause);
       twin.reasons = later(twin.reasons, event, fact.reasons);
       break;
     case 'network.reasons-changed':

@@ -17,9 +17,9 @@ import type { ChannelMark, Closure, ConfigRead, HttpEnd, Latest, SeenRange, Twin
 
 // A stored twin is its version and then its fields, as varints, in the order of the two functions below.
 // A list starts with its length. A latest value starts with its boot plus one, and ends there if it is unset.
-// Version 1 ends after `crashes`, and version 2 after `updates`.
+// Version 1 ends after `crashes`, version 2 after `updates`, and version 3 after `configReads`.
 
-const VERSION = 3;
+const VERSION = 4;
 
 export class UnreadableTwin extends Error {
   override readonly name = 'UnreadableTwin';
@@ -32,6 +32,7 @@ interface Codec<T> {
 
 const whole: Codec<number> = { write: (to, value) => to.varint(value), read: (from) => from.varint() };
 const signed: Codec<number> = { write: (to, value) => to.signed(value), read: (from) => from.signed() };
+const text: Codec<string> = { write: (to, value) => to.text(value), read: (from) => from.text() };
 
 const labels: Codec<Labels> = {
   write: (to, value) => to.text(labelsText(value)),
@@ -174,6 +175,7 @@ export function encodeTwin(twin: Twin): Uint8Array {
   to.varint(twin.restarts);
   to.varint(twin.retiredBoot + 1);
   writeList(to, configRead, twin.configReads);
+  writeLatest(to, text, twin.cause);
   // A small Buffer comes from a shared pool, where a Uint8Array would need memory of its own.
   return Buffer.from(to.view());
 }
@@ -214,11 +216,12 @@ function readTwin(from: ByteReader): Twin {
     restarts: from.varint(),
     retiredBoot: from.varint() - 1,
     configReads: readList(from, configRead),
+    cause: readLatest(from, text),
   };
 }
 
 /** By version: how many fields have been added since. Each is unset as one zero byte. */
-const ADDED_FIELDS: Record<number, number> = { 1: 12, 2: 3 };
+const ADDED_FIELDS: Record<number, number> = { 1: 13, 2: 4, 3: 1 };
 
 function upgraded(bytes: Uint8Array): Uint8Array {
   const added = ADDED_FIELDS[bytes[0]!];

@@ -55,6 +55,8 @@ export interface Twin {
   channelMarks: ChannelMark[];
 
   status: Latest<NetworkStatus> | undefined;
+  /** It holds only while the event that set it is also the last to have set the status. */
+  cause: Latest<string> | undefined;
   reasons: Latest<number> | undefined;
   labels: Latest<Labels> | undefined;
   lastClosure: Latest<Closure> | undefined;
@@ -100,6 +102,7 @@ export function emptyTwin(): Twin {
     seen: [],
     channelMarks: [],
     status: undefined,
+    cause: undefined,
     reasons: undefined,
     labels: undefined,
     lastClosure: undefined,

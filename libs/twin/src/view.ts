@@ -1,6 +1,7 @@
 import {
   CHANNEL_TYPES,
   CLOSURE_REASONS,
+  compareEvents,
   CONFIG_SCOPES,
   CONFIG_STORES,
   FETCH_OUTCOMES,
@@ -38,6 +39,7 @@ export const TwinView = z.object({
   network: z.object({
     status: z.enum([...NETWORK_STATUSES, STATUS_UNKNOWN]),
     reasons: z.array(z.enum(REASON_NAMES)),
+    cause: z.string().optional().describe('Why the last connection ended, if its status came with that'),
   }),
   handles: z.object({ network: count, notification: count }),
   channels: z.array(z.object({ channel: count, channelType: z.enum(CHANNEL_TYPES), openedAt: time })),
@@ -95,7 +97,11 @@ export function viewOf(device: string, twin: Twin): TwinView {
     lastSeen: formatTime(twin.lastSeenUs),
     powered,
     retired: twin.retiredBoot === twin.boot,
-    network: { status: twin.status?.value ?? STATUS_UNKNOWN, reasons: reasonNames(twin.reasons?.value ?? 0) },
+    network: {
+      status: twin.status?.value ?? STATUS_UNKNOWN,
+      reasons: reasonNames(twin.reasons?.value ?? 0),
+      ...(twin.cause && compareEvents(twin.cause, twin.status!) === 0 && { cause: twin.cause.value }),
+    },
     handles: { network: thisBoot(twin.networkHandles) ?? 0, notification: thisBoot(twin.centers) ?? 0 },
     channels: openChannels(twin.channelMarks).map(([, channel, atUs, channelType]) => ({
       channel,

@@ -155,9 +155,9 @@ export function createProgram(run: Run, args: readonly string[]): Command {
 
   program
     .command('trends')
-    .description('chart network reasons, statuses or channel closures over time')
+    .description('chart network reasons, statuses, channel closures or disconnect causes over time')
     .argument('<fleet>')
-    .option('--by <what>', 'reason, status or closure', 'reason')
+    .option('--by <what>', 'reason, status, closure or cause', 'reason')
     .option('--every <duration>', 'the width of a bucket, such as 5m')
     .option('--from <time>', 'the start of the first bucket')
     .option('--to <time>', 'the end of the last bucket')

@@ -2,7 +2,7 @@
 export const DURABLE = `fsync_after_insert = 1, fsync_part_directory = 1, min_rows_to_fsync_after_merge = 1,
   old_parts_lifetime = 10`;
 
-const STATUS = `Enum8(
+export const STATUS = `Enum8(
   '' = 0, 'DELIBERATELYOFFLINE' = 1, 'CONNECTED' = 2, 'CONNECTING' = 3, 'DISCONNECTEDWITHLINKUP' = 4
 )`;
 

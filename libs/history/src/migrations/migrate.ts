@@ -4,6 +4,7 @@ import { eventsAndRollups } from './001-events';
 import { httpAndRestarts } from './002-http-and-restarts';
 import { configsAndTiming } from './003-configs-and-timing';
 import { archivesAndSnapshots } from './004-archives-and-snapshots';
+import { causes } from './005-causes';
 
 /**
  * Version N is the Nth list of statements. A released one never changes. Each statement must be safe to run
@@ -14,6 +15,7 @@ export const MIGRATIONS: readonly (readonly string[])[] = [
   httpAndRestarts,
   configsAndTiming,
   archivesAndSnapshots,
+  causes,
 ];
 
 export async function migrate(clickhouse: ClickHouse, migrations = MIGRATIONS): Promise<void> {

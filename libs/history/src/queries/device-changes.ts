@@ -18,10 +18,11 @@ export const RANK = sql`bitShiftLeft(toUInt128(boot), 64) + seq`;
  */
 export function changes(fleetId: number): Sql {
   return sql`(
-    SELECT device, at, ${RANK} AS rank, toInt8(status) AS status_code, sets_reasons, reasons, CAST(labels, 'String') AS labels
+    SELECT device, at, ${RANK} AS rank, toInt8(status) AS status_code, sets_reasons, reasons, CAST(labels, 'String') AS labels,
+      CAST(cause, 'String') AS cause
     FROM device_changes WHERE fleet_id = ${fleetId}
     UNION ALL
-    SELECT device, min(first_at), toUInt128(0), toInt8(0), false, toUInt16(0), ''
+    SELECT device, min(first_at), toUInt128(0), toInt8(0), false, toUInt16(0), '', ''
     FROM device_spans WHERE fleet_id = ${fleetId} GROUP BY device
   )`;
 }
@@ -29,6 +30,7 @@ export function changes(fleetId: number): Sql {
 /** Aggregates over `changes`. A status is its code plus one, and 0 if none has been reported. */
 export const LATEST = {
   status: sql`argMaxIf(status_code, rank, status_code != 0)`,
+  cause: sql`argMaxIf(cause, rank, status_code != 0)`,
   reasons: sql`argMaxIf(reasons, rank, sets_reasons)`,
   labels: sql`argMaxIf(labels, rank, labels != '')`,
 };

@@ -1,15 +1,19 @@
 import { CLOSURE_REASONS, formatDuration, formatTime, InputError } from '@fleet-twin/events';
 import { z } from 'zod';
 import type { ClickHouse } from '../clickhouse';
-import { type Sql, sql, timeSql } from '../sql';
+import { joined, type Sql, sql, timeSql } from '../sql';
 import { type Buckets, bucketsFor, type RangeQuery } from './buckets';
 import { groupOf, joinLabelsThen, matches, type Selection, stretches } from './device-changes';
 import { BY_REASON, BY_STATUS, byGroup, type Dimension, enumDimension } from './tally';
 
-export const TREND_KINDS = ['reason', 'status', 'closure'] as const;
+export const TREND_KINDS = ['reason', 'status', 'closure', 'cause'] as const;
 
 /** Buckets times groups. */
 const CELLS_MAX = 200_000;
+
+/** The rarer causes of a fleet that has more are counted together. */
+const CAUSES_MAX = 50;
+const OTHER_CAUSES = '(other)';
 
 const Values = z.record(z.string(), z.number());
 
@@ -20,7 +24,7 @@ export const Trend = z.object({
     z.object({
       start: z.iso.datetime(),
       values: Values.describe(
-        'For reason and status, the time-weighted mean number of devices. For closure, a count',
+        'For reason and status, the time-weighted mean number of devices. For closure and cause, a count',
       ),
       groups: z.record(z.string(), Values).optional().describe('By the value of the label in groupBy'),
     }),
@@ -32,11 +36,7 @@ export interface TrendQuery extends Selection, RangeQuery {
   readonly by: (typeof TREND_KINDS)[number];
 }
 
-const DIMENSIONS = {
-  reason: BY_REASON,
-  status: BY_STATUS,
-  closure: enumDimension(['', ...CLOSURE_REASONS], CLOSURE_REASONS),
-};
+const BY_CLOSURE = enumDimension(['', ...CLOSURE_REASONS], CLOSURE_REASONS);
 
 /** What one code gained in one bucket. The sums are whole numbers, so no order of adding can change them. */
 interface Row {
@@ -45,15 +45,14 @@ interface Row {
   code: number;
   /** Devices that entered the state less those that left it, which holds for all later buckets too. */
   carried: number;
-  /** Device-microseconds that those changes add to this bucket, or a count of closures. It can pass 2^53. */
+  /** Device-microseconds that those changes add to this bucket, or a count of events. It can pass 2^53. */
   within: string;
 }
 
 export async function trend(clickhouse: ClickHouse, query: TrendQuery): Promise<Trend> {
   const buckets = await bucketsFor(clickhouse, query);
-  const rows = await clickhouse.rows<Row>(
-    query.by === 'closure' ? closures(query, buckets) : heldStates(query, buckets),
-  );
+  const { select, dimension } = await measureOf(clickhouse, query, buckets);
+  const rows = await clickhouse.rows<Row>(select);
   const groups = query.groupBy === undefined ? [] : byGroup(rows);
   if (groups.length * buckets.count > CELLS_MAX) {
     throw new InputError(
@@ -62,7 +61,7 @@ export async function trend(clickhouse: ClickHouse, query: TrendQuery): Promise<
     );
   }
   const seriesOf = (some: readonly Row[]) =>
-    series(some, buckets, DIMENSIONS[query.by], query.by !== 'closure');
+    series(some, buckets, dimension, query.by === 'reason' || query.by === 'status');
   const groupSeries = groups.map(([group, groupRows]) => ({ group, values: seriesOf(groupRows) }));
   return {
     by: query.by,
@@ -74,6 +73,35 @@ export async function trend(clickhouse: ClickHouse, query: TrendQuery): Promise<
         groups: Object.fromEntries(groupSeries.map((each) => [each.group, each.values[index]!])),
       }),
     })),
+  };
+}
+
+async function measureOf(
+  clickhouse: ClickHouse,
+  query: TrendQuery,
+  buckets: Buckets,
+): Promise<{ select: Sql; dimension: Dimension }> {
+  if (query.by === 'reason' || query.by === 'status')
+    return { select: heldStates(query, buckets), dimension: query.by === 'reason' ? BY_REASON : BY_STATUS };
+  if (query.by === 'closure') {
+    const closures = measured(query, buckets, sql`events`, sql`reason`);
+    return { select: counts(query, buckets, closures, sql`toInt8(what)`), dimension: BY_CLOSURE };
+  }
+  const disconnects = measured(query, buckets, sql`device_changes`, sql`cause`);
+  const commonest = await clickhouse.rows<{ what: string }>(
+    sql`SELECT what FROM ${disconnects} GROUP BY what ORDER BY count() DESC, what LIMIT ${CAUSES_MAX + 1}`,
+  );
+  const names = commonest.slice(0, CAUSES_MAX).map(({ what }) => what);
+  const code = sql`indexOf([${joined(
+    names.map((name) => sql`${name}`),
+    ', ',
+  )}], toString(what))`;
+  return {
+    select: counts(query, buckets, disconnects, code),
+    dimension: enumDimension(
+      [OTHER_CAUSES, ...names],
+      [...names, ...(commonest.length > CAUSES_MAX ? [OTHER_CAUSES] : [])],
+    ),
   };
 }
 
@@ -90,17 +118,21 @@ function heldStates(query: TrendQuery, { fromUs, toUs, everyUs }: Buckets): Sql 
     GROUP BY group, bucket, code`;
 }
 
-function closures(query: TrendQuery, { fromUs, toUs, everyUs }: Buckets): Sql {
-  return sql`
-    SELECT ${groupOf(query)} AS group, intDiv(at_us - ${fromUs}, ${everyUs}) AS bucket, code,
-      0 AS carried, toString(count()) AS within
-    FROM (
-      SELECT device, toUnixTimestamp64Micro(at) AS at_us, toInt8(reason) AS code FROM events FINAL
-      WHERE fleet_id = ${query.fleetId} AND reason != '' AND at >= ${timeSql(fromUs)} AND at < ${timeSql(toUs)}
+/** The selected events of a table that have a value in `column`, as `what`. */
+function measured(query: TrendQuery, { fromUs, toUs }: Buckets, table: Sql, column: Sql): Sql {
+  return sql`(
+      SELECT device, toUnixTimestamp64Micro(at) AS at_us, ${column} AS what FROM ${table} FINAL
+      WHERE fleet_id = ${query.fleetId} AND ${column} != '' AND at >= ${timeSql(fromUs)} AND at < ${timeSql(toUs)}
     ) AS measured
     ${joinLabelsThen(query, toUs)}
-    WHERE ${matches(query)}
-    GROUP BY group, bucket, code`;
+    WHERE ${matches(query)}`;
+}
+
+function counts(query: TrendQuery, { fromUs, everyUs }: Buckets, events: Sql, code: Sql): Sql {
+  return sql`
+    SELECT ${groupOf(query)} AS group, intDiv(at_us - ${fromUs}, ${everyUs}) AS bucket, ${code} AS code,
+      0 AS carried, toString(count()) AS within
+    FROM ${events} GROUP BY group, bucket, code`;
 }
 
 function series(

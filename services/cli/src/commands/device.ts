@@ -49,6 +49,7 @@ function describeTwin(twin: TwinView): string[] {
       'Network',
       twin.powered ? network.status : `${network.status}, ${twin.retired ? 'retired' : 'without power'}`,
     ],
+    ...(network.cause === undefined ? [] : [['Cause', network.cause]]),
     ['Reasons', listed(network.reasons)],
     ['Handles', `${handles.network} network, ${handles.notification} notification`],
     [

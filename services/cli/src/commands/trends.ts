@@ -29,6 +29,11 @@ export async function trends(context: Context, fleet: string, options: TrendsOpt
   context.answer(trend, () => describeTrend(trend, groupBy));
 }
 
+const COUNTED: Partial<Record<Trend['by'], string>> = {
+  closure: 'Channel closures',
+  cause: 'Disconnects by cause',
+};
+
 /** Names that are zero throughout get no column. */
 export function describeTrend({ by, every, buckets }: Trend, groupBy?: string): string[] {
   const names = Object.keys(buckets[0]?.values ?? {}).filter((name) =>
@@ -36,15 +41,13 @@ export function describeTrend({ by, every, buckets }: Trend, groupBy?: string): 
   );
   if (names.length === 0) return [`No selected device has a ${by} in that range.`];
   const figures = (values: Record<string, number>) =>
-    names.map((name) => ({ figure: count(values[name]!, by === 'closure' ? 0 : 2) }));
+    names.map((name) => ({ figure: count(values[name]!, by in COUNTED ? 0 : 2) }));
   const rows = buckets.flatMap(({ start, values, groups }) =>
     groups
       ? Object.entries(groups).map(([value, own]) => [start, value || '(none)', ...figures(own)])
       : [[start, ...figures(values)]],
   );
   const heading =
-    by === 'closure'
-      ? `Channel closures in each ${every}`
-      : `Mean number of devices by ${by}, in each ${every}`;
+    by in COUNTED ? `${COUNTED[by]} in each ${every}` : `Mean number of devices by ${by}, in each ${every}`;
   return [heading, '', ...table([['Start', ...(groupBy === undefined ? [] : [groupBy]), ...names], ...rows])];
 }

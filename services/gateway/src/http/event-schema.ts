@@ -4,6 +4,7 @@ import { z } from 'zod';
 function fieldSchema({ kind, names }: Field): z.ZodType {
   if (kind === 'enum') return z.enum(names);
   if (kind === 'reasons') return z.array(z.enum(REASON_NAMES)).optional();
+  if (kind === 'cause') return z.string().optional();
   if (kind === 'key') return z.string();
   return kind === 'offset' ? z.int() : z.int().nonnegative();
 }

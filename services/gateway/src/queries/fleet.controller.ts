@@ -100,7 +100,7 @@ export class FleetQueriesController {
 
   @Get('trends')
   @Operation({
-    summary: 'Network reasons, statuses or channel closures over time',
+    summary: 'Network reasons, statuses, channel closures or disconnect causes over time',
     path,
     query: TRENDS,
     answer: Trend.extend(Cautioned.shape),
