@@ -28,6 +28,7 @@ export {
 } from './queries/fleet-state';
 export { labelsInUse, type LabelUse } from './queries/labels';
 export { STATUS_NAMES } from './queries/tally';
+export { historyStamp, thinnedEvents } from './queries/thinned-events';
 export { Timing, timing, type TimingQuery } from './queries/timing';
 export { trend, Trend, TREND_KINDS, type TrendQuery } from './queries/trends';
 export {

@@ -1,16 +1,26 @@
+import type { IncidentDetail, IncidentList } from '@fleet-twin/analysis';
 import { type ConfigChange, type EventJson, eventToJson, type Identity } from '@fleet-twin/events';
 import * as history from '@fleet-twin/history';
-import { AnalyticsService, DroppedFleets, type EventPage } from '@fleet-twin/service-kit';
+import {
+  AnalyticsService,
+  DroppedFleets,
+  type EventPage,
+  type IncidentsQuery,
+} from '@fleet-twin/service-kit';
 import { Inject, Injectable } from '@nestjs/common';
+import { IncidentSearch } from './incident-search';
 
 /** Owns the history: the list of fleets, and the queries. */
 @Injectable()
 export class Analytics extends AnalyticsService {
+  private readonly search: IncidentSearch;
+
   constructor(
     @Inject(DroppedFleets) private readonly dropped: DroppedFleets,
     @Inject(history.ClickHouse) private readonly clickhouse: history.ClickHouse,
   ) {
     super();
+    this.search = new IncidentSearch(clickhouse);
   }
 
   fleets(): Promise<history.FleetRecord[]> {
@@ -71,6 +81,14 @@ export class Analytics extends AnalyticsService {
 
   drift(query: history.DriftQuery): Promise<history.Drift | undefined> {
     return history.drift(this.clickhouse, query);
+  }
+
+  incidents(query: IncidentsQuery, limit: number): Promise<IncidentList> {
+    return this.search.list(query, limit);
+  }
+
+  incident(query: IncidentsQuery, name: string, devicesMax: number): Promise<IncidentDetail> {
+    return this.search.detail(query, name, devicesMax);
   }
 
   configChanges(query: history.ChangesQuery): Promise<ConfigChange[]> {

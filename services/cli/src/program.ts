@@ -6,6 +6,7 @@ import { deviceState, timeline, type TimelineOptions } from './commands/device';
 import { examples } from './commands/examples';
 import { deleteFleet, listFleets, rebuild, verify } from './commands/fleets';
 import { importLogs, type ImportOptions } from './commands/import';
+import { addIncidentCommands } from './commands/incidents/commands';
 import { addLiveCommands } from './commands/live';
 import { serve } from './commands/serve';
 import type { ServeOptions } from './commands/serve-settings';
@@ -179,6 +180,7 @@ export function createProgram(run: Run, args: readonly string[]): Command {
       withContext((context) => timing(context, fleet, options)),
     );
 
+  addIncidentCommands(program, withContext);
   addConfigCommands(program, withContext);
   addLiveCommands(program, withContext);
 

@@ -23,6 +23,7 @@ import { LiveFleets } from './live/live-fleets';
 import { LiveController } from './live/live.controller';
 import { DeviceQueriesController } from './queries/device.controller';
 import { FleetQueriesController } from './queries/fleet.controller';
+import { IncidentsController } from './queries/incidents.controller';
 import { Sockets } from './sockets/sockets';
 import { TwinFeedController } from './sockets/twin-feed.controller';
 import { V1DevicesController } from './v1/devices.controller';
@@ -40,6 +41,7 @@ import { v1KeysController } from './v1/keys.controller';
     DeadLettersController,
     FleetQueriesController,
     DeviceQueriesController,
+    IncidentsController,
     JobsController,
     LiveController,
     TwinFeedController,

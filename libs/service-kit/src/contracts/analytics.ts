@@ -1,3 +1,4 @@
+import type { IncidentDetail, IncidentFilter, IncidentList } from '@fleet-twin/analysis';
 import type { ConfigChange, EventJson, Identity } from '@fleet-twin/events';
 import type {
   ChangesQuery,
@@ -25,6 +26,10 @@ export interface EventPage {
   next: Identity | undefined;
 }
 
+export interface IncidentsQuery extends IncidentFilter {
+  readonly fleetId: number;
+}
+
 export abstract class AnalyticsService {
   abstract fleets(): Promise<FleetRecord[]>;
   abstract saveFleets(records: readonly FleetRecord[]): Promise<void>;
@@ -41,6 +46,9 @@ export abstract class AnalyticsService {
   abstract deviceIds(query: DeviceIdsQuery): Promise<string[]>;
   abstract timing(query: TimingQuery): Promise<Timing>;
   abstract drift(query: DriftQuery): Promise<Drift | undefined>;
+  abstract incidents(query: IncidentsQuery, limit: number): Promise<IncidentList>;
+  /** By its id or rank. */
+  abstract incident(query: IncidentsQuery, name: string, devicesMax: number): Promise<IncidentDetail>;
   abstract configChanges(query: ChangesQuery): Promise<ConfigChange[]>;
   abstract dropConfigChanges(accountId: number): Promise<void>;
   abstract deadLetters(limit: number): Promise<DeadLetters>;

@@ -19,6 +19,8 @@ const ROUTES: Routes<AnalyticsService> = {
   deviceIds: 'any',
   timing: 'any',
   drift: 'any',
+  incidents: 'any',
+  incident: 'any',
   configChanges: 'any',
   dropConfigChanges: 'any',
   deadLetters: 'any',

@@ -36,7 +36,16 @@ export class Api {
   ) {}
 
   async send<Answer>(request: Request): Promise<Answer> {
-    const { status, text } = await this.transport(request);
+    return this.read(await this.transport(request));
+  }
+
+  /** For a route that answers with a page. */
+  async text(url: string): Promise<string> {
+    const reply = await this.transport({ method: 'GET', url });
+    return reply.status === 200 ? reply.text : this.read(reply);
+  }
+
+  private read<Answer>({ status, text }: Awaited<ReturnType<Transport>>): Answer {
     let answer: { error?: ErrorDetail } | undefined;
     try {
       answer = JSON.parse(text) as typeof answer;

@@ -40,6 +40,17 @@ export function Operation({ answer, ...route }: Description): MethodDecorator {
   );
 }
 
+export function PageOperation(route: Omit<Description, 'answer' | 'body'>): MethodDecorator {
+  return applyDecorators(
+    Route(route),
+    ApiResponse({
+      status: 200,
+      description: 'A page',
+      content: { 'text/html': { schema: { type: 'string' } } },
+    }),
+  );
+}
+
 export function SocketOperation(route: Omit<Description, 'answer' | 'body'>): MethodDecorator {
   return applyDecorators(
     Route(route),

@@ -1,0 +1,52 @@
+import { HOUR_US, MINUTE_US } from '@fleet-twin/events';
+import { countWithin, median, sum } from '../statistics';
+import type { Coverage } from '../traces/coverage';
+
+/** What is usual around a window of time. */
+export interface Baseline {
+  readonly perUs: number;
+  /** How much time that rate was measured over. */
+  readonly measuredUs: number;
+}
+
+const BLOCKS = 5;
+
+/** Far enough for a steady estimate. */
+export const farReachUs = (widthUs: number) => Math.max(HOUR_US, 12 * widthUs);
+/** Near enough to follow a baseline that drifts. */
+export const nearReachUs = (widthUs: number) => Math.max(10 * MINUTE_US, 2 * widthUs);
+
+/**
+ * The rate of these sorted times on the busier side of a window, so that a rate which rises, falls or steps
+ * is never mistaken for a burst. Undefined if the log leaves too little on both sides.
+ */
+export function baselineAround(
+  timesUs: Float64Array,
+  [fromUs, toUs]: readonly [number, number],
+  reachUs: number,
+  coverage: Coverage,
+): Baseline | undefined {
+  const sides = [
+    [Math.max(coverage.fromUs, fromUs - reachUs), Math.min(coverage.toUs, fromUs)],
+    [Math.max(coverage.fromUs, toUs), Math.min(coverage.toUs + 1, toUs + reachUs)],
+  ] as const;
+  let [perUs, measuredUs] = [0, 0];
+  for (const [startUs, endUs] of sides) {
+    const sideUs = endUs - startUs;
+    if (sideUs < (toUs - fromUs) / 2) continue;
+    perUs = Math.max(perUs, ordinaryCount(timesUs, startUs, sideUs, coverage.grainUs) / sideUs);
+    measuredUs += sideUs;
+  }
+  return measuredUs > 0 ? { perUs, measuredUs } : undefined;
+}
+
+/** The count in a stretch, less what another burst in it has added. */
+function ordinaryCount(timesUs: Float64Array, startUs: number, lengthUs: number, grainUs: number): number {
+  const blockUs = lengthUs / BLOCKS;
+  if (blockUs < grainUs) return countWithin(timesUs, startUs, startUs + lengthUs);
+  const counts = Array.from({ length: BLOCKS }, (_, block) =>
+    countWithin(timesUs, startUs + block * blockUs, startUs + (block + 1) * blockUs),
+  );
+  const most = 3 * median(counts) + 3;
+  return sum(counts.map((count) => Math.min(count, most)));
+}

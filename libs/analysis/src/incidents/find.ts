@@ -1,0 +1,28 @@
+import { ascending } from '../statistics';
+import type { Steps } from '../steps';
+import { lapsesOf, SIGNALS } from '../traces/lapses';
+import { lengthUs } from '../traces/trace';
+import type { Traces } from '../traces/tracer';
+import { describe, type Finding } from './describe';
+import { ranked } from './names';
+import { Scopes } from './scopes';
+import { clustersOf } from './signals';
+
+/** A fleet's incidents, worst first. */
+export function* findIncidents(fleet: Traces): Steps<Finding[]> {
+  const { bySignal, silenceShowsUs } = yield* lapsesOf(fleet);
+  const scopes = new Scopes(fleet.traces);
+  const findings: Finding[] = [];
+  for (const signal of SIGNALS) {
+    const toUs = Math.min(fleet.toUs, fleet.lastUs - (signal === 'silence' ? silenceShowsUs : 0));
+    const clusters = yield* clustersOf(signal, bySignal[signal], scopes, { ...fleet, toUs });
+    const claimed = new Set(clusters.flatMap(({ lapses }) => lapses));
+    const usual = bySignal[signal].filter((lapse) => !claimed.has(lapse));
+    const usualLengthsUs = ascending(usual.map((lapse) => lengthUs(lapse, fleet.lastUs)));
+    for (const cluster of clusters) {
+      findings.push(describe(signal, cluster, usualLengthsUs, fleet));
+      yield;
+    }
+  }
+  return ranked(findings);
+}

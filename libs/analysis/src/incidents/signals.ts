@@ -1,0 +1,93 @@
+import { MINUTE_US } from '@fleet-twin/events';
+import { countWithin, median, surprise } from '../statistics';
+import type { Steps } from '../steps';
+import { FLAPPING } from '../traces/bouts';
+import type { Signal } from '../traces/lapses';
+import { type Lapse, lengthUs, type Service } from '../traces/trace';
+import type { Traces } from '../traces/tracer';
+import type { Burst } from './bursts';
+import { byOverlap, type Cluster, merged } from './cluster';
+import { DEVICES_MIN, devicesIn, type Scopes } from './scopes';
+import { Search } from './search';
+
+// What counts as an incident, signal by signal.
+
+const LONG_MIN_US = 2 * MINUTE_US;
+const LONG_IN_SMALL_FLEET_US = 5 * MINUTE_US;
+const CHRONIC_SHARE_MAX = 0.2;
+const LONE_FLAPPER_DROPS_MIN = 10;
+/** For a second test of what has passed a first: once in 20,000 by chance. */
+const SURPRISE_MIN = 10;
+
+const any = () => true;
+const isBout = ({ parts }: Lapse) => parts !== undefined;
+
+/** `lapses` are those of one signal, in order of start. */
+export function* clustersOf(
+  signal: Signal,
+  lapses: readonly Lapse[],
+  scopes: Scopes,
+  fleet: Traces,
+): Steps<Cluster[]> {
+  const search = new Search(
+    signal === 'link' ? withoutChronicFlapping(lapses, fleet) : lapses,
+    scopes,
+    fleet,
+  );
+  const isReal =
+    signal === 'config' || signal === 'http' ? (burst: Burst) => failsMoreOften(burst, signal) : any;
+  yield* search.claimBursts(any, isReal);
+
+  // Long lapses and bouts can hide among many brief ones, so each is also held to a baseline of its own.
+  const longUs = Math.max(
+    LONG_MIN_US,
+    5 * median([0, ...search.unclaimed.map((lapse) => lengthUs(lapse, fleet.lastUs))]),
+  );
+  const isLong = (lapse: Lapse) => !isBout(lapse) && lengthUs(lapse, fleet.lastUs) >= longUs;
+  if (!search.unclaimed.every(isLong)) yield* search.claimBursts(isLong, isReal);
+  yield* search.claimBursts(({ isUnusual }) => isUnusual === true);
+
+  // Crashing over and over is never normal, even if it has gone on since the log began.
+  const bouts = search.unclaimed.filter(isBout);
+  for (const cluster of byOverlap(signal === 'crash' ? bouts : loneFlappers(bouts))) search.claim(cluster);
+
+  if (fleet.traces.length < DEVICES_MIN) {
+    // So few devices give no baseline to speak of.
+    const lasting = search.unclaimed.filter(
+      (lapse) => lengthUs(lapse, fleet.lastUs) >= LONG_IN_SMALL_FLEET_US,
+    );
+    for (const cluster of byOverlap(lasting))
+      if (2 * devicesIn(cluster.lapses) >= fleet.traces.length) search.claim(cluster);
+  }
+  return merged(search.clusters);
+}
+
+/** More failures are no news where there were as many more requests. */
+function failsMoreOften({ scan, fromUs, widthUs }: Burst, service: Service): boolean {
+  let [sent, sentElsewhen] = [0, 0];
+  for (const { requests } of scan.scope.traces) {
+    const within = countWithin(requests[service].sentUs, fromUs, fromUs + widthUs);
+    sent += within;
+    sentElsewhen += requests[service].sentUs.length - within;
+  }
+  const failed = scan.lapsesIn(fromUs, widthUs).length;
+  const failedElsewhen = scan.startsUs.length - failed;
+  if (failed > sent / 2 && sentElsewhen < 2 * sent) return true;
+  return surprise(failed, failedElsewhen, (2 * sent) / (2 * sent + sentElsewhen)) >= SURPRISE_MIN;
+}
+
+/** Devices that have always flapped would seem to begin together, when the log does. Many of them are news. */
+function withoutChronicFlapping(lapses: readonly Lapse[], fleet: Traces): readonly Lapse[] {
+  const isChronic = (lapse: Lapse) =>
+    lapse.isUnusual === false && lapse.startUs <= fleet.fromUs + FLAPPING.gapMaxUs;
+  const isFew = lapses.filter(isChronic).length < CHRONIC_SHARE_MAX * fleet.traces.length;
+  return isFew ? lapses.filter((lapse) => !isChronic(lapse)) : lapses;
+}
+
+/** A device that flaps alone is an incident only in a fleet where that is rare. */
+function loneFlappers(bouts: readonly Lapse[]): Lapse[] {
+  const unusual = bouts.filter(
+    ({ isUnusual, parts }) => isUnusual && parts!.length >= LONE_FLAPPER_DROPS_MIN,
+  );
+  return unusual.length < DEVICES_MIN ? unusual : [];
+}

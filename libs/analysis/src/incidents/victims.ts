@@ -1,0 +1,61 @@
+import { SECOND_US } from '@fleet-twin/events';
+import { ascending, grouped, quantile, sum } from '../statistics';
+import { byStart, type Lapse, lengthUs, partsOf } from '../traces/trace';
+
+/** One device's share of an incident. */
+export interface Victim {
+  /** In order. A bout is there as its parts. */
+  readonly lapses: readonly Lapse[];
+  readonly first: Lapse;
+  /** When it was back for good, or Infinity. */
+  readonly backUs: number;
+}
+
+export function victimsOf(lapses: readonly Lapse[]): Victim[] {
+  return [...grouped(lapses, ({ trace }) => trace).values()].map((own) => {
+    const parts = own.flatMap(partsOf).sort(byStart);
+    return {
+      lapses: parts,
+      first: parts[0]!,
+      backUs: own.reduce((latestUs, { endUs }) => Math.max(latestUs, endUs), 0),
+    };
+  });
+}
+
+export function lostUs({ lapses }: Victim, byUs: number): number {
+  return sum(lapses.map((lapse) => lengthUs(lapse, byUs)));
+}
+
+const STRAGGLING_MIN_US = 60 * SECOND_US;
+const BACK_SHARE = 0.9;
+
+/**
+ * When the last device came back, other than stragglers. Infinity if most never did, or if over a tenth were
+ * still out when the log ended and others had only just come back.
+ */
+export function endOf(victims: readonly Victim[], lastUs: number): number {
+  const backsUs = ascending(victims.map(({ backUs }) => backUs).filter(Number.isFinite));
+  if (2 * backsUs.length < victims.length) return Infinity;
+  const earlyUs = quantile(backsUs, 0.1);
+  // However few they are, the last may be a straggler.
+  const lateUs = Math.min(quantile(backsUs, BACK_SHARE), backsUs.length > 2 ? backsUs.at(-2)! : Infinity);
+  const fenceUs = lateUs + Math.max(STRAGGLING_MIN_US, lateUs - earlyUs);
+  if (backsUs.length < BACK_SHARE * victims.length && lastUs > lateUs && lastUs < fenceUs && lateUs > earlyUs)
+    return Infinity;
+  return backsUs.findLast((backUs) => backUs <= fenceUs)!;
+}
+
+/** Each time at which a lapse begins (+1) or ends (-1), in order. One that took no time takes a microsecond. */
+export function edgesOf(victims: readonly Victim[]): [atUs: number, step: 1 | -1][] {
+  return victims
+    .flatMap(({ lapses }) => lapses)
+    .flatMap(({ startUs, endUs }): [number, 1 | -1][] =>
+      endUs === Infinity
+        ? [[startUs, 1]]
+        : [
+            [startUs, 1],
+            [Math.max(endUs, startUs + 1), -1],
+          ],
+    )
+    .sort((a, b) => a[0] - b[0] || a[1] - b[1]);
+}

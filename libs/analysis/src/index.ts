@@ -1,0 +1,10 @@
+export type { Finding } from './incidents/describe';
+export { detailOf } from './incidents/detail';
+export { findIncidents } from './incidents/find';
+export { Incident, IncidentDetail, type IncidentKind, IncidentList } from './incidents/incident';
+export { BEAT_US, TELLING_TYPES } from './traces/device-watch';
+export { type IncidentFilter, Tracer, type Traces } from './traces/tracer';
+export { incidentsIn } from './incidents/in-memory';
+export { findingNamed } from './incidents/names';
+export { REPORT_POLICY, reportPage } from './report/page';
+export { KINDS, labelsInWords, roughly, secondsBetween, summaryOf, toTheSecond } from './wording';

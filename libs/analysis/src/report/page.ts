@@ -1,0 +1,85 @@
+import type { IncidentDetail } from '../incidents/incident';
+import { KINDS, labelsInWords, roughly, secondsBetween, summaryOf, whole } from '../wording';
+import { type Buckets, courseCharts, recoveryChart, trendChart } from './charts';
+import { type Html, markup } from './html';
+import { STYLE } from './style';
+import { deviceTable, labelTable, recoveryTable, tallyTable } from './tables';
+
+export interface ReportData {
+  readonly fleet: string;
+  readonly incident: IncidentDetail;
+  readonly trends: Readonly<Record<'status' | 'reason' | 'cause', Buckets>>;
+  /** The label filter of the search, as KEY=VALUE. */
+  readonly filter: readonly string[];
+  readonly warnings: readonly string[];
+}
+
+/** The page loads nothing and runs nothing. */
+export const REPORT_POLICY = "default-src 'none'; style-src 'unsafe-inline'";
+
+function tiles({
+  start,
+  peak,
+  end,
+  devices,
+  fleetDevices,
+  peakDevices,
+  deviceSecondsLost,
+  neverBack,
+}: IncidentDetail): Html {
+  const tile = (name: string, value: string, note: string) =>
+    markup`<div><dt>${name}</dt><dd>${value}<small>${note}</small></dd></div>`;
+  const clock = (time: string) => time.slice(11, 19);
+  return markup`<dl>
+${tile('Start', clock(start), `${start.slice(0, 10)}, UTC`)}
+${tile('Peak', clock(peak), `${whole(peakDevices)} at once`)}
+${end === null ? tile('End', 'Ongoing', 'at the last event') : tile('End', clock(end), `after ${roughly(secondsBetween(start, end))}`)}
+${tile('Devices hit', whole(devices), `of ${whole(fleetDevices)}; ${whole(neverBack)} not back`)}
+${tile('Device-time lost', roughly(deviceSecondsLost), 'beyond the baseline')}
+</dl>`;
+}
+
+/** One incident as a page that needs nothing else, for a postmortem. */
+export function reportPage({ fleet, incident, trends, filter, warnings }: ReportData): string {
+  const { id, rank, kind, devices, expectedDevices, labelEvidence, hit, causes, reasons } = incident;
+  const labels = labelsInWords(incident);
+  const title = `${KINDS[kind].title}${labels && ` in ${labels}`}`;
+  const among = filter.length > 0 ? `, among the devices with ${filter.join(' ')}` : '';
+  return markup`<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy" content="${REPORT_POLICY}">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>${title}: ${fleet}, ${incident.start.slice(0, 10)}</title>
+<style>${STYLE}</style>
+</head>
+<body>
+<main>
+<p class="soft">Fleet ${fleet}${among}. Incident ${id}, ranked ${rank} by device-time lost.</p>
+<h1>${title}</h1>
+<p class="lead">${summaryOf(incident).join(' ')}</p>
+${warnings.map((warning) => markup`<p class="warning">Warning: ${warning}</p>`)}
+${tiles(incident)}
+<h2>What happened</h2>
+${courseCharts(incident)}
+<h2>Who was hit</h2>
+${labelEvidence.length === 0 && markup`<p>No label sets these devices apart from the others.</p>`}
+${labelTable(incident)}
+${expectedDevices >= 1 && markup`<p class="soft">About ${whole(expectedDevices)} of them would have had such trouble in that time anyway.</p>`}
+<h2>Why</h2>
+${tallyTable('Cause', causes, devices)}
+${tallyTable('Network reason held', reasons, devices)}
+<h2>Recovery</h2>
+${recoveryChart(incident)}
+${recoveryTable(incident)}
+<h2>The fleet meanwhile</h2>
+${(['status', 'cause', 'reason'] as const).map((by) => trendChart(incident, by, trends[by]))}
+<h2>${hit.length < devices ? `The ${whole(hit.length)} devices hit worst, of ${whole(devices)}` : 'The devices hit'}</h2>
+${deviceTable(incident)}
+<footer>Made by fleet-twin. All times are UTC.</footer>
+</main>
+</body>
+</html>
+`.text;
+}

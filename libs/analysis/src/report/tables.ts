@@ -1,0 +1,77 @@
+import { parseDuration, parseTime } from '@fleet-twin/events';
+import type { Incident, IncidentDetail } from '../incidents/incident';
+import { KINDS, roughly, whole } from '../wording';
+import { type Html, markup } from './html';
+
+const figure = (text: string) => markup`<td class="figure">${text}</td>`;
+const percent = (share: number) => figure(`${(100 * share).toFixed(share > 0 && share < 0.1 ? 1 : 0)}%`);
+
+/** From one share of the cell's width to another. */
+function bar(from: number, to: number): Html {
+  const left = Math.min(99.5, Math.max(0, 100 * from));
+  const width = Math.max(0.5, Math.min(100, 100 * to) - left);
+  return markup`<td class="bar"><svg aria-hidden="true"><rect class="red" x="${left}%" width="${width}%" height="10"/></svg></td>`;
+}
+
+/** The first heading is of text, and those in `figures` are set to the right. */
+function table(
+  first: string,
+  figures: readonly string[],
+  rest: readonly string[],
+  rows: readonly Html[],
+): Html {
+  if (rows.length === 0) return markup``;
+  return markup`<div class="wide"><table>
+<tr><th>${first}</th>${figures.map((name) => markup`<th class="figure">${name}</th>`)}${rest.map((name) => (name ? markup`<th>${name}</th>` : markup`<td></td>`))}</tr>
+${rows.map((row) => markup`<tr>${row}</tr>\n`)}</table></div>`;
+}
+
+export function labelTable({ labelEvidence, devices, fleetDevices }: Incident): Html {
+  const row = (name: string, hit: number, of: number) =>
+    markup`<td>${name}</td>${figure(whole(hit))}${figure(whole(of))}${percent(hit / of)}${bar(0, hit / of)}`;
+  return table(
+    'Label',
+    ['Hit', 'Of', 'Share'],
+    [''],
+    [
+      ...labelEvidence.map(({ key, value, hit, of }) => row(`${key}=${value}`, hit, of)),
+      row('All devices', devices, fleetDevices),
+    ],
+  );
+}
+
+export function tallyTable(heading: string, tally: Incident['causes'], all: number): Html {
+  const rows = tally.map(
+    ({ name, devices }) =>
+      markup`<td>${name}</td>${figure(whole(devices))}${percent(devices / all)}${bar(0, devices / all)}`,
+  );
+  return table(heading, ['Devices', 'Share'], [''], rows);
+}
+
+export function recoveryTable({ kind, recoverySeconds, reconnectSeconds }: Incident): Html {
+  const row = (name: string, { p50, p90, p99 }: Incident['recoverySeconds']) =>
+    markup`<td>${name}</td>${[p50, p90, p99].map((seconds) => figure(roughly(seconds)))}`;
+  return table(
+    'Time',
+    ['50%', '90%', '99%'],
+    [],
+    [
+      row('From the start until this share were back for good', recoverySeconds),
+      row(`For one device to ${KINDS[kind].back}, of those that did`, reconnectSeconds),
+    ],
+  );
+}
+
+export function deviceTable({ hit, course }: IncidentDetail): Html {
+  const fromUs = parseTime(course.points[0]!.start);
+  const lengthUs = course.points.length * parseDuration(course.every);
+  const along = (time: string | null) => (time === null ? 1 : (parseTime(time) - fromUs) / lengthUs);
+  const day = course.points[0]!.start.slice(0, 10);
+  const clock = (time: string | null) =>
+    time?.slice(time.startsWith(day) ? 11 : 0, 19).replace('T', ' ') ?? 'never';
+  const rows = hit.map(
+    ({ device, start, back, times, secondsLost, cause }) =>
+      markup`<td>${device}</td>${[clock(start), clock(back), whole(times), roughly(secondsLost)].map(figure)}<td class="text">${cause}</td>${bar(along(start), along(back))}`,
+  );
+  return table('Device', ['From', 'Back', 'Times', 'Lost'], ['Cause', "On the charts' time"], rows);
+}

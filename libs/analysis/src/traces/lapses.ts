@@ -1,0 +1,75 @@
+import { ascending, median } from '../statistics';
+import { inSteps, type Steps } from '../steps';
+import { CRASH_LOOP, FLAPPING, withBouts } from './bouts';
+import { perKind } from './kinds';
+import { isAsleepByDesign, withoutDailyOnes } from './routine';
+import {
+  allowanceUs,
+  commonRhythm,
+  type Pause,
+  pausesOf,
+  type Rhythm,
+  rhythmOf,
+  silencesOf,
+} from './silence';
+import { byStart, type Lapse, type Trace } from './trace';
+import type { Traces } from './tracer';
+import { troubleFinder, type Troubles } from './troubles';
+
+export const SIGNALS = ['link', 'crash', 'config', 'http', 'silence'] as const;
+export type Signal = (typeof SIGNALS)[number];
+
+export interface FleetLapses {
+  readonly bySignal: Record<Signal, Lapse[]>;
+  /** How long a silence takes to show, so that none can be seen to begin this near the end of the log. */
+  readonly silenceShowsUs: number;
+}
+
+/** Each signal's lapses that begin within the fleet's range, in order of start. */
+export function* lapsesOf(fleet: Traces): Steps<FleetLapses> {
+  const bySignal: FleetLapses['bySignal'] = { link: [], crash: [], config: [], http: [], silence: [] };
+  const keep = (signal: Signal, lapses: readonly Lapse[]) => {
+    for (const lapse of lapses)
+      if (lapse.startUs >= fleet.fromUs && lapse.startUs <= fleet.toUs) bySignal[signal].push(lapse);
+  };
+  const troublesOf = troubleFinder(fleet);
+  const span = { fromUs: fleet.fromUs, toUs: fleet.lastUs };
+  const rhythms = new Map<Trace, Rhythm>();
+  yield* inSteps(fleet.traces, (trace) => {
+    const troubles = troublesOf(trace);
+    keep('link', withBouts(troubles.link, FLAPPING, span));
+    keep('crash', withBouts(troubles.crash, CRASH_LOOP, span));
+    keep('config', troubles.config);
+    keep('http', troubles.http);
+    const rhythm = rhythmOf(pausesBetween(trace, troubles, fleet));
+    if (rhythm) rhythms.set(trace, rhythm);
+  });
+
+  const commonTo = perKind([...rhythms.keys()], (alike) =>
+    commonRhythm(alike.map((trace) => rhythms.get(trace)!)),
+  );
+  const allowancesUs = [0];
+  yield* inSteps(rhythms, ([trace, own]) => {
+    // Working these out again costs less than holding every device's pauses.
+    const [troubles, common] = [troublesOf(trace), commonTo(trace)!];
+    const silences = silencesOf(trace, pausesBetween(trace, troubles, fleet), own, common);
+    if (!isAsleepByDesign(silences, ...troubles.span))
+      keep('silence', withoutDailyOnes(silences, ...troubles.span));
+    allowancesUs.push(allowanceUs(own, common) - own.usualUs);
+  });
+  for (const signal of SIGNALS) bySignal[signal].sort(byStart);
+  return { bySignal, silenceShowsUs: median(allowancesUs) };
+}
+
+function pausesBetween(
+  trace: Trace,
+  { link, config, http, sleeps }: Troubles,
+  { fromUs, lastUs }: Traces,
+): Pause[] {
+  const wakesUs = sleeps ? trace.drops.map(({ endUs }) => endUs) : [];
+  const beatsUs = ascending(
+    [...trace.beatsUs, ...wakesUs].filter((atUs) => atUs >= fromUs && atUs <= lastUs),
+  );
+  const troubles = [...(sleeps ? [] : trace.drops), ...link, ...trace.crashes, ...config, ...http];
+  return pausesOf(beatsUs, troubles.sort(byStart), Math.min(lastUs, trace.retiredUs));
+}

@@ -1,0 +1,100 @@
+import { type Fact, type NetworkStatus, Reason, SECOND_US } from '@fleet-twin/events';
+import type { Lapse, Trace } from './trace';
+
+/** No network is so quick that a shorter try to connect is trouble. */
+export const SLOW_CONNECT_MIN_US = 45 * SECOND_US;
+
+/** The cause of a drop for which the source gives none. */
+export const NO_CAUSE = 'connection lost';
+const LOSSES = { CONNECTING: NO_CAUSE, DISCONNECTEDWITHLINKUP: 'server unreachable' } as const;
+
+type StatusChange = Extract<Fact, { type: 'network.status-changed' }>;
+
+/** Starts a lapse of the device at hand. */
+export type Begin = (atUs: number, cause: string) => Lapse;
+
+/** Follows one device's connection, and tells what it lost from what it gave up or was slow to get. */
+export class LinkWatch {
+  status: NetworkStatus | undefined;
+  /** What keeps it from being connected now, if that is no plan of its own. */
+  private down: Lapse | undefined;
+  private connecting: Lapse | undefined;
+
+  constructor(
+    private readonly trace: Trace,
+    private readonly begin: Begin,
+  ) {}
+
+  get isDown(): boolean {
+    return this.down !== undefined;
+  }
+
+  changeStatus(atUs: number, { status, reasons, cause }: StatusChange): void {
+    const before = this.status;
+    this.status = status;
+    if (status === 'CONNECTED') {
+      // A connection that gives a cause has taken the place of an older one.
+      if (cause !== undefined && before === 'CONNECTED') this.lose(atUs, cause);
+      this.settle(atUs);
+    } else if (reasons & Reason.ENHANCECALM) {
+      this.lose(atUs, 'sent away by the server');
+    } else if (status === 'DELIBERATELYOFFLINE') {
+      if (this.connecting && atUs - this.connecting.startUs < SLOW_CONNECT_MIN_US)
+        this.connecting = undefined;
+    } else if (before === 'CONNECTED' || before === undefined) {
+      this.lose(atUs, cause ?? LOSSES[status]);
+      if (before === undefined) this.trace.foundDown = this.down;
+    } else if (before === 'DELIBERATELYOFFLINE') {
+      this.tryToConnect(atUs);
+    } else if (before === status && this.down && this.down === this.trace.foundDown) {
+      // A log that repeats statuses polls its devices, so its first word on one is no change.
+      this.trace.drops.pop();
+      this.trace.foundDown = undefined;
+    }
+    this.holdReasons(reasons);
+  }
+
+  holdReasons(reasons: number): void {
+    const open = this.down ?? this.connecting;
+    if (open) open.reasons |= reasons;
+  }
+
+  /** A boot sets it connecting. `crash` is the lapse that lasts until it has, if the boot was not planned. */
+  boot(atUs: number, crash: Lapse | undefined): void {
+    this.status = 'CONNECTING';
+    if (!crash) return this.tryToConnect(atUs);
+    if (this.down && !this.trace.crashes.includes(this.down, -2)) crash.endUs = atUs;
+    else {
+      this.settle(atUs);
+      this.down = crash;
+    }
+  }
+
+  lose(atUs: number, cause: string): void {
+    if (!this.down) this.trace.drops.push((this.down = this.begin(atUs, cause)));
+  }
+
+  /** Ends whatever is open, as the device is connected or has left the fleet. */
+  settle(atUs: number): void {
+    const { down, connecting, trace } = this;
+    if (down) down.endUs = Math.max(atUs, down.startUs);
+    if (connecting) {
+      connecting.endUs = Math.max(connecting.startUs, Math.min(atUs, down?.startUs ?? Infinity));
+      const tookUs = connecting.endUs - connecting.startUs;
+      if (!down) trace.quickestConnectUs = Math.min(trace.quickestConnectUs, tookUs);
+      if (tookUs >= SLOW_CONNECT_MIN_US) trace.slowConnects.push(connecting);
+    }
+    this.down = this.connecting = undefined;
+  }
+
+  /** After the device's last event. */
+  finish(): void {
+    if (!this.connecting) return;
+    this.connecting.endUs = this.down?.startUs ?? Infinity;
+    this.trace.slowConnects.push(this.connecting);
+  }
+
+  private tryToConnect(atUs: number): void {
+    if (!this.down) this.connecting ??= this.begin(atUs, 'could not connect');
+  }
+}

@@ -1,0 +1,109 @@
+import {
+  BEAT_US,
+  detailOf,
+  findIncidents,
+  findingNamed,
+  type Finding,
+  type IncidentDetail,
+  type IncidentList,
+  TELLING_TYPES,
+  Tracer,
+  type Traces,
+} from '@fleet-twin/analysis';
+import { formatTime, quote, suggest } from '@fleet-twin/events';
+import { type ClickHouse, historyStamp, thinnedEvents } from '@fleet-twin/history';
+import { type IncidentsQuery, ServiceError } from '@fleet-twin/service-kit';
+import { setImmediate } from 'node:timers/promises';
+
+interface Result {
+  readonly fleet: Traces;
+  /** Worst first. */
+  readonly findings: readonly Finding[];
+}
+
+const TURN_MS = 20;
+const KEPT_MS = 5 * 60_000;
+
+/**
+ * Searches a fleet's history for incidents. A search holds much memory, so they run one at a time, and only the
+ * last is kept: a list is usually followed by questions about what is on it.
+ */
+export class IncidentSearch {
+  private last: Promise<unknown> = Promise.resolve();
+  private kept: { key: string; result: Result } | undefined;
+  private expiry: NodeJS.Timeout | undefined;
+
+  constructor(private readonly clickhouse: ClickHouse) {}
+
+  async list(query: IncidentsQuery, limit: number): Promise<IncidentList> {
+    const { fleet, findings } = await this.result(query);
+    const wanted = findings.filter(
+      ({ startUs, endUs }) => endUs >= (query.fromUs ?? 0) && startUs < (query.toUs ?? Infinity),
+    );
+    const hasEvents = fleet.traces.length > 0 && fleet.fromUs <= fleet.toUs;
+    return {
+      from: hasEvents ? formatTime(fleet.fromUs) : null,
+      to: hasEvents ? formatTime(fleet.toUs) : null,
+      devices: fleet.traces.length,
+      total: wanted.length,
+      incidents: wanted.slice(0, limit).map(({ incident }) => incident),
+    };
+  }
+
+  /** `name` is an id or a rank. */
+  async detail(query: IncidentsQuery, name: string, devicesMax: number): Promise<IncidentDetail> {
+    const { fleet, findings } = await this.result(query);
+    const finding = findingNamed(findings, name);
+    if (finding) return detailOf(finding, { fromUs: fleet.fromUs, toUs: fleet.lastUs }, devicesMax);
+    const ids = findings.map(({ incident }) => incident.id);
+    const hint =
+      /^\d+$/.test(name) && ids.length > 0
+        ? `The ranks run from 1 to ${ids.length}.`
+        : suggest(name, ids, 'None was found in this fleet.');
+    throw new ServiceError('not-found', `There is no incident ${quote(name)}. ${hint}`);
+  }
+
+  private result(query: IncidentsQuery): Promise<Result> {
+    const result = this.last.then(async () => {
+      const { fleetId, labels, fromUs, toUs } = query;
+      const key = JSON.stringify([
+        fleetId,
+        labels,
+        fromUs,
+        toUs,
+        await historyStamp(this.clickhouse, fleetId),
+      ]);
+      if (this.kept?.key !== key) {
+        this.kept = undefined;
+        this.kept = { key, result: await this.search(query) };
+      }
+      clearTimeout(this.expiry);
+      this.expiry = setTimeout(() => (this.kept = undefined), KEPT_MS).unref();
+      return this.kept.result;
+    });
+    this.last = result.then(
+      () => undefined,
+      () => undefined,
+    );
+    return result;
+  }
+
+  private async search(query: IncidentsQuery): Promise<Result> {
+    const tracer = new Tracer(query);
+    const pages = thinnedEvents(this.clickhouse, {
+      fleetId: query.fleetId,
+      types: TELLING_TYPES,
+      thinToUs: BEAT_US / 3,
+    });
+    for await (const events of pages) for (const event of events) tracer.add(event);
+    const fleet = tracer.finish();
+    const steps = findIncidents(fleet);
+    for (let sinceMs = performance.now(); ;) {
+      const step = steps.next();
+      if (step.done) return { fleet, findings: step.value };
+      if (performance.now() - sinceMs < TURN_MS) continue;
+      await setImmediate();
+      sinceMs = performance.now();
+    }
+  }
+}
