@@ -1,3 +1,4 @@
+import { SEQ_DERIVED_MIN } from '@fleet-twin/events';
 import { seenAll } from './seen';
 import type { ChannelMark, Twin } from './twin';
 
@@ -40,7 +41,9 @@ export function forgetFinishedChannels(twin: Twin): void {
     }
     openings.delete(channel);
     const opening = earlier.at(-1);
-    if (opening && seenAll(twin.seen, twin.boot, opening[0], seq)) finished.push([...earlier, mark]);
+    // Numbers that are derived from time are never all seen.
+    const isWhole = opening && (seq >= SEQ_DERIVED_MIN || seenAll(twin.seen, twin.boot, opening[0], seq));
+    if (isWhole) finished.push([...earlier, mark]);
   }
   const forgotten = new Set(finished.slice(0, -FINISHED_CHANNELS_KEPT).flat());
   twin.channelMarks = twin.channelMarks.filter((mark) => !forgotten.has(mark));

@@ -149,7 +149,7 @@ describe('its size', () => {
 
 it('refuses a stored form that is cut short, too long or of another version, and says how to mend it', () => {
   const bytes = [...encodeTwin(story(booted(), channelOpened(7)).reduce(evolve, emptyTwin()))];
-  for (const damaged of [[], bytes.slice(0, -1), [...bytes, 0], bytes.with(0, 5)]) {
+  for (const damaged of [[], bytes.slice(0, -1), [...bytes, 0], bytes.with(0, 99)]) {
     expect(() => decodeTwin(Uint8Array.from(damaged))).toThrow(/rebuild/);
   }
 });

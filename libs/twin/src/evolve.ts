@@ -28,6 +28,10 @@ const REPEATABLE: ReadonlySet<EventType> = new Set([
   'device.labelled',
   'network.status-changed',
   'network.reasons-changed',
+  'network.requested',
+  'center.opened',
+  'channel.refused',
+  'channel.released',
 ] as const);
 
 /**
@@ -53,6 +57,9 @@ export function evolve(twin: Twin, event: DeviceEvent): Twin {
       // Microvisor starts to connect by itself at boot.
       twin.status = later(twin.status, event, 'CONNECTING');
       twin.reasons = later(twin.reasons, event, 0);
+      if (seq < SEQ_DERIVED_MIN) break;
+      twin.derivedBoots++;
+      twin.lastDerivedBoot = later(twin.lastDerivedBoot, event, atUs);
       break;
     case 'network.status-changed':
       twin.status = later(twin.status, event, fact.status);

@@ -17,9 +17,10 @@ import type { ChannelMark, Closure, ConfigRead, HttpEnd, Latest, SeenRange, Twin
 
 // A stored twin is its version and then its fields, as varints, in the order of the two functions below.
 // A list starts with its length. A latest value starts with its boot plus one, and ends there if it is unset.
-// Version 1 ends after `crashes`, version 2 after `updates`, and version 3 after `configReads`.
+// Version 1 ends after `crashes`, version 2 after `updates`, version 3 after `configReads`, and
+// version 4 after `cause`.
 
-const VERSION = 4;
+const VERSION = 5;
 
 export class UnreadableTwin extends Error {
   override readonly name = 'UnreadableTwin';
@@ -176,6 +177,8 @@ export function encodeTwin(twin: Twin): Uint8Array {
   to.varint(twin.retiredBoot + 1);
   writeList(to, configRead, twin.configReads);
   writeLatest(to, text, twin.cause);
+  to.varint(twin.derivedBoots);
+  writeLatest(to, whole, twin.lastDerivedBoot);
   // A small Buffer comes from a shared pool, where a Uint8Array would need memory of its own.
   return Buffer.from(to.view());
 }
@@ -217,11 +220,13 @@ function readTwin(from: ByteReader): Twin {
     retiredBoot: from.varint() - 1,
     configReads: readList(from, configRead),
     cause: readLatest(from, text),
+    derivedBoots: from.varint(),
+    lastDerivedBoot: readLatest(from, whole),
   };
 }
 
 /** By version: how many fields have been added since. Each is unset as one zero byte. */
-const ADDED_FIELDS: Record<number, number> = { 1: 13, 2: 4, 3: 1 };
+const ADDED_FIELDS: Record<number, number> = { 1: 15, 2: 6, 3: 3, 4: 2 };
 
 function upgraded(bytes: Uint8Array): Uint8Array {
   const added = ADDED_FIELDS[bytes[0]!];

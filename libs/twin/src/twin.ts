@@ -91,6 +91,9 @@ export interface Twin {
   retiredBoot: number;
   /** One for each key, in the order of their events. */
   configReads: Latest<ConfigRead>[];
+  /** Boots from a log without sequence numbers, which all share one `boot`, and the time of the last of them. */
+  derivedBoots: number;
+  lastDerivedBoot: Latest<number> | undefined;
 }
 
 /** The twin before any event. */
@@ -131,5 +134,7 @@ export function emptyTwin(): Twin {
     restarts: 0,
     retiredBoot: -1,
     configReads: [],
+    derivedBoots: 0,
+    lastDerivedBoot: undefined,
   };
 }

@@ -83,7 +83,9 @@ export type TwinView = z.infer<typeof TwinView>;
 
 /** A twin as users see it. It must have had at least one event. */
 export function viewOf(device: string, twin: Twin): TwinView {
-  const thisBoot = <T>(latest: Latest<T> | undefined) => (latest?.boot === twin.boot ? latest.value : null);
+  const bootSeq = twin.lastDerivedBoot?.boot === twin.boot ? twin.lastDerivedBoot.seq : 0;
+  const thisBoot = <T>(latest: Latest<T> | undefined) =>
+    latest?.boot === twin.boot && latest.seq >= bootSeq ? latest.value : null;
   const closure = twin.lastClosure?.value ?? null;
   const gaps = gapsIn(twin.seen);
   const powered = twin.poweredOffBoot < twin.boot;
@@ -91,7 +93,7 @@ export function viewOf(device: string, twin: Twin): TwinView {
   return {
     device,
     boot: twin.boot,
-    boots: bootsIn(twin.seen),
+    boots: bootsIn(twin.seen) + twin.derivedBoots,
     labels: twin.labels?.value ?? {},
     firstSeen: formatTime(twin.firstSeenUs),
     lastSeen: formatTime(twin.lastSeenUs),
@@ -103,11 +105,13 @@ export function viewOf(device: string, twin: Twin): TwinView {
       ...(twin.cause && compareEvents(twin.cause, twin.status!) === 0 && { cause: twin.cause.value }),
     },
     handles: { network: thisBoot(twin.networkHandles) ?? 0, notification: thisBoot(twin.centers) ?? 0 },
-    channels: openChannels(twin.channelMarks).map(([, channel, atUs, channelType]) => ({
-      channel,
-      channelType: channelType!,
-      openedAt: formatTime(atUs),
-    })),
+    channels: openChannels(twin.channelMarks.filter(([seq]) => seq >= bootSeq)).map(
+      ([, channel, atUs, channelType]) => ({
+        channel,
+        channelType: channelType!,
+        openedAt: formatTime(atUs),
+      }),
+    ),
     lastClosure: closure && {
       channel: closure.channel,
       reason: closure.reason,
