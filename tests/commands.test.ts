@@ -1,6 +1,5 @@
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { gzipSync } from 'node:zlib';
 import { jsonLines, PUMP_EVENTS, until, Workspace } from './support/product';
 
 const SCENARIO = `duration: 30m
@@ -140,7 +139,7 @@ describe('bad input', () => {
   here.write('bad.yaml', SCENARIO.replace('for: 10m', 'for: 10'));
   here.write('good.jsonl', jsonLines(PUMP_EVENTS));
   here.write('table.csv', 'device,time\na,1\n');
-  here.write('log.gz', gzipSync(jsonLines(PUMP_EVENTS)));
+  here.write('book.xlsx', 'PK\x03\x04');
   here.write('empty.jsonl', '\n');
   here.write('big.yaml', '#'.repeat(2 ** 20 + 1));
 
@@ -152,9 +151,8 @@ describe('bad input', () => {
     ['simulate outage --fleet ..', 'cannot name a fleet'],
     ['simulate outage', '--fleet'],
     ['import good.jsonl missing.jsonl --fleet f', 'missing.jsonl: there is no such file.'],
-    ['import good.jsonl log.gz --fleet f', 'log.gz: is compressed'],
-    ['import . --fleet f', 'is a directory'],
-    ['import table.csv --fleet f', 'table.csv:1: this is not valid JSON'],
+    ['import good.jsonl book.xlsx --fleet f', 'book.xlsx: is a zip archive or a workbook'],
+    ['import table.csv --fleet f', 'table.csv:1: found no column for the status'],
     ['import empty.jsonl --fleet f', 'holds no events'],
     ['state f', 'There is no fleet "f"'],
     ['serve --host 0.0.0.0 --port 0', 'without a token'],

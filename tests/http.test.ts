@@ -63,7 +63,7 @@ it.each([
   ['GET', '/api/fleets/f/trends?every=0s', undefined, 400, /^every: /],
   ['GET', '/api/fleets/f/trends?every=1us', undefined, 400, /limit is 20000/],
   ['GET', '/api/fleets/f/trends?from=2032-01-01&to=2031-01-01', undefined, 400, /later than/],
-  ['POST', '/api/fleets/new/events?dryRun=true', jsonLines(PUMP_EVENTS), 400, /"dryRun" is not a parameter/],
+  ['POST', '/api/fleets/new/events?dry=true', jsonLines(PUMP_EVENTS), 400, /"dry" is not a parameter/],
   ['POST', '/api/fleets/new/events', '', 400, /empty/],
   ['POST', '/api/fleets/new/events', 'oops', 400, /Line 1: this is not valid JSON/],
   ['POST', '/api/fleets/new/events', '['.repeat(1000) + ']'.repeat(1000), 400, /nested deeper/],

@@ -1,5 +1,6 @@
 import { hashText } from './hash';
 import { labelsText } from './labels';
+import { MILLISECOND_US, SECOND_US } from './time';
 import type { DeviceEvent, Fact, Labels } from './vocabulary';
 
 export const BOOT_MAX = 0xffff_ffff;
@@ -35,16 +36,48 @@ export function withDerivedIdentity(
   fact: Fact,
   labels?: Labels,
 ): DeviceEvent {
-  const slots = tickUs / 2;
+  const seq = SEQ_DERIVED_MIN + atUs + placeByContent(tickUs, fact, labels);
+  return { device, boot: 0, seq, atUs, fact, labels };
+}
+
+/** One of an even number of places, by a hash. Connections get the later half. */
+export function placeByContent(places: number, fact: Fact, labels: Labels | undefined): number {
+  const half = places / 2;
   const connects = fact.type === 'network.status-changed' && fact.status === 'CONNECTED';
-  const content = hashText(JSON.stringify(fact) + (labels ? labelsText(labels) : ''), 0) % slots;
+  return (
+    (connects ? half : 0) + (hashText(JSON.stringify(fact) + (labels ? labelsText(labels) : ''), 0) % half)
+  );
+}
+
+// Where a source's tick is not known, every instant has a run of `seq` of its own, in order of time. Events
+// pile up on round instants, so those have longer runs. These figures are part of stored identities.
+const MICROSECOND_PLACES = 2;
+const MILLISECOND_PLACES = 1_502;
+const SECOND_PLACES = 501_502;
+const SEQ_PER_MILLISECOND = MILLISECOND_PLACES + 999 * MICROSECOND_PLACES;
+const SEQ_PER_SECOND = SECOND_PLACES - MILLISECOND_PLACES + 1000 * SEQ_PER_MILLISECOND;
+/** A `seq` lasts 71 years at this rate, and then carries into `boot`. */
+const SECONDS_PER_BOOT = Math.floor((Number.MAX_SAFE_INTEGER - SEQ_DERIVED_MIN) / SEQ_PER_SECOND);
+
+/** How many events of one device can be told apart at an instant. */
+export function placesAt(atUs: number): number {
+  if (atUs % MILLISECOND_US !== 0) return MICROSECOND_PLACES;
+  return atUs % SECOND_US === 0 ? SECOND_PLACES : MILLISECOND_PLACES;
+}
+
+/** The identity of an event that has a `place` below `placesAt(atUs)` among those of its instant. */
+export function identityAt(atUs: number, place: number): Place {
+  const fraction = atUs % SECOND_US;
+  const second = (atUs - fraction) / SECOND_US;
+  const microsecond = fraction % MILLISECOND_US;
+  const millisecond = (fraction - microsecond) / MILLISECOND_US;
+  const before =
+    (fraction > 0 ? SECOND_PLACES - MILLISECOND_PLACES : 0) +
+    millisecond * SEQ_PER_MILLISECOND +
+    (microsecond > 0 ? MILLISECOND_PLACES + (microsecond - 1) * MICROSECOND_PLACES : 0);
   return {
-    device,
-    boot: 0,
-    seq: SEQ_DERIVED_MIN + atUs + (connects ? slots : 0) + content,
-    atUs,
-    fact,
-    labels,
+    boot: Math.floor(second / SECONDS_PER_BOOT),
+    seq: SEQ_DERIVED_MIN + (second % SECONDS_PER_BOOT) * SEQ_PER_SECOND + before + place,
   };
 }
 

@@ -4,7 +4,16 @@ export { checkEvent } from './check-event';
 export * from './config-changes';
 export { EventDigest, sumOfDigests } from './digest';
 export { hashText, mixWide } from './hash';
-export { compareEvents, type Identity, identityKey, SEQ_DERIVED_MIN, withDerivedIdentity } from './identity';
+export {
+  compareEvents,
+  type Identity,
+  identityAt,
+  identityKey,
+  placeByContent,
+  placesAt,
+  SEQ_DERIVED_MIN,
+  withDerivedIdentity,
+} from './identity';
 export { InputError, quote, suggest, within } from './input-error';
 export {
   eventFromJson,
@@ -16,6 +25,7 @@ export {
   required,
 } from './json';
 export {
+  LABEL_KEY_LENGTH_MAX,
   LABEL_VALUE_LENGTH_MAX,
   labelOf,
   LABELS_MAX,

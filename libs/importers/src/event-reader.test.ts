@@ -45,7 +45,7 @@ describe.each([Infinity, 1, 7])('in chunks of %d bytes', (chunkBytes) => {
   ])('reads %s', (name, content) => {
     const { json, reader } = read(content, chunkBytes);
     expect(json).toEqual(EVENTS);
-    expect(reader.rejections).toEqual([]);
+    expect(reader.tally.rejections).toEqual([]);
     expect(reader.warnings).toHaveLength(name === 'Windows-1252' ? 1 : 0);
   });
 
@@ -65,7 +65,7 @@ describe.each([Infinity, 1, 7])('in chunks of %d bytes', (chunkBytes) => {
   ])('rejects %s by its line, and keeps its neighbours', (_, content, reason) => {
     const { json, reader } = read(content, chunkBytes);
     expect(json).toEqual([EVENTS[0], EVENTS[2]]);
-    expect(reader.rejections).toEqual([{ line: 2, record: 2, reason: expect.stringMatching(reason) }]);
+    expect(reader.tally.rejections).toEqual([{ line: 2, record: 2, reason: expect.stringMatching(reason) }]);
   });
 });
 
@@ -74,19 +74,19 @@ it.each(['{', '[', '[1,2', '[export of last night]', '{"device":'])(
   (first) => {
     const { json, reader } = read(`${first}\n${LINES}`);
     expect(json).toEqual(EVENTS);
-    expect(reader.rejected).toBeGreaterThan(0);
+    expect(reader.tally.rejected).toBeGreaterThan(0);
   },
 );
 
 it('says when an array was cut short between two items', () => {
-  expect(read(`[${A},${B},`).reader.rejections).toMatchObject([
+  expect(read(`[${A},${B},`).reader.tally.rejections).toMatchObject([
     { reason: expect.stringMatching(/cut short/) },
   ]);
 });
 
 it('counts every rejection, and keeps the first hundred', () => {
   const { reader } = read('oops\n'.repeat(250));
-  expect([reader.rejected, reader.rejections.length]).toEqual([250, 100]);
+  expect([reader.tally.rejected, reader.tally.rejections.length]).toEqual([250, 100]);
 });
 
 describe('RIPE Atlas connection events', () => {

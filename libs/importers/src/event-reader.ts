@@ -1,58 +1,76 @@
-import { type DeviceEvent, eventFromJson, InputError, isRecord } from '@fleet-twin/events';
-import { z } from 'zod';
-import { type JsonRecord, JsonRecordReader } from './json-records';
-import { eventFromRipeAtlas, isRipeAtlasRecord } from './ripe-atlas';
-import { TextReader } from './text';
+import type { DeviceEvent } from '@fleet-twin/events';
+import { TextReader } from './bytes/text';
+import { readerFor } from './detect';
+import type { LogContext } from './log-context';
+import { readOptions, type ReadOptions } from './options';
+import type { Reading } from './reading';
+import { AwsSessions } from './records/aws-sessions';
+import type { TextSink } from './syntax/lines';
+import { Tally } from './tally';
+import { TimeReader } from './time/time-reader';
 
-export const Rejection = z.object({
-  line: z.int().describe('Where the record starts'),
-  record: z.int().describe('Its position among the records, from 1, for an array that is all on one line'),
-  reason: z.string(),
-});
-export type Rejection = z.infer<typeof Rejection>;
+/** How much text is looked at for sure signs of a format, and how much at most. */
+const SAMPLE_LENGTH = 128 * 1024;
+const SAMPLE_LENGTH_MAX = 1024 * 1024;
 
-export const REJECTIONS_KEPT_MAX = 100;
-
-/** Reads a log's bytes as events, a chunk at a time. A record that is no event is counted, never thrown. */
-export class EventReader {
-  rejected = 0;
-  /** The first of the rejected records. */
-  readonly rejections: Rejection[] = [];
-  private records = 0;
-  private events: DeviceEvent[] = [];
+/**
+ * Reads a log's bytes as events, a chunk at a time. A record that is no event is counted, never thrown. It
+ * throws only if the log as a whole cannot be read, and then before it has given any event.
+ */
+export class EventReader implements LogContext {
+  readonly tally: Tally;
+  readonly times: TimeReader;
+  gzip = false;
   private readonly text: TextReader;
-  private readonly json = new JsonRecordReader((record) => this.take(record));
+  private sink: TextSink | undefined;
+  private sample = '';
+  private sampleLength = SAMPLE_LENGTH;
 
-  constructor(file: string) {
+  constructor(
+    readonly file: string,
+    readonly options: ReadOptions = readOptions({}),
+    /** The logs of one import share these, since a client's events may be spread over them. */
+    readonly awsSessions = new AwsSessions(),
+  ) {
+    this.tally = new Tally(options.labels);
+    this.times = new TimeReader(options, this.tally);
     this.text = new TextReader(file);
   }
 
+  get reading(): Reading {
+    return { gzip: this.gzip, encoding: this.text.encoding, ...this.tally.findings };
+  }
+
   get warnings(): string[] {
-    return this.text.warnings;
+    return [
+      ...this.text.warnings,
+      ...Array.from(this.tally.warnings.values(), (text) => `${this.file}: ${text}`),
+    ];
   }
 
-  /** Returns the events that this chunk completes. Pass `last` with the final chunk, which may be empty. */
+  /**
+   * Returns the events that this chunk completes. Pass `last` with the final chunk, which may be empty. Any other
+   * empty chunk means that the input has paused, so what is held back should be passed on if it can be.
+   */
   read(chunk: Uint8Array, last: boolean): DeviceEvent[] {
-    this.events = [];
-    this.json.read(this.text.read(chunk, last), last);
-    return this.events;
+    const paused = chunk.length === 0;
+    const text = this.text.read(chunk, last);
+    if (this.sink) this.sink.read(text, last);
+    else this.detect(text, paused, last);
+    if (paused || last) this.awsSessions.release(this.tally);
+    return this.tally.take();
   }
 
-  private take(record: JsonRecord): void {
-    this.records++;
-    if ('problem' in record) return this.reject(record.line, record.problem);
-    const { value } = record;
-    try {
-      this.events.push(
-        isRecord(value) && isRipeAtlasRecord(value) ? eventFromRipeAtlas(value) : eventFromJson(value),
-      );
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      this.reject(record.line, error.message);
-    }
-  }
-
-  private reject(line: number, reason: string): void {
-    if (this.rejected++ < REJECTIONS_KEPT_MAX) this.rejections.push({ line, record: this.records, reason });
+  private detect(text: string, paused: boolean, last: boolean): void {
+    this.sample += text;
+    const { sample } = this;
+    // The same lengths are tried however the chunks are cut.
+    for (; !this.sink && this.sampleLength < sample.length; this.sampleLength *= 8)
+      this.sink = readerFor(sample.slice(0, this.sampleLength), this, this.sampleLength >= SAMPLE_LENGTH_MAX);
+    if (last) this.sink ??= readerFor(sample, this, true);
+    else if (paused) this.sink ??= readerFor(sample.slice(0, sample.lastIndexOf('\n') + 1), this, false);
+    if (!this.sink) return;
+    this.sample = '';
+    this.sink.read(sample, last);
   }
 }

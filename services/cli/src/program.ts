@@ -5,8 +5,8 @@ import { deadLetters } from './commands/dead-letters';
 import { deviceState, timeline, type TimelineOptions } from './commands/device';
 import { examples } from './commands/examples';
 import { deleteFleet, listFleets, rebuild, verify } from './commands/fleets';
-import { importLogs, type ImportOptions } from './commands/import';
 import { addIncidentCommands } from './commands/incidents/commands';
+import { addImportCommand } from './commands/import-command';
 import { addLiveCommands } from './commands/live';
 import { serve } from './commands/serve';
 import type { ServeOptions } from './commands/serve-settings';
@@ -104,15 +104,7 @@ export function createProgram(run: Run, args: readonly string[]): Command {
       withContext((context) => simulate(context, file, options)),
     );
 
-  program
-    .command('import')
-    .description('add the events of logs to a fleet')
-    .argument('<files...>', 'fleet-twin events or RIPE Atlas connection events, as JSON; - is standard input')
-    .requiredOption('--fleet <name>', 'made if it is new')
-    .option('--strict', 'exit 2 if any record is rejected (the good ones are still kept)')
-    .action((files: string[], options: ImportOptions) =>
-      withContext((context) => importLogs(context, files, options)),
-    );
+  addImportCommand(program, withContext);
 
   program
     .command('state')

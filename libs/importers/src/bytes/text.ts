@@ -1,23 +1,16 @@
-import { InputError } from '@fleet-twin/events';
 import iconv from 'iconv-lite';
+import { refuseBinary, SIGNATURE_BYTES } from './signatures';
 
 const utf8 = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
-const SNIFF_BYTES = 4;
 /** A run of non-ASCII bytes is held back until it ends, but not without limit. */
 const HELD_BYTES_MAX = 1024 * 1024;
 
-function join(first: Uint8Array, second: Uint8Array): Uint8Array {
+export function join(first: Uint8Array, second: Uint8Array): Uint8Array {
   if (first.length === 0) return second;
   const bytes = new Uint8Array(first.length + second.length);
   bytes.set(first);
   bytes.set(second, first.length);
   return bytes;
-}
-
-/** Throws if a file starts as gzip does. */
-export function refuseCompressed(file: string, start: Uint8Array): void {
-  if (start[0] !== 0x1f || start[1] !== 0x8b) return;
-  throw new InputError(`${file}: is compressed. Unpack it first, for example with gunzip -c.`);
 }
 
 /** By its byte-order mark or, since every format we read starts in ASCII, by where the zero bytes are. */
@@ -28,11 +21,9 @@ function wideEncoding([a, b, c, d]: Uint8Array): string | undefined {
   return a === 0 && b === 0 && d !== 0 ? 'utf-32be' : undefined;
 }
 
-type LineEnds = 'unified' | 'kept';
-
 /**
  * Turns a file's bytes into text, a chunk at a time, however it was saved: UTF-8, UTF-16 or UTF-32, with or
- * without a byte-order mark, or Windows-1252. Every line ends in \n, unless their ends are to be kept.
+ * without a byte-order mark, or Windows-1252.
  */
 export class TextReader {
   private guessedCodePage = false;
@@ -40,12 +31,13 @@ export class TextReader {
   private sniffed = false;
   private wide: ReturnType<typeof iconv.getDecoder> | undefined;
   private started = false;
-  private afterReturn = false;
+  private wideName: string | undefined;
 
-  constructor(
-    private readonly file: string,
-    private readonly lineEnds: LineEnds = 'unified',
-  ) {}
+  constructor(private readonly file: string) {}
+
+  get encoding(): string {
+    return this.wideName?.toUpperCase() ?? (this.guessedCodePage ? 'Windows-1252' : 'UTF-8');
+  }
 
   /** What was guessed, for the user to check. */
   get warnings(): string[] {
@@ -60,19 +52,16 @@ export class TextReader {
     if (text === '') return text;
     if (!this.started) text = text.replace(/^\uFEFF+/, '');
     this.started = true;
-    if (this.lineEnds === 'kept') return text;
-    if (this.afterReturn && text.startsWith('\n')) text = text.slice(1);
-    this.afterReturn = text.endsWith('\r');
-    return text.replace(/\r\n?/g, '\n');
+    return text;
   }
 
   private decode(bytes: Uint8Array, last: boolean): string {
     this.held = bytes;
     if (!this.sniffed) {
-      if (bytes.length < SNIFF_BYTES && !last) return '';
-      refuseCompressed(this.file, bytes);
-      const encoding = wideEncoding(bytes);
-      this.wide = encoding === undefined ? undefined : iconv.getDecoder(encoding);
+      if (bytes.length < SIGNATURE_BYTES && !last) return '';
+      refuseBinary(this.file, bytes);
+      this.wideName = wideEncoding(bytes);
+      this.wide = this.wideName === undefined ? undefined : iconv.getDecoder(this.wideName);
       this.sniffed = true;
     }
     let end = this.wide || last ? bytes.length : bytes.findLastIndex((byte) => byte < 0x80) + 1;
@@ -104,12 +93,13 @@ function tryUtf8(bytes: Uint8Array): string | undefined {
   }
 }
 
-/** A small file that is read whole. */
+/** A small file that is read whole. Every line ends in \n, unless their ends are to be kept. */
 export function readTextFile(
   bytes: Uint8Array,
   file: string,
-  lineEnds?: LineEnds,
+  lineEnds: 'unified' | 'kept' = 'unified',
 ): { text: string; warnings: string[] } {
-  const reader = new TextReader(file, lineEnds);
-  return { text: reader.read(bytes, true), warnings: reader.warnings };
+  const reader = new TextReader(file);
+  const text = reader.read(bytes, true);
+  return { text: lineEnds === 'kept' ? text : text.replace(/\r\n?/g, '\n'), warnings: reader.warnings };
 }

@@ -1,32 +1,42 @@
 import {
-  type DeviceEvent,
   readChoice,
   readDeviceId,
-  readInteger,
   readLabels,
   required,
   SECOND_US,
-  TIME_MAX_US,
   withDerivedIdentity,
 } from '@fleet-twin/events';
+import type { LogContext } from '../log-context';
+import { plain } from './names';
+import { type RowReader, valueOf } from './row';
+import { statusFact } from './status-change';
 
-export function isRipeAtlasRecord(record: Record<string, unknown>): boolean {
-  return 'prb_id' in record || 'msm_id' in record;
+const COLUMNS = { device: 'prb_id', time: 'timestamp', status: 'event' };
+const LABELS = ['controller', 'asn'];
+
+export function isRipeAtlas(names: readonly string[]): boolean {
+  return names.some((name) => /^\W*(?:prb|msm)[_ ]?id\s*$/i.test(name));
 }
 
 /** A probe that has lost its controller keeps trying to reach one, so a disconnect is CONNECTING. */
 const STATUSES = { connect: 'CONNECTED', disconnect: 'CONNECTING' } as const;
 
-/** A connection event of a RIPE Atlas probe. The source says nothing of network reasons, so it has none. */
-export function eventFromRipeAtlas(record: Record<string, unknown>): DeviceEvent {
-  const device = required(record, 'prb_id', readDeviceId);
-  const stamp = { atUs: required(record, 'timestamp', readSeconds) * SECOND_US, tickUs: SECOND_US };
-  const status =
-    STATUSES[required(record, 'event', (value) => readChoice(value, ['connect', 'disconnect'] as const))];
-  const labels = readLabels({ controller: record.controller, asn: record.asn });
-  return withDerivedIdentity(device, stamp, { type: 'network.status-changed', status, reasons: 0 }, labels);
-}
-
-function readSeconds(value: unknown): number {
-  return readInteger(value, 0, TIME_MAX_US / SECOND_US - 1);
+/** Connection events of RIPE Atlas probes. The source says nothing of network reasons, so they have none. */
+export function ripeAtlasRows(names: readonly string[], { tally, times }: LogContext): RowReader {
+  const used = [...Object.values(COLUMNS), ...LABELS];
+  const indexes = used.map((key) => names.findIndex((name) => plain(name) === plain(key)));
+  tally.layout.columns ??= {
+    ...COLUMNS,
+    labels: LABELS,
+    unused: names.filter((_, at) => !indexes.includes(at)),
+  };
+  return (cells) => {
+    const record = Object.fromEntries(used.map((key, at) => [key, valueOf(cells[indexes[at]!]) || null]));
+    const device = required(record, 'prb_id', readDeviceId);
+    const atUs = required(record, 'timestamp', (value) => times.read(value, 'utc'));
+    const word = required(record, 'event', (value) => readChoice(value, ['connect', 'disconnect'] as const));
+    const labels = readLabels({ controller: record.controller, asn: record.asn });
+    tally.noteStatus(word, STATUSES[word]);
+    tally.add(withDerivedIdentity(device, { atUs, tickUs: SECOND_US }, statusFact(STATUSES[word]), labels));
+  };
 }

@@ -1,4 +1,5 @@
-export const RECORD_LENGTH_MAX = 64 * 1024;
+import { RECORD_LENGTH_MAX, TOO_LONG } from './lines';
+
 export const RECORD_NESTING_MAX = 16;
 
 /** One JSON value of a file, or why it could not be read. `line` is where it starts. */
@@ -23,6 +24,7 @@ const SNIFF_LENGTH = 256;
 export class JsonRecordReader {
   private mode: 'undecided' | 'lines' | 'spanning' = 'undecided';
   private line = 1;
+  private afterReturn = false;
   /** The text of the current record from earlier chunks. Past the limit it is no longer added to. */
   private held = '';
 
@@ -44,9 +46,10 @@ export class JsonRecordReader {
 
   /** Pass `last` with the final chunk, which may be empty. */
   read(chunk: string, last: boolean): void {
-    let text = chunk;
+    let text = (this.afterReturn && chunk.startsWith('\n') ? chunk.slice(1) : chunk).replace(/\r\n?/g, '\n');
+    if (chunk !== '') this.afterReturn = chunk.endsWith('\r');
     if (this.mode === 'undecided') {
-      text = this.held + chunk;
+      text = this.held + text;
       this.held = text;
       const tooEarly = text.trimStart().length < SNIFF_LENGTH && text.length < RECORD_LENGTH_MAX;
       if (tooEarly && !LINES_START.test(text) && !last) return;
@@ -141,10 +144,7 @@ export class JsonRecordReader {
     const text = this.held;
     this.held = '';
     if (text.length > RECORD_LENGTH_MAX) {
-      this.onRecord({
-        line,
-        problem: `the record is longer than the limit of ${RECORD_LENGTH_MAX} characters.`,
-      });
+      this.onRecord({ line, problem: TOO_LONG });
     } else if (text.trim() !== '') {
       this.onRecord(parse(line, text.trim()));
     }

@@ -1,94 +1,112 @@
 import { InputError } from '@fleet-twin/events';
-import { EventReader, type Rejection, REJECTIONS_KEPT_MAX } from '@fleet-twin/importers';
+import {
+  BrokenOff,
+  type GivenOptions,
+  LogImport,
+  readOptions,
+  type SurveyedLog,
+} from '@fleet-twin/importers';
+import { createGunzip } from 'node:zlib';
 import { checkFleetName, type Context } from '../context';
 import { Exit } from '../failure';
-import { note, warn } from '../terminal/output';
+import { note } from '../terminal/output';
 import { progressLine } from '../terminal/progress';
-import { table } from '../terminal/table';
-import { count, counted } from '../terminal/wording';
-import { checkLogFile, readLogFile } from './log-files';
+import { counted } from '../terminal/wording';
+import { ImportReport } from './import-report';
+import { type LogFile, logFilesAt } from './log-files';
 import { Upload } from './upload';
 
-export interface ImportOptions {
-  readonly fleet: string;
+export interface ImportOptions extends GivenOptions {
+  readonly fleet?: string;
+  readonly dryRun?: boolean;
   readonly strict?: boolean;
 }
 
-const REJECTIONS_SHOWN_MAX = 20;
+/** Unpacked text comes in pieces of this size, and each costs a turn of the event loop. */
+const UNPACKED_BYTES = 256 * 1024;
 
 export async function importLogs(
   context: Context,
-  files: readonly string[],
+  paths: readonly string[],
   options: ImportOptions,
 ): Promise<void> {
-  checkFleetName(options.fleet);
-  const totalBytes = files.map(checkLogFile).reduce((sum, bytes) => sum + bytes);
-  const upload = new Upload(context, options.fleet);
-  const readers = files.map((file) => ({ file, reader: new EventReader(file) }));
-  const showProgress = progressLine('Importing');
-  let [bytes, events, complete] = [0, 0, true];
+  const { fleet, dryRun } = options;
+  if (fleet !== undefined) checkFleetName(fleet);
+  else if (!dryRun) throw new InputError('Name the fleet to import into with --fleet, or give --dry-run.');
+  const logs = new LogImport(readOptions(options), () => createGunzip({ chunkSize: UNPACKED_BYTES }));
+  const files = [...new Set(paths)].flatMap((path) => logFilesAt(path, context.signal));
+  const upload = dryRun ? undefined : new Upload(context, fleet!);
+  const report = new ImportReport(fleet, upload);
+
   let failure: Error | undefined;
   try {
-    for (const { file, reader } of readers) {
-      for await (const chunk of readLogFile(file, context.signal)) {
-        const read = reader.read(chunk, false);
-        await upload.add(read);
-        bytes += chunk.length;
-        showProgress({
-          share: bytes <= totalBytes ? bytes / totalBytes : undefined,
-          events: (events += read.length),
-        });
-      }
-      await upload.add(reader.read(new Uint8Array(), true));
-    }
+    const surveyed: SurveyedLog[] = [];
+    for (const file of files) surveyed.push(await survey(logs, file));
+    await readAll(files, surveyed, upload, report);
   } catch (error) {
-    complete = false;
+    report.complete = false;
     if (!context.signal.aborted) failure = error as Error;
   }
-  await upload.finish().catch((error: Error) => (failure ??= error));
+  await upload?.finish().catch((error: Error) => (failure ??= error));
   if (failure) {
-    if (upload.accepted > 0) note(`${counted(upload.accepted, 'event')} had been stored before this error:`);
+    if (upload?.accepted) note(`${counted(upload.accepted, 'event')} had been stored before this error:`);
     throw failure;
   }
 
-  const { accepted, duplicates } = upload;
-  const rejected = readers.reduce((sum, { reader }) => sum + reader.rejected, 0);
-  const rejections = readers.flatMap(({ file, reader }) =>
-    reader.rejections.map((rejection) => ({ file, ...rejection })),
-  );
-  const warnings = readers.flatMap(({ reader }) => reader.warnings);
-  if (complete && accepted + duplicates + rejected === 0)
-    throw new InputError(`${files.join(', ')}: holds no events.`);
-
-  warn(...warnings);
-  note(...rejections.slice(0, REJECTIONS_SHOWN_MAX).map(describeRejection));
-  if (rejected > REJECTIONS_SHOWN_MAX) note(`…and ${count(rejected - REJECTIONS_SHOWN_MAX)} more rejected.`);
-  const totals = { accepted, duplicates, rejected, devices: upload.devices.size };
-  context.answer(
-    {
-      fleet: options.fleet,
-      ...totals,
-      complete,
-      rejections: rejections.slice(0, REJECTIONS_KEPT_MAX),
-      warnings,
-    },
-    () => table([['Accepted', 'Duplicates', 'Rejected', 'Devices'], Object.values(totals)]),
-  );
-
-  if (!complete) {
-    note('The import was stopped. Run it again to finish: what is stored will count as duplicates.');
+  if (report.complete && report.events + report.rejected === 0) {
+    const why = report.skipped > 0 ? ` ${counted(report.skipped, 'record')} had nothing on connections.` : '';
+    throw new InputError(`${paths.join(', ')}: holds no events.${why}`);
+  }
+  report.show(context);
+  if (context.signal.aborted && !report.complete) {
+    if (upload)
+      note('The import was stopped. Run it again to finish: what is stored will count as duplicates.');
     context.exitCode = Exit.interrupted;
-  } else if (accepted + duplicates === 0) {
+  } else if (report.events === 0) {
     note(
-      'No event could be read, so nothing was stored. import reads fleet-twin events and RIPE Atlas connection events, as JSON.',
+      'No event could be read, so nothing was stored. fleet-twin help import lists the options for reading.',
     );
     context.exitCode = Exit.badInput;
-  } else if (rejected > 0 && options.strict) {
+  } else if (!report.complete || (report.rejected > 0 && options.strict)) {
     context.exitCode = Exit.badInput;
   }
 }
 
-/** More records than lines so far means that lines hold several, so the line alone would not find it. */
-function describeRejection({ file, line, record, reason }: Rejection & { file: string }): string {
-  return `${file}:${line}: ${record > line ? `record ${record}: ` : ''}${reason}`;
+async function survey(logs: LogImport, file: LogFile): Promise<SurveyedLog> {
+  const log = await logs.survey(file);
+  if (log.problem === undefined) return log;
+  throw new InputError(
+    `${log.problem}\nNo format was recognised in ${file.name}, so nothing was stored. fleet-twin help import lists the formats.`,
+  );
+}
+
+/** Each log is let go once it is read, since its reader knows its devices. */
+async function readAll(
+  files: readonly LogFile[],
+  surveyed: SurveyedLog[],
+  upload: Upload | undefined,
+  report: ImportReport,
+): Promise<void> {
+  const showProgress = progressLine(upload ? 'Importing' : 'Reading');
+  const totalBytes = files.reduce((sum, { bytes }) => sum + bytes, 0);
+  let bytesBefore = 0;
+  for (const file of files) {
+    const log = surveyed.shift()!;
+    try {
+      for await (const events of log.events()) {
+        await upload?.add(events);
+        const share = (bytesBefore + file.bytesRead) / totalBytes;
+        showProgress({
+          share: share <= 1 ? share : undefined,
+          events: report.events + log.reader.tally.events,
+        });
+      }
+    } catch (error) {
+      if (!(error instanceof BrokenOff)) throw error;
+      report.noteDamage(error.message);
+    } finally {
+      report.add(log.reader);
+    }
+    bytesBefore += file.bytesRead;
+  }
 }

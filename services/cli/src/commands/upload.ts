@@ -12,7 +12,6 @@ const BATCH_MS = 2000;
 export class Upload {
   accepted = 0;
   duplicates = 0;
-  readonly devices = new Set<string>();
   private readonly batch = new BatchWriter();
   private fleetId: number | undefined;
   /** The last batch that was handed on. Once one has failed, so has every later one. */
@@ -26,10 +25,7 @@ export class Upload {
   ) {}
 
   async add(events: readonly DeviceEvent[]): Promise<void> {
-    for (const event of events) {
-      this.batch.add(event);
-      this.devices.add(event.device);
-    }
+    for (const event of events) this.batch.add(event);
     if (this.batch.count >= BATCH_EVENTS || this.batch.byteLength >= BATCH_BYTES) this.handOn();
     else this.timer ??= setTimeout(() => this.handOn(), BATCH_MS);
     await this.sentBefore;

@@ -1,0 +1,43 @@
+import { InputError } from '@fleet-twin/events';
+import { refuseNoise, refuseTar } from './bytes/signatures';
+import type { LogContext } from './log-context';
+import { isMicrovisorLine, microvisorLog } from './logs/microvisor';
+import { isMosquittoLine, mosquittoLog } from './logs/mosquitto';
+import { jsonLog } from './records/json-log';
+import { tableLog } from './records/table-log';
+import { namedTable, regularTable } from './records/table-shape';
+import { linesOf, type TextSink } from './syntax/lines';
+
+const JSON_START = /^\s*(?:\{\s*(?:"|$)|\[\s*(?:[[{"]|$))/;
+
+/**
+ * The reader for a log that starts with `sample`. Unless it `mustDecide`, it goes only by sure signs, and returns
+ * undefined if there are none yet.
+ */
+export function readerFor(sample: string, context: LogContext, mustDecide: boolean): TextSink | undefined {
+  const { file, options } = context;
+  refuseTar(file, sample);
+  if (options.format === 'mosquitto') return mosquittoLog(context);
+  if (options.format === 'microvisor') return microvisorLog(context);
+  if (options.syntax === 'json') return jsonLog(sample, context);
+
+  const lines = linesOf(sample);
+  if (!options.format && !options.syntax) {
+    if (lines.some(isMosquittoLine)) return mosquittoLog(context);
+    if (lines.some((line) => isMicrovisorLine(line, options.device !== undefined)))
+      return microvisorLog(context);
+  }
+  const mayBeJson = options.syntax !== 'csv';
+  if (mayBeJson && JSON_START.test(lines.find((line) => line.trim() !== '') ?? ''))
+    return jsonLog(sample, context);
+  const named = namedTable(sample, options);
+  if (named && (named.samples.length > 0 || mustDecide)) return tableLog(named, context);
+  if (!mustDecide) return undefined;
+
+  if (mayBeJson && lines.some((line) => JSON_START.test(line))) return jsonLog(sample, context);
+  refuseNoise(file, sample);
+  const table = regularTable(sample);
+  if (table) return tableLog(table, context);
+  if (mayBeJson) return jsonLog(sample, context);
+  throw new InputError(`${file}: is not a table with commas, semicolons, tabs or bars between its cells.`);
+}

@@ -1,0 +1,117 @@
+import { type DeviceEvent, InputError } from '@fleet-twin/events';
+import { BrokenOff, gunzipped, type Inflater } from './bytes/gunzip';
+import { EventReader } from './event-reader';
+import type { ReadOptions } from './options';
+import { AwsSessions } from './records/aws-sessions';
+
+export interface LogSource {
+  readonly name: string;
+  /** Whether `open` can be called again, to read from the start. A pipe's cannot. */
+  readonly rewinds: boolean;
+  readonly writtenAtUs: number;
+  /** An empty chunk says that no more has come for a while. */
+  open(): AsyncIterable<Uint8Array>;
+}
+
+/** A log that has been looked into, and is ready to be read. */
+export interface SurveyedLog {
+  readonly reader: EventReader;
+  /** Set if no record was of any format: why the first was not. */
+  readonly problem: string | undefined;
+  /** Throws `BrokenOff` after the last events of a damaged archive. */
+  events(): AsyncGenerator<DeviceEvent[]>;
+}
+
+/** How far a log is searched for its first event, and a pipe for a date that shows the order of day and month. */
+const FIRST_EVENT_BYTES_MAX = 4 * 1024 * 1024;
+const LOOK_AHEAD_BYTES_MAX = 32 * 1024 * 1024;
+const NOTHING = new Uint8Array();
+
+/** The logs of one import. Each is surveyed first, so that what would stop it is found before anything is stored. */
+export class LogImport {
+  private readonly awsSessions = new AwsSessions();
+
+  constructor(
+    private readonly options: ReadOptions,
+    private readonly createGunzip: () => Inflater,
+    /** Sees every chunk of the text before it is read, and may refuse it or let other work go first. */
+    private readonly onChunk: (bytesSoFar: number) => Promise<void> | void = () => undefined,
+  ) {}
+
+  async survey(source: LogSource): Promise<SurveyedLog> {
+    const options = { ...this.options, writtenAtUs: source.writtenAtUs };
+    const scout = new EventReader(source.name, options);
+    const chunks = this.chunksOf(source, scout);
+    const seen: Uint8Array[] = [];
+    let bytes = 0;
+    let broken: BrokenOff | undefined;
+    try {
+      while (!isSettled(scout, bytes, source.rewinds)) {
+        const { done, value = NOTHING } = (await chunks.next()) as IteratorResult<Uint8Array, undefined>;
+        scout.read(value, done === true);
+        if (done) break;
+        if (!source.rewinds) seen.push(value);
+        bytes += value.length;
+      }
+    } catch (error) {
+      if (!(error instanceof BrokenOff)) {
+        await chunks.return();
+        throw error;
+      }
+      broken = error;
+      scout.read(NOTHING, false);
+    }
+    if (source.rewinds) await chunks.return();
+
+    const { order, warning } = scout.times.evidence.conclude(source.name);
+    const reader = new EventReader(source.name, { ...options, shownOrder: order }, this.awsSessions);
+    reader.gzip = scout.gzip;
+    if (warning) reader.tally.warnOnce('date order', () => warning);
+    const again = source.rewinds ? () => this.chunksOf(source, reader) : () => replayed(seen, broken, chunks);
+    const problem = problemOf(scout);
+    if (broken && scout.tally.layout.format === undefined) throw new InputError(broken.message);
+    return { reader, problem, events: () => eventsOf(again(), reader) };
+  }
+
+  private async *chunksOf(source: LogSource, reader: EventReader): AsyncGenerator<Uint8Array, void> {
+    const createGunzip = () => {
+      reader.gzip = true;
+      return this.createGunzip();
+    };
+    let bytes = 0;
+    for await (const chunk of gunzipped(source.name, source.open(), createGunzip)) {
+      await this.onChunk((bytes += chunk.length));
+      yield chunk;
+    }
+  }
+}
+
+function isSettled({ tally, times, awsSessions }: EventReader, bytes: number, rewinds: boolean): boolean {
+  if (times.evidence.inDoubt) return !rewinds && bytes > LOOK_AHEAD_BYTES_MAX;
+  return tally.events + awsSessions.held > 0 || bytes > FIRST_EVENT_BYTES_MAX;
+}
+
+function problemOf({ file, tally: { layout, rejections } }: EventReader): string | undefined {
+  const [first] = rejections;
+  return layout.format === undefined && first ? `${file}:${first.line}: ${first.reason}` : undefined;
+}
+
+async function* replayed(seen: Uint8Array[], broken: BrokenOff | undefined, rest: AsyncIterable<Uint8Array>) {
+  for (let chunk = seen.shift(); chunk; chunk = seen.shift()) yield chunk;
+  if (broken) throw broken;
+  yield* rest;
+}
+
+async function* eventsOf(
+  chunks: AsyncIterable<Uint8Array>,
+  reader: EventReader,
+): AsyncGenerator<DeviceEvent[]> {
+  try {
+    for await (const chunk of chunks) yield reader.read(chunk, false);
+  } catch (error) {
+    // What is held back is sound, unlike the last line, which may be cut anywhere.
+    if (error instanceof BrokenOff) yield reader.read(NOTHING, false);
+    throw error;
+  }
+  yield reader.read(NOTHING, true);
+}

@@ -1,0 +1,90 @@
+import type { ReadOptions } from '../options';
+import { splitRow } from '../syntax/csv-rows';
+import { linesOf } from '../syntax/lines';
+import { timeShapeOf } from '../time/time-reader';
+import { formatOfNames } from './bind-rows';
+import { candidatesFor } from './columns';
+
+export interface TableShape {
+  readonly delimiter: string;
+  /** The header's, or the first row's if there is no header. */
+  readonly line: number;
+  readonly hasHeader: boolean;
+  /** Where there is no header, the columns' numbers. */
+  readonly names: readonly string[];
+  readonly samples: readonly (readonly string[])[];
+  /** The rows above the header. */
+  readonly titles: readonly (readonly string[])[];
+}
+
+const DELIMITERS = [',', ';', '\t', '|'];
+const LINES_SEARCHED = 200;
+const COLUMNS_MAX = 1000;
+
+/** Under each delimiter, the cells of each line. One that does not split has none. */
+function splittings(sample: string): { delimiter: string; rows: string[][] }[] {
+  const lines = linesOf(sample, LINES_SEARCHED);
+  const declared = /^"?sep=(.)"?[\s,;]*$/i.exec(lines[0]!)?.[1];
+  return (declared ? [declared] : DELIMITERS).map((delimiter) => ({
+    delimiter,
+    rows: lines.map((line) => {
+      const cells = /^\s*[[{]\s*["{]/.test(line) ? undefined : splitRow(line, delimiter);
+      return Array.isArray(cells) && cells.length <= COLUMNS_MAX ? cells.map((cell) => cell.trim()) : [];
+    }),
+  }));
+}
+
+const filled = (cells: readonly string[]) => cells.filter(Boolean).length;
+const hasTime = (cells: readonly string[]) => cells.some(timeShapeOf);
+
+/** How many of device, time and status a row names. */
+export function rolesNamed(cells: readonly string[], options: ReadOptions): number {
+  if (filled(cells) < 2 || hasTime(cells)) return 0;
+  if (formatOfNames(cells)) return 3;
+  const has = (role: Parameters<typeof candidatesFor>[0]) =>
+    candidatesFor(role, cells, options).some(
+      (index) => !options.mapping.columns[role]?.includes(String(index + 1)),
+    );
+  return Number(has('device')) + Number(has('time') || has('date')) + Number(has('status'));
+}
+
+function shapeAt(delimiter: string, rows: string[][], index: number, hasHeader: boolean): TableShape {
+  const names = hasHeader ? rows[index]! : rows[index]!.map((_, column) => String(column + 1));
+  const samples = rows.slice(index + Number(hasHeader)).filter((cells) => filled(cells) > 1);
+  return { delimiter, line: index + 1, hasHeader, names, samples, titles: rows.slice(0, index) };
+}
+
+/** A table whose header has names that are known. */
+export function namedTable(sample: string, options: ReadOptions): TableShape | undefined {
+  let best: { roles: number; shape?: TableShape } = { roles: 1 };
+  for (const { delimiter, rows } of splittings(sample)) {
+    for (const [index, cells] of rows.entries()) {
+      const roles = rolesNamed(cells, options);
+      if (roles > best.roles || (roles === best.roles && index + 1 < (best.shape?.line ?? 0)))
+        best = { roles, shape: shapeAt(delimiter, rows, index, true) };
+      if (roles === 3) break;
+    }
+  }
+  return best.shape;
+}
+
+/** Any table: most of its lines split into the same number of cells. */
+export function regularTable(sample: string): TableShape | undefined {
+  let best: { score: number; shape?: TableShape } = { score: 0 };
+  for (const { delimiter, rows } of splittings(sample)) {
+    const widths = rows.filter((cells) => filled(cells) > 1).map(({ length }) => length);
+    const often = (width: number) => widths.filter((other) => other === width).length;
+    const [width = 0] = [...new Set(widths)].sort((a, b) => often(b) - often(a) || b - a);
+    const table = rows.filter((cells) => cells.length === width && filled(cells) > 1);
+    const firstRow = table.find((cells) => hasTime(cells) && filled(cells) > Math.min(2, width - 1));
+    const score = width * (table.length + table.filter(hasTime).length);
+    const lines = rows.filter((cells) => filled(cells) > 0).length;
+    if (score <= best.score || (!firstRow && table.length < 2) || 4 * table.length < lines) continue;
+    const header = firstRow ? table[table.indexOf(firstRow) - 1] : table[0];
+    best = {
+      score,
+      shape: shapeAt(delimiter, rows, rows.indexOf(header ?? firstRow!), header !== undefined),
+    };
+  }
+  return best.shape;
+}

@@ -1,0 +1,86 @@
+import { type EventReader, type Reading, type Rejection, REJECTIONS_KEPT_MAX } from '@fleet-twin/importers';
+import type { Context } from '../context';
+import { note, warn } from '../terminal/output';
+import { table } from '../terminal/table';
+import { count } from '../terminal/wording';
+import { readingInDetail, readingInShort } from './log-reading';
+import type { Upload } from './upload';
+
+const SHOWN_MAX = 20;
+
+/** What an import, or a dry run if there is no upload, has found in its logs. */
+export class ImportReport {
+  complete = true;
+  events = 0;
+  skipped = 0;
+  rejected = 0;
+  private readonly devices = new Set<string>();
+  private readonly files: (Reading & { file: string })[] = [];
+  private readonly rejections: (Rejection & { file: string })[] = [];
+  private readonly warnings: string[] = [];
+  private readonly damage: string[] = [];
+
+  constructor(
+    private readonly fleet: string | undefined,
+    private readonly upload: Upload | undefined,
+  ) {}
+
+  add({ file, reading, tally, warnings }: EventReader): void {
+    this.files.push({ file, ...reading });
+    this.events += reading.events;
+    this.skipped += reading.skipped;
+    this.rejected += reading.rejected;
+    for (const device of tally.devices.keys()) this.devices.add(device);
+    for (const rejection of tally.rejections.slice(0, REJECTIONS_KEPT_MAX - this.rejections.length))
+      this.rejections.push({ file, ...rejection });
+    this.warnings.push(...warnings);
+  }
+
+  noteDamage(message: string): void {
+    this.complete = false;
+    this.damage.push(message);
+  }
+
+  show(context: Context): void {
+    const { fleet, upload, events, skipped, rejected, complete, rejections, warnings, files, damage } = this;
+    note(...rejections.slice(0, SHOWN_MAX).map(describeRejection), ...more(rejected, 'rejected'));
+    if (upload) note(...files.slice(0, SHOWN_MAX).map(readingInShort), ...more(files.length, 'files'));
+    warn(...warnings.slice(0, SHOWN_MAX));
+    note(...more(warnings.length, 'warnings'), ...damage);
+
+    const counts = upload ? { accepted: upload.accepted, duplicates: upload.duplicates } : { events };
+    const totals = { ...counts, rejected, ...(skipped > 0 && { skipped }), devices: this.devices.size };
+    const error = damage.length > 0 && { error: { code: 'bad-input', message: damage.join('\n') } };
+    const heads = Object.keys(totals).map((name) => name[0]!.toUpperCase() + name.slice(1));
+    context.answer(
+      {
+        fleet,
+        ...(!upload && { dryRun: true }),
+        ...totals,
+        skipped,
+        complete,
+        rejections,
+        warnings,
+        files,
+        ...error,
+      },
+      () =>
+        upload
+          ? table([heads, Object.values(totals)])
+          : [
+              ...files.flatMap(readingInDetail),
+              ...(files.length > 1 ? [...table([heads, Object.values(totals)]), ''] : []),
+              'This was a dry run: nothing was stored.',
+            ],
+    );
+  }
+}
+
+function more(total: number, what: string): string[] {
+  return total > SHOWN_MAX ? [`…and ${count(total - SHOWN_MAX)} more ${what}.`] : [];
+}
+
+/** More records than lines so far means that lines hold several, so the line alone would not find it. */
+function describeRejection({ file, line, record, reason }: Rejection & { file: string }): string {
+  return `${file}:${line}: ${record > line ? `record ${record}: ` : ''}${reason}`;
+}

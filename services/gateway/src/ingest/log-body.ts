@@ -1,0 +1,86 @@
+import { type DeviceEvent, MILLISECOND_US } from '@fleet-twin/events';
+import {
+  BrokenOff,
+  FORMAT_CHOICES,
+  type GivenOptions,
+  LogImport,
+  type Reading,
+  readOptions,
+  type Rejection,
+} from '@fleet-twin/importers';
+import { ServiceError } from '@fleet-twin/service-kit';
+import { setImmediate } from 'node:timers/promises';
+import { createGunzip } from 'node:zlib';
+import { flag, optional, repeated } from '../http/parameters';
+import { checkCount } from './packed-body';
+
+export const LOG_PARAMETERS = {
+  dryRun: flag('Only say how the body would be read. Nothing is stored, and no fleet is made'),
+  format: optional(`Instead of detecting it: ${FORMAT_CHOICES.join(', ')}`, String),
+  map: repeated('Columns and status words, such as device=Serial or lost=NOK', String),
+  device: optional('The device of a log that names none', String),
+  timezone: optional('Of times without a zone, such as Europe/Berlin', String),
+  dateOrder: optional('dmy, mdy or ymd, for dates such as 03/04/2031', String),
+  year: optional('Of the first line, where times have no year', String),
+  label: repeated('KEY=VALUE, to add to every device', String),
+};
+
+/** Other requests get a turn after each piece of a body of this size. */
+const PIECE_BYTES = 64 * 1024;
+const UNPACKED_MIB_MAX = 64;
+
+export interface Received {
+  readonly events: DeviceEvent[];
+  readonly rejected: number;
+  readonly skipped: number;
+  readonly rejections: Rejection[];
+  readonly warnings: string[];
+  readonly reading?: Reading;
+  /** Why the rest of the body could not be read. */
+  readonly damage?: string | undefined;
+}
+
+export async function readLogBody(body: Uint8Array, options: GivenOptions): Promise<Received> {
+  const logs = new LogImport(readOptions(options, 'parameter'), createGunzip, checkUnpacked);
+  const writtenAtUs = Date.now() * MILLISECOND_US;
+  const log = await logs.survey({ name: 'body', rewinds: true, writtenAtUs, open: () => piecesOf(body) });
+  const { tally } = log.reader;
+  const events: DeviceEvent[] = [];
+  let damage: string | undefined;
+  try {
+    for await (const read of log.events()) {
+      for (const event of read) events.push(event);
+      checkCount(events.length + tally.rejected);
+    }
+  } catch (error) {
+    if (!(error instanceof BrokenOff)) throw error;
+    damage = error.message;
+  }
+  const { rejected, skipped, rejections } = tally;
+  return {
+    events,
+    rejected,
+    skipped,
+    rejections,
+    warnings: log.reader.warnings,
+    reading: log.reader.reading,
+    damage,
+  };
+}
+
+async function* piecesOf(body: Uint8Array): AsyncGenerator<Uint8Array> {
+  for (let start = 0; start < body.length; start += PIECE_BYTES) {
+    if (start > 0) await setImmediate();
+    yield body.subarray(start, start + PIECE_BYTES);
+  }
+}
+
+async function checkUnpacked(bytes: number): Promise<void> {
+  if (bytes > UNPACKED_MIB_MAX * 1024 * 1024) {
+    throw new ServiceError(
+      'too-large',
+      `The body unpacks to more than the limit of ${UNPACKED_MIB_MAX} MiB. Send it in parts, or use fleet-twin import.`,
+    );
+  }
+  if (bytes > PIECE_BYTES) await setImmediate();
+}
