@@ -70,7 +70,9 @@ export class SerialChannels {
         this.ofType('CONFIGFETCH').reply = { atUs };
         return;
       case 'configFailed':
-        this.endFetch(second === 1 ? 'KEYNOTFOUND' : second ? 'SERVERERROR' : 'ABANDONED', atUs);
+        // The fetch ended with its reply, which a capture that starts here has missed.
+        if (this.last('CONFIGFETCH'))
+          this.endFetch(second === 1 ? 'KEYNOTFOUND' : second ? 'SERVERERROR' : 'ABANDONED', atUs);
         return this.failed('mvReadConfigResponseItem', first, atUs);
       case 'timedOut':
         if (meant?.request === 'ended') return;
