@@ -37,6 +37,7 @@ export {
 export * from './names';
 export { BatchPartitioner, type PartitionBatch, partitionOf } from './partition';
 export { Reason, REASON_NAMES, type ReasonName, reasonNames } from './reasons';
+export { formatSpeed, parseSpeed } from './speed';
 export {
   CAUSE_LENGTH_MAX,
   CONFIG_KEY_LENGTH_MAX,

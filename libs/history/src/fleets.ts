@@ -12,7 +12,7 @@ export interface FleetRecord {
   readonly version: number;
   readonly name: string;
   /** One made by a `config` write has no devices yet, and any run may take its place. */
-  readonly source: 'simulation' | 'live' | 'import' | 'config';
+  readonly source: 'simulation' | 'live' | 'replay' | 'import' | 'config';
   /** A `staged` fleet does not have its name yet. One that is `dropping` no longer has it. */
   readonly state: 'ready' | 'simulating' | 'live' | 'stopped' | 'staged' | 'dropping' | 'dropped';
   readonly createdAtUs: number;

@@ -16,7 +16,15 @@ export type { ClickHouseSettings, HttpClickHouse } from './http-clickhouse';
 export { migrate } from './migrations/migrate';
 export type { LabelFilter, Selection } from './queries/device-changes';
 export { type DeviceIdsQuery, deviceIds } from './queries/device-ids';
+export { Diff, diff, type DiffQuery } from './queries/diff';
 export { Drift, drift, type DriftQuery } from './queries/drift';
+export {
+  type EventCursor,
+  type SelectedEvents,
+  selectedEvents,
+  type SelectedEventsQuery,
+} from './queries/event-pages';
+export { type EventSelection, type EventSpan, eventSpan } from './queries/event-selection';
 export { countRows, type EventsQuery, firstSeenUs, readEventPage, storedAmong } from './queries/events';
 export {
   DeviceList,
@@ -24,6 +32,7 @@ export {
   fleetState,
   FleetState,
   listDevices,
+  type Standing,
   type StateQuery,
 } from './queries/fleet-state';
 export { labelsInUse, type LabelUse } from './queries/labels';

@@ -59,6 +59,18 @@ export class Analytics extends AnalyticsService {
     return history.listDevices(this.clickhouse, query);
   }
 
+  diff(query: history.DiffQuery): Promise<history.Diff> {
+    return history.diff(this.clickhouse, query);
+  }
+
+  selectedEvents(query: history.SelectedEventsQuery): Promise<history.SelectedEvents> {
+    return history.selectedEvents(this.clickhouse, query);
+  }
+
+  eventSpan(selection: history.EventSelection): Promise<history.EventSpan> {
+    return history.eventSpan(this.clickhouse, selection);
+  }
+
   async events(query: history.EventsQuery, limit: number): Promise<EventPage> {
     const events: EventJson[] = [];
     const next = await history.readEventPage(this.clickhouse, query, limit, (event) =>

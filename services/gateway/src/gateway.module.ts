@@ -22,8 +22,12 @@ import { JobsController } from './jobs/jobs.controller';
 import { LiveFleets } from './live/live-fleets';
 import { LiveController } from './live/live.controller';
 import { DeviceQueriesController } from './queries/device.controller';
+import { DiffController } from './queries/diff.controller';
+import { EventPagesController } from './queries/event-pages.controller';
 import { FleetQueriesController } from './queries/fleet.controller';
 import { IncidentsController } from './queries/incidents.controller';
+import { ReplayController } from './replay/replay.controller';
+import { Replays } from './replay/replays';
 import { Sockets } from './sockets/sockets';
 import { TwinFeedController } from './sockets/twin-feed.controller';
 import { V1DevicesController } from './v1/devices.controller';
@@ -42,6 +46,9 @@ import { v1KeysController } from './v1/keys.controller';
     FleetQueriesController,
     DeviceQueriesController,
     IncidentsController,
+    DiffController,
+    EventPagesController,
+    ReplayController,
     JobsController,
     LiveController,
     TwinFeedController,
@@ -59,6 +66,7 @@ import { v1KeysController } from './v1/keys.controller';
     Ingestion,
     Jobs,
     LiveFleets,
+    Replays,
     Sockets,
     Accounts,
     Directory,

@@ -15,4 +15,6 @@ export type { LiveEnd } from './live/live.controller';
 export { ProbesModule } from './operations/probes.controller';
 export type { Cautioned } from './queries/cautions';
 export type { Timeline } from './queries/device.controller';
+export type { EventList, EventSummary } from './queries/event-pages.controller';
+export type { ReplayReport } from './replay/replays';
 export { Sockets } from './sockets/sockets';

@@ -1,7 +1,7 @@
 import type { DeviceEvent, Identity } from '@fleet-twin/events';
 import type { ClickHouse } from '../clickhouse';
 import { EVENT_SELECTION, identityRows, readEventRows } from '../event-rows';
-import { joined, sql, timeSql } from '../sql';
+import { joined, type Sql, sql, timeSql } from '../sql';
 import { RANK } from './device-changes';
 
 export interface EventsQuery {
@@ -26,8 +26,9 @@ export async function readEventPage(
   { fleetId, device, fromUs, toUs, after, partitions, storedBeforeUs }: EventsQuery,
   limit: number,
   visit: (event: DeviceEvent) => void,
+  condition: Sql = sql`1`,
 ): Promise<Identity | undefined> {
-  const conditions = [sql`fleet_id = ${fleetId}`];
+  const conditions = [sql`fleet_id = ${fleetId}`, condition];
   if (device !== undefined) conditions.push(sql`device = ${device}`);
   if (fromUs !== undefined) conditions.push(sql`at >= ${timeSql(fromUs)}`);
   if (toUs !== undefined) conditions.push(sql`at <= ${timeSql(toUs)}`);
@@ -46,15 +47,23 @@ export async function readEventPage(
     sql`SELECT ${EVENT_SELECTION} FROM events WHERE ${joined(conditions, ' AND ')} ORDER BY device, boot, seq LIMIT ${limit}`,
     'Native',
   );
+  const { rows, last } = visitOnce(bytes, visit);
+  return last && rows === limit ? { device: last.device, boot: last.boot, seq: last.seq } : undefined;
+}
+
+/** Repeats that have not been merged yet are neighbours in sorted rows, which is cheaper to use than FINAL. */
+export function visitOnce(
+  bytes: Uint8Array,
+  visit: (event: DeviceEvent) => void,
+): { rows: number; last: DeviceEvent | undefined } {
   let rows = 0;
   let last: DeviceEvent | undefined;
   readEventRows(bytes, (event) => {
     rows++;
-    // Repeats that have not been merged yet are neighbours, which is cheaper to use than FINAL.
     if (last?.seq !== event.seq || last.boot !== event.boot || last.device !== event.device) visit(event);
     last = event;
   });
-  return last && rows === limit ? { device: last.device, boot: last.boot, seq: last.seq } : undefined;
+  return { rows, last };
 }
 
 /** Rows of a fleet, repeats included: near enough to the number of events for showing progress. */

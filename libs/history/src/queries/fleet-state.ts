@@ -1,11 +1,19 @@
-import { formatTime, labelsFromText, REASON_NAMES, reasonNames } from '@fleet-twin/events';
+import {
+  formatTime,
+  labelsFromText,
+  Reason,
+  REASON_NAMES,
+  type ReasonName,
+  reasonNames,
+} from '@fleet-twin/events';
 import { z } from 'zod';
 import type { ClickHouse } from '../clickhouse';
-import { type Sql, sql, timeSql } from '../sql';
+import { joined, type Sql, sql, timeSql } from '../sql';
 import { changes, groupOf, LATEST, matches, type Selection } from './device-changes';
+import { statusSinceUs } from './status-since';
 import { BY_REASON, BY_STATUS, byGroup, type Dimension, STATUS_NAMES } from './tally';
 
-const Counts = z.object({
+export const Counts = z.object({
   devices: z.int().describe('Devices seen by that time'),
   network: z.record(z.enum(STATUS_NAMES), z.int()).describe('Devices by last known status'),
   reasons: z.record(z.enum(REASON_NAMES), z.int()).describe('Devices that hold each reason'),
@@ -18,13 +26,21 @@ export const FleetState = Counts.extend({
 });
 export type FleetState = z.infer<typeof FleetState>;
 
+/** How one device stands at a time. */
+export const Standing = z.object({
+  status: z.enum(STATUS_NAMES),
+  reasons: z.array(z.enum(REASON_NAMES)),
+  cause: z.string().nullable().describe('What its source gave as the cause of that status'),
+  labels: z.record(z.string(), z.string()),
+});
+export type Standing = z.infer<typeof Standing>;
+
 export const DeviceList = z.object({
   devices: z.array(
     z.object({
       device: z.string(),
-      status: z.enum(STATUS_NAMES),
-      reasons: z.array(z.enum(REASON_NAMES)),
-      labels: z.record(z.string(), z.string()),
+      ...Standing.shape,
+      since: z.iso.datetime().nullable().describe('When it took that status. Null if it has reported none'),
     }),
   ),
   next: z.string().nullable().describe('Pass this as `after` for the next page'),
@@ -37,14 +53,18 @@ export interface StateQuery extends Selection {
 
 export interface DevicesQuery extends StateQuery {
   readonly status?: (typeof STATUS_NAMES)[number] | undefined;
+  readonly reason?: ReasonName | undefined;
+  /** '' is no cause. */
+  readonly cause?: string | undefined;
   readonly after?: string | undefined;
   readonly limit: number;
 }
 
-/** Each selected device, with the `held_status`, `held_reasons` and `held_labels` that it had then. */
+/** Each selected device, with the `held_status`, `held_reasons`, `held_cause` and `held_labels` that it had then. */
 export function devicesAt(query: StateQuery): Sql {
   return sql`(
-    SELECT device, ${LATEST.status} AS held_status, ${LATEST.reasons} AS held_reasons, ${LATEST.labels} AS held_labels
+    SELECT device, ${LATEST.status} AS held_status, ${LATEST.reasons} AS held_reasons,
+      ${LATEST.cause} AS held_cause, ${LATEST.labels} AS held_labels
     FROM ${changes(query.fleetId)}
     WHERE ${query.atUs === undefined ? sql`1` : sql`at <= ${timeSql(query.atUs)}`}
     GROUP BY device HAVING ${matches(query)}
@@ -74,7 +94,7 @@ export async function fleetState(clickhouse: ClickHouse, query: StateQuery): Pro
   return state;
 }
 
-function countsOf(rows: readonly CountRow[]): Counts {
+export function countsOf(rows: readonly Omit<CountRow, 'group'>[]): Counts {
   const count = (dimension: Dimension, column: 'status' | 'reasons') => {
     const counts = Object.fromEntries(dimension.names.map((name) => [name, 0]));
     for (const row of rows) for (const name of dimension.namesOf(row[column])) counts[name]! += row.devices;
@@ -87,23 +107,36 @@ function countsOf(rows: readonly CountRow[]): Counts {
   };
 }
 
+export type StandingRow = [status: number, reasons: number, cause: string, labels: string];
+
+export function standingOf([status, reasons, cause, labels]: StandingRow): Standing {
+  return {
+    status: STATUS_NAMES[status]!,
+    reasons: reasonNames(reasons),
+    cause: cause || null,
+    labels: labelsFromText(labels || '{}'),
+  };
+}
+
 /** In order of id. */
 export async function listDevices(clickhouse: ClickHouse, query: DevicesQuery): Promise<DeviceList> {
-  const hasStatus =
-    query.status === undefined ? sql`1` : sql`held_status = ${STATUS_NAMES.indexOf(query.status)}`;
-  const rows = await clickhouse.rows<{
-    device: string;
-    held_status: number;
-    held_reasons: number;
-    held_labels: string;
-  }>(sql`
-    SELECT * FROM ${devicesAt(query)}
-    WHERE device > ${query.after ?? ''} AND ${hasStatus} ORDER BY device LIMIT ${query.limit + 1}`);
-  const devices = rows.slice(0, query.limit).map((row) => ({
-    device: row.device,
-    status: STATUS_NAMES[row.held_status]!,
-    reasons: reasonNames(row.held_reasons),
-    labels: labelsFromText(row.held_labels || '{}'),
-  }));
-  return { devices, next: rows.length > query.limit ? devices.at(-1)!.device : null };
+  const { fleetId, atUs, status, reason, cause, after = '', limit } = query;
+  const conditions = [sql`device > ${after}`];
+  if (status !== undefined) conditions.push(sql`held_status = ${STATUS_NAMES.indexOf(status)}`);
+  if (reason !== undefined) conditions.push(sql`bitAnd(held_reasons, ${Reason[reason]}) != 0`);
+  if (cause !== undefined) conditions.push(sql`held_cause = ${cause}`);
+  const rows = await clickhouse.rows<{ device: string; standing: StandingRow }>(sql`
+    SELECT device, (held_status, held_reasons, held_cause, held_labels) AS standing FROM ${devicesAt(query)}
+    WHERE ${joined(conditions, ' AND ')} ORDER BY device LIMIT ${limit + 1}`);
+  const page = rows.slice(0, limit);
+  const ids = page.map(({ device }) => device);
+  const sinceUs = await statusSinceUs(clickhouse, fleetId, ids, atUs);
+  return {
+    devices: page.map(({ device, standing }) => ({
+      device,
+      ...standingOf(standing),
+      since: sinceUs.has(device) ? formatTime(sinceUs.get(device)!) : null,
+    })),
+    next: rows.length > limit ? ids.at(-1)! : null,
+  };
 }

@@ -7,13 +7,19 @@ import type {
   DeviceIdsQuery,
   DeviceList,
   DevicesQuery,
+  Diff,
+  DiffQuery,
   Drift,
   DriftQuery,
+  EventSelection,
+  EventSpan,
   EventsQuery,
   FleetRecord,
   FleetSize,
   FleetState,
   LabelUse,
+  SelectedEvents,
+  SelectedEventsQuery,
   StateQuery,
   Timing,
   TimingQuery,
@@ -41,6 +47,9 @@ export abstract class AnalyticsService {
   abstract labelsInUse(fleetId: number, wanted: string): Promise<LabelUse[]>;
   abstract state(query: StateQuery): Promise<FleetState>;
   abstract devices(query: DevicesQuery): Promise<DeviceList>;
+  abstract diff(query: DiffQuery): Promise<Diff>;
+  abstract selectedEvents(query: SelectedEventsQuery): Promise<SelectedEvents>;
+  abstract eventSpan(selection: EventSelection): Promise<EventSpan>;
   abstract events(query: EventsQuery, limit: number): Promise<EventPage>;
   abstract trend(query: TrendQuery): Promise<Trend>;
   abstract deviceIds(query: DeviceIdsQuery): Promise<string[]>;

@@ -8,6 +8,7 @@ export const Progress = z.object({
   share: z.number().describe('From 0 to 1'),
   events: z.int().describe('Events so far'),
   behindMs: z.number().optional().describe('How far a live run is behind the wall clock'),
+  at: z.iso.datetime().optional().describe('The time that a replay has reached, once it is playing'),
 });
 export type Progress = z.infer<typeof Progress>;
 

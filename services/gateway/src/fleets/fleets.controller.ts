@@ -22,7 +22,9 @@ import { Turns } from './turns';
 
 const FleetSummary = z.object({
   name: z.string(),
-  source: z.string().describe('`simulation`, `live`, `import`, or `config` if it holds only configs'),
+  source: z
+    .string()
+    .describe('`simulation`, `live`, `replay`, `import`, or `config` if it holds only configs'),
   state: z.string().describe('`ready`, `simulating`, `live`, or `stopped` if its simulation was cut short'),
   account: z.string().describe('Its SID as an account of the REST API'),
   devices: z.int(),

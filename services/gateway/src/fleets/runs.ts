@@ -44,18 +44,23 @@ export class Runs {
   }
 
   /** As `start`. The fleet is there to be watched, so it takes the place of an old one at once. */
-  startLive(name: string, replace: boolean, produce: Producer): Job {
+  startLive(name: string, replace: boolean, produce: Producer, source: 'live' | 'replay' = 'live'): Job {
     const run = async (work: Work): Promise<RunOutcome> => {
       const old = await this.replaceable(name, replace);
-      const staged = await this.catalog.create(name, 'live', old ? 'staged' : 'live');
+      const staged = await this.catalog.create(name, source, old ? 'staged' : 'live');
       const fleet = old ? inState(staged, 'live') : staged;
       // If this is cut short, the Recovery finishes it one way or the other.
       if (old) await this.catalog.drop(old, fleet);
       try {
-        const { report } = await produce(fleet.id, work);
+        const { report, finished } = await produce(fleet.id, work);
+        // To be stopped is the ordinary end of a live simulation.
+        const complete = finished || source === 'live';
         await this.patience.outlast(() => this.log.settled(), work);
-        await this.patience.outlast(() => this.catalog.save(inState(fleet, 'ready')), work);
-        return { fleet: name, outcome: 'complete', ...report };
+        await this.patience.outlast(
+          () => this.catalog.save(inState(fleet, complete ? 'ready' : 'stopped')),
+          work,
+        );
+        return { fleet: name, outcome: complete ? 'complete' : 'stopped', ...report };
       } catch (error) {
         await this.catalog.save(inState(fleet, 'stopped'));
         throw error;

@@ -112,6 +112,12 @@ export class LiveFleets {
     const fleet = await this.catalog.get(name);
     const job = await this.turns.simulationOf(name);
     if (fleet.state !== 'live' || job === undefined) throw notLive(name);
+    if (fleet.source === 'replay') {
+      throw new ServiceError(
+        'conflict',
+        `The fleet ${quote(name)} is a replay, which can only be queried or stopped. Its progress is at /api/jobs/${job}.`,
+      );
+    }
     return { fleet, job };
   }
 }

@@ -36,7 +36,7 @@ export async function cautionsFor(
   earliestUs: number | undefined,
 ): Promise<Cautioned> {
   const warnings = [
-    UNFINISHED[fleet.state] ?? [],
+    UNFINISHED[fleet.state]?.replace('simulation', fleet.source === 'replay' ? 'replay' : '$&') ?? [],
     await expiryCautions(analytics, fleet.id, earliestUs),
   ].flat();
   for (const [key, value] of groupBy === undefined ? labels : [...labels, [groupBy, ''] as const]) {

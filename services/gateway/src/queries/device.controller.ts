@@ -1,5 +1,4 @@
 import { type EventJson, formatTime, InputError, quote, readDeviceId } from '@fleet-twin/events';
-import type { FleetRecord } from '@fleet-twin/history';
 import { AnalyticsService, ServiceError, TwinService } from '@fleet-twin/service-kit';
 import { TwinView } from '@fleet-twin/twin';
 import { Controller, Get, Inject, Param } from '@nestjs/common';
@@ -9,6 +8,7 @@ import { eventSchema } from '../http/event-schema';
 import { Operation } from '../http/operation';
 import { count, FleetName, optional, time, Values, type ValuesOf, withDefault } from '../http/parameters';
 import { expiryCautions } from './cautions';
+import { firstSeenUs } from './first-seen';
 import { orderedRange } from './range';
 
 const id = optional(
@@ -58,7 +58,7 @@ export class DeviceQueriesController {
     const fleet = await this.catalog.get(name);
     const twin = await this.twins.twin(fleet.id, device, at);
     if (twin) return twin;
-    const firstSeen = formatTime(await this.firstSeenUs(fleet, device));
+    const firstSeen = formatTime(await firstSeenUs(this.analytics, fleet, device));
     throw new ServiceError(
       'not-found',
       `The device ${quote(device)} had not been seen by then. Its first event is at ${firstSeen}.`,
@@ -80,7 +80,7 @@ export class DeviceQueriesController {
       after: after && { device, ...after },
     };
     const { events, next } = await this.analytics.events(query, limit);
-    if (events.length === 0) await this.firstSeenUs(fleet, device);
+    if (events.length === 0) await firstSeenUs(this.analytics, fleet, device);
     const warnings = await expiryCautions(this.analytics, fleet.id, from);
     return {
       device,
@@ -88,23 +88,5 @@ export class DeviceQueriesController {
       next: next ? `${next.boot}.${next.seq}` : null,
       ...(warnings.length > 0 && { warnings }),
     };
-  }
-
-  /** Throws if the fleet has no such device. */
-  private async firstSeenUs(fleet: FleetRecord, device: string): Promise<number> {
-    const atUs = await this.analytics.firstSeenUs(fleet.id, device);
-    if (atUs !== undefined) return atUs;
-    const from = async (after: string) =>
-      (await this.analytics.devices({ fleetId: fleet.id, labels: [], after, limit: 3 })).devices;
-    const alike = await from([...device].slice(0, 3).join(''));
-    const devices = alike.length > 0 ? alike : await from('');
-    const hint =
-      devices.length > 0
-        ? ` Its ids look like ${devices.map((other) => quote(other.device)).join(', ')}.`
-        : '';
-    throw new ServiceError(
-      'not-found',
-      `The fleet ${quote(fleet.name)} has no device ${quote(device)}.${hint}`,
-    );
   }
 }

@@ -1,4 +1,5 @@
 import { EventLog } from '@fleet-twin/event-log';
+import { readCause, REASON_NAMES } from '@fleet-twin/events';
 import {
   DeviceList,
   type FleetRecord,
@@ -37,6 +38,8 @@ const DEVICES = {
   at,
   label,
   status: choice('Only devices with this status', STATUS_NAMES),
+  reason: choice('Only devices that hold this network reason', REASON_NAMES),
+  cause: optional('Only devices whose status has this cause. An empty one means none', readCause),
   after: optional('The `next` of the page before', String),
   limit: withDefault(count('The length of a page', 10_000), 100),
 };
@@ -92,9 +95,9 @@ export class FleetQueriesController {
     @FleetName() name: string,
     @Values(DEVICES) query: ValuesOf<typeof DEVICES>,
   ): Promise<DeviceList & Cautioned> {
-    const { at: atUs, status, after, limit } = query;
+    const { at: atUs, status, reason, cause, after, limit } = query;
     return this.answer(name, query, atUs ?? Infinity, (selection) =>
-      this.analytics.devices({ ...selection, atUs, status, after, limit }),
+      this.analytics.devices({ ...selection, atUs, status, reason, cause, after, limit }),
     );
   }
 
