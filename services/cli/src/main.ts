@@ -3,6 +3,7 @@ import { Context } from './context';
 import { detailOf, errorCode, Exit, exitCodeOf } from './failure';
 import { createProgram } from './program';
 import { complain, note, printJson } from './terminal/output';
+import { ReaderGone } from './terminal/stream-out';
 
 /** Under npm, one Ctrl-C arrives twice: from the terminal, and passed on by npm. */
 const SIGNAL_ECHO_MS = 1000;
@@ -37,7 +38,7 @@ async function main(): Promise<number> {
     return context?.exitCode ?? Exit.success;
   } catch (error) {
     const isUsage = error instanceof CommanderError;
-    if (isUsage && error.exitCode === 0) return Exit.success;
+    if ((isUsage && error.exitCode === 0) || error instanceof ReaderGone) return Exit.success;
     const stopped = signal.aborted && error === signal.reason;
     const detail = detailOf(stopped ? new Error('Stopped.') : error);
     // Commander has printed its own errors.
@@ -71,4 +72,8 @@ for (const stream of [process.stdout, process.stderr]) {
 // ClickHouse's sessions each take one of libuv's threads, and the default four would leave LMDB waiting.
 process.env.UV_THREADPOOL_SIZE ??= '8';
 
-void main().then((exitCode) => (process.exitCode = exitCode));
+void main().then((exitCode) => {
+  process.exitCode = exitCode;
+  // Output that its reader is not taking would keep a stopped command alive.
+  if (exitCode === Exit.interrupted) setTimeout(() => process.exit(), SIGNAL_ECHO_MS).unref();
+});

@@ -12,7 +12,12 @@ export type WithContext = (command: Parameters<Run>[1]) => Promise<void>;
 
 export const at = () => new Option('--at <time>', 'as of this time, such as 2031-03-04T00:25:00Z');
 export const groupBy = () => new Option('--group-by <key>', 'split by the values of a label');
-export const label = () =>
-  new Option('--label <key=value>', 'only devices with this label (repeatable)').argParser(
-    (value, earlier: string[] = []) => [...earlier, value],
-  );
+export const label = () => repeatable('--label <key=value>', 'only devices with this label');
+export const devices = () => repeatable('--device <id>', 'only this device');
+
+function repeatable(flags: string, description: string): Option {
+  return new Option(flags, `${description} (repeatable)`).argParser((value, earlier: string[] = []) => [
+    ...earlier,
+    value,
+  ]);
+}

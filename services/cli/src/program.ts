@@ -1,13 +1,16 @@
 import { Command, Option } from 'commander';
 import { lacksOnlyKafka } from './cluster/settings';
+import { addChangesCommands } from './commands/changes';
 import { addConfigCommands } from './commands/config/commands';
 import { deadLetters } from './commands/dead-letters';
 import { deviceState, timeline, type TimelineOptions } from './commands/device';
 import { examples } from './commands/examples';
+import { addExportCommands } from './commands/export/command';
 import { deleteFleet, listFleets, rebuild, verify } from './commands/fleets';
 import { addIncidentCommands } from './commands/incidents/commands';
 import { addImportCommand } from './commands/import-command';
 import { addLiveCommands } from './commands/live';
+import { addReplayCommands } from './commands/replay/command';
 import { serve } from './commands/serve';
 import type { ServeOptions } from './commands/serve-settings';
 import { simulate, type SimulateOptions } from './commands/simulate';
@@ -129,6 +132,8 @@ export function createProgram(run: Run, args: readonly string[]): Command {
     .addOption(at())
     .addOption(label())
     .option('--status <status>', 'only devices with this status, such as CONNECTING')
+    .option('--reason <reason>', 'only devices that hold this network reason, such as ENHANCECALM')
+    .option('--cause <text>', 'only devices whose status has this cause, as their log gave it')
     .option('--limit <n>', 'how many to list (default: 100)')
     .option('--after <device>', 'start after this id')
     .action((fleet: string, options: DevicesOptions) =>
@@ -173,6 +178,9 @@ export function createProgram(run: Run, args: readonly string[]): Command {
     );
 
   addIncidentCommands(program, withContext);
+  addChangesCommands(program, withContext);
+  addReplayCommands(program, withContext);
+  addExportCommands(program, withContext);
   addConfigCommands(program, withContext);
   addLiveCommands(program, withContext);
 

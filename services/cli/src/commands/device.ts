@@ -15,7 +15,7 @@ import { count, counted, crashCounts, labelPairs, listed, milliseconds, tallied 
 import type { StateOptions } from './state';
 
 /** The id goes in the query, where any text is safe. A path cannot hold `.` or `..`. */
-const ANY_DEVICE = '-';
+export const ANY_DEVICE = '-';
 const GAPS_SHOWN_MAX = 10;
 
 export async function deviceState(
@@ -140,13 +140,18 @@ export async function timeline(
   );
 }
 
-function eventRow({ device, boot, seq, at, type, labels = {}, ...fields }: EventJson) {
+export function eventDetails({ device, boot, seq, at, type, labels = {}, ...fields }: EventJson): string {
   const details = Object.entries(fields).map(([name, value]) => `${name}=${String(value) || 'none'}`);
+  return [...details, ...labelPairs(labels)].join(' ');
+}
+
+function eventRow(event: EventJson) {
+  const { at, boot, seq, type } = event;
   return [
     at,
     { figure: String(boot) },
     { figure: seq < SEQ_DERIVED_MIN ? String(seq) : '-' },
     type,
-    [...details, ...labelPairs(labels)].join(' '),
+    eventDetails(event),
   ];
 }

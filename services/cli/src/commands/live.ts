@@ -1,11 +1,12 @@
 import { InputError, quote } from '@fleet-twin/events';
-import type { LiveEnd, LiveStatus } from '@fleet-twin/gateway-service';
+import type { LiveEnd, LiveStatus, ReplayReport } from '@fleet-twin/gateway-service';
 import type { Command } from 'commander';
 import { parse } from 'yaml';
 import { type Request, urlOf } from '../connection/api';
 import type { Context } from '../context';
 import type { WithContext } from '../options';
 import { count, counted, listed, span } from '../terminal/wording';
+import { describeReplay } from './replay/into-fleet';
 import { describeRun } from './run-report';
 
 export function addLiveCommands(program: Command, withContext: WithContext): void {
@@ -48,7 +49,9 @@ export function addLiveCommands(program: Command, withContext: WithContext): voi
 
   command('stop', 'end the run; its events and configs stay').action((fleet: string) =>
     withContext((context) =>
-      steer<LiveEnd>(context, fleet, { method: 'DELETE', url: liveUrl(fleet) }, describeRun),
+      steer<LiveEnd | ReplayReport>(context, fleet, { method: 'DELETE', url: liveUrl(fleet) }, (report) =>
+        'source' in report ? describeReplay(report) : describeRun(report),
+      ),
     ),
   );
 }

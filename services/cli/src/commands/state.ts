@@ -46,29 +46,28 @@ function describeFleet({ at, devices, network, reasons, groups }: FleetState, gr
 
 export interface DevicesOptions extends StateOptions {
   readonly status?: string;
+  readonly reason?: string;
+  readonly cause?: string;
   readonly after?: string;
   readonly limit?: string;
 }
 
 export async function listDevices(context: Context, fleet: string, options: DevicesOptions): Promise<void> {
-  const { at, label, status, after, limit } = options;
   const api = await context.apiFor(fleet);
-  const list = await api.get<DeviceList & Cautioned>(['fleets', fleet, 'devices'], {
-    at,
-    label,
-    status,
-    after,
-    limit,
-  });
+  const list = await api.get<DeviceList & Cautioned>(['fleets', fleet, 'devices'], { ...options });
   warn(...list.warnings);
   context.answer(list, ({ devices, next }) => {
     if (devices.length === 0) return ['No device matches.'];
+    const anyCause = devices.some(({ cause }) => cause !== null);
     const rows = devices.map((each) => [
       each.device,
       each.status,
+      each.since ?? '',
+      ...(anyCause ? [each.cause ?? ''] : []),
       listed(each.reasons),
       labelPairs(each.labels).join(' '),
     ]);
-    return [...table([['Device', 'Status', 'Reasons', 'Labels'], ...rows]), ...morePages(next)];
+    const titles = ['Device', 'Status', 'Since', ...(anyCause ? ['Cause'] : []), 'Reasons', 'Labels'];
+    return [...table([titles, ...rows]), ...morePages(next)];
   });
 }
