@@ -17,7 +17,7 @@ const name = z.string().optional();
 
 export const Reading = z.object({
   format: z.enum(FORMATS).optional().describe('Missing if none was recognised'),
-  syntax: z.enum(['json', 'csv', 'text']).optional(),
+  syntax: z.enum(['json', 'csv', 'text', 'parquet']).optional(),
   gzip: z.boolean(),
   encoding: z.string(),
   delimiter: z.string().optional(),

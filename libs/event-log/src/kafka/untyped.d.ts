@@ -1,5 +1,12 @@
 declare module 'lz4js' {
   export function decompress(frame: Uint8Array): Uint8Array;
+  export function decompressBlock(
+    from: Uint8Array,
+    to: Uint8Array,
+    fromAt: number,
+    length: number,
+    toAt: number,
+  ): number;
   export function decompressBound(frame: Uint8Array): number;
 }
 

@@ -25,8 +25,8 @@ export class ImportReport {
     private readonly upload: Upload | undefined,
   ) {}
 
-  add({ file, reading, tally, warnings }: EventReader): void {
-    this.files.push({ file, ...reading });
+  add({ file, reading, tally, warnings }: EventReader, isParquet = false): void {
+    this.files.push({ file, ...reading, ...(isParquet && { syntax: 'parquet' as const }) });
     this.events += reading.events;
     this.skipped += reading.skipped;
     this.rejected += reading.rejected;

@@ -105,7 +105,7 @@ async function readAll(
       if (!(error instanceof BrokenOff)) throw error;
       report.noteDamage(error.message);
     } finally {
-      report.add(log.reader);
+      report.add(log.reader, file.parquet);
     }
     bytesBefore += file.bytesRead;
   }

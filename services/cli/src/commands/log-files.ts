@@ -4,6 +4,7 @@ import { accessSync, constants, createReadStream, readdirSync, statSync } from '
 import { join } from 'node:path';
 import { addAbortSignal } from 'node:stream';
 import { fileError } from '../failure';
+import { unlessParquet } from './parquet/log';
 
 export const STANDARD_INPUT = '-';
 const CHUNK_BYTES = 256 * 1024;
@@ -15,6 +16,8 @@ export interface LogFile extends LogSource {
   readonly bytes: number;
   /** Since it was last opened. */
   bytesRead: number;
+  /** Known once it has been opened. */
+  parquet?: boolean;
 }
 
 /** The logs that a path names: one, or all below a directory that are not hidden. */
@@ -51,15 +54,16 @@ function logFile(name: string, signal: AbortSignal): LogFile {
     bytes: regular?.size ?? 0,
     bytesRead: 0,
     writtenAtUs: (regular?.mtimeMs ?? Date.now()) * MILLISECOND_US,
-    async *open() {
-      file.bytesRead = 0;
-      const chunks = readLogFile(name, signal);
-      for await (const chunk of regular ? chunks : withPauses(chunks)) {
-        file.bytesRead += chunk.length;
-        yield chunk;
-      }
-    },
+    open: () => unlessParquet(file, read(), signal),
   };
+  async function* read() {
+    file.bytesRead = 0;
+    const chunks = readLogFile(name, signal);
+    for await (const chunk of regular ? chunks : withPauses(chunks)) {
+      file.bytesRead += chunk.length;
+      yield chunk;
+    }
+  }
   return file;
 }
 

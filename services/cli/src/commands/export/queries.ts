@@ -2,6 +2,7 @@ import { InputError, readChoice, within } from '@fleet-twin/events';
 import { CHANGES, DEVICES, DRIFT } from './device-tables';
 import { EVENTS, TIMELINE } from './event-table';
 import { STATE, TIMING, TRENDS } from './fleet-tables';
+import { INCIDENTS } from './incident-table';
 import type { QueryOptions, Table } from './table';
 
 const TABLES = {
@@ -12,6 +13,7 @@ const TABLES = {
   changes: CHANGES,
   trends: TRENDS,
   timing: TIMING,
+  incidents: INCIDENTS,
   drift: DRIFT,
 };
 type QueryName = keyof typeof TABLES;
