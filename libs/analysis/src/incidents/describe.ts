@@ -6,6 +6,7 @@ import type { Traces } from '../traces/tracer';
 import type { Cluster } from './cluster';
 import type { Incident, IncidentKind } from './incident';
 import { idOf } from './names';
+import type { Scopes } from './scopes';
 import { tellingLabels } from './telling-labels';
 import { edgesOf, endOf, lostUs, type Victim, victimsOf } from './victims';
 
@@ -33,6 +34,7 @@ export function describe(
   signal: Signal,
   cluster: Cluster,
   usualLengthsUs: Float64Array,
+  scopes: Scopes,
   fleet: Traces,
 ): Finding {
   const victims = victimsOf(cluster.lapses);
@@ -78,7 +80,7 @@ export function describe(
     reasons: commonest(
       victims.flatMap(({ lapses }) => reasonNames(lapses.reduce((bits, { reasons }) => bits | reasons, 0))),
     ),
-    ...tellingLabels(victims, fleet.traces, startUs),
+    ...tellingLabels(victims, scopes, startUs),
   };
   return { incident, victims, startUs, endUs };
 }

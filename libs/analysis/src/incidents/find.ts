@@ -20,7 +20,7 @@ export function* findIncidents(fleet: Traces): Steps<Finding[]> {
     const usual = bySignal[signal].filter((lapse) => !claimed.has(lapse));
     const usualLengthsUs = ascending(usual.map((lapse) => lengthUs(lapse, fleet.lastUs)));
     for (const cluster of clusters) {
-      findings.push(describe(signal, cluster, usualLengthsUs, fleet));
+      findings.push(describe(signal, cluster, usualLengthsUs, scopes, fleet));
       yield;
     }
   }

@@ -3,7 +3,8 @@ import type { Lapse, Trace } from '../traces/trace';
 
 /** The whole fleet, or the devices with one label. */
 export interface Scope {
-  readonly isFleet: boolean;
+  /** As KEY=VALUE. Undefined for the fleet. */
+  readonly label: string | undefined;
   /** Those that have had the label at any time. */
   readonly traces: readonly Trace[];
   /** From when to when most of them had it. Outside that, its lack of lapses says nothing. */
@@ -30,13 +31,22 @@ export class Scopes {
   private readonly members = new Map<string, Trace[]>();
   private readonly tenures = new Map<string, Scope['heldUs']>();
 
-  constructor(private readonly traces: readonly Trace[]) {
+  constructor(readonly traces: readonly Trace[]) {
     for (const trace of traces) {
       for (const pair of new Set(trace.labels.flatMap(({ labels }) => pairsOf(labels)))) {
         if (!this.members.has(pair)) this.members.set(pair, []);
         this.members.get(pair)!.push(trace);
       }
     }
+  }
+
+  /** How many different ones there are. */
+  get labels(): number {
+    return this.members.size;
+  }
+
+  everWith(label: string): readonly Trace[] {
+    return this.members.get(label) ?? [];
   }
 
   /** The fleet first, then each label that enough of these lapses have, though not all. They are in order. */
@@ -51,14 +61,14 @@ export class Scopes {
     }
     const labelled = [...byPair]
       .map(([pair, own]) => ({
-        isFleet: false,
+        label: pair,
         traces: this.members.get(pair)!,
         heldUs: this.heldUs(pair),
         lapses: own,
       }))
       .filter((scope) => scope.lapses.length >= devicesNeededIn(scope))
       .filter((scope) => scope.traces.length < this.traces.length || scope.lapses.length < lapses.length);
-    return [{ isFleet: true, traces: this.traces, heldUs: [0, Infinity], lapses }, ...labelled];
+    return [{ label: undefined, traces: this.traces, heldUs: [0, Infinity], lapses }, ...labelled];
   }
 
   private heldUs(pair: string): Scope['heldUs'] {

@@ -57,7 +57,9 @@ export class Search {
   ): Steps<void> {
     for (let round = 0; round < ROUNDS_MAX; round++) {
       const scopes = this.scopes.of(this.unclaimed.filter(isAmong));
-      const scans = scopes.map((scope) => new Scan(scope, this.fleet, scope.isFleet ? 1 : scopes.length));
+      const scans = scopes.map(
+        (scope) => new Scan(scope, this.fleet, scope.label === undefined ? 1 : scopes.length),
+      );
       const bursts: Burst[][] = [];
       for (const scan of scans) {
         bursts.push(scan.bursts());
@@ -69,7 +71,7 @@ export class Search {
         const lapses = extentOf(burst, this.fleet.grainUs).filter((lapse) => !this.claimed.has(lapse));
         if (devicesIn(lapses) < devicesNeededIn(burst.scan.scope)) continue;
         const spreadUs = lapses.at(-1)!.startUs - lapses[0]!.startUs + this.fleet.grainUs;
-        this.claim({ lapses, expected: burst.baseline.perUs * spreadUs });
+        this.claim({ lapses, expected: burst.baseline.perUs * spreadUs, label: burst.scan.scope.label });
         yield;
       }
       if (this.clusters.length === before) return;

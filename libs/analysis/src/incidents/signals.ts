@@ -6,7 +6,8 @@ import type { Signal } from '../traces/lapses';
 import { type Lapse, lengthUs, type Service } from '../traces/trace';
 import type { Traces } from '../traces/tracer';
 import type { Burst } from './bursts';
-import { byOverlap, type Cluster, merged } from './cluster';
+import { byOverlap, type Cluster } from './cluster';
+import { merged } from './merge';
 import { DEVICES_MIN, devicesIn, type Scopes } from './scopes';
 import { Search } from './search';
 
