@@ -166,6 +166,19 @@ const FLEETS = {
         () => 100,
       ),
   ],
+  'has devices on a lossy network that fetch only at boot': [
+    HOUR,
+    (log) => {
+      log.each(
+        log.add(300, () => ({ group: 'wired' })),
+        2 * MINUTE,
+        (device, at) => log.write(device, at, fetched('OK')),
+      );
+      log
+        .add(1000, () => ({ group: 'radio' }))
+        .forEach((device, index) => log.write(device, 5, fetched(index % 30 ? 'OK' : 'ABANDONED')));
+    },
+  ],
   'asks for a key that was never there': [
     HOUR,
     (log) => log.each(log.add(50), 5 * MINUTE, (device, at) => log.write(device, at, fetched('KEYNOTFOUND'))),

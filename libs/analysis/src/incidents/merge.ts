@@ -1,6 +1,6 @@
 import { MINUTE_US } from '@fleet-twin/events';
 import { ascending, quantile, sum } from '../statistics';
-import { byStart } from '../traces/trace';
+import { byStart, partsOf } from '../traces/trace';
 import type { Cluster } from './cluster';
 
 // One fault can show as several clusters: devices that hold a connection drop at once, and those that sleep fail
@@ -16,18 +16,20 @@ interface Part {
   /** Of the starts of its lapses. */
   readonly firstUs: number;
   readonly lastUs: number;
+  readonly paceUs: number;
   /** When a quarter of them had ended, and when nearly all had. */
   readonly easedUs: number;
   readonly overUs: number;
 }
 
 function partOf(cluster: Cluster): Part {
-  const { lapses } = cluster;
+  const lapses = cluster.lapses.flatMap(partsOf).sort(byStart);
   const endsUs = ascending(lapses.map(({ endUs }) => endUs));
   return {
     cluster,
     firstUs: lapses[0]!.startUs,
     lastUs: lapses.at(-1)!.startUs,
+    paceUs: (lapses.at(-1)!.startUs - lapses[0]!.startUs) / lapses.length,
     easedUs: quantile(endsUs, 0.25),
     overUs: quantile(endsUs, 0.9),
   };
@@ -41,8 +43,7 @@ function areRivals(a: string | undefined, b: string | undefined): boolean {
 
 function belongsTo(main: Part, other: Part): boolean {
   const [earlier, later] = main.firstUs <= other.firstUs ? [main, other] : [other, main];
-  const paceUs = (later.lastUs - later.firstUs) / sizeOf(later);
-  const slackUs = Math.max(SLACK_US, PACES_MAX * paceUs);
+  const slackUs = Math.max(SLACK_US, PACES_MAX * later.paceUs);
   // Two labels are in one incident only if it reached both at once.
   const runsUntilUs = areRivals(main.cluster.label, other.cluster.label) ? earlier.firstUs : earlier.lastUs;
   if (later.firstUs > runsUntilUs + slackUs) return false;

@@ -53,7 +53,7 @@ export class Search {
   /** Claims the bursts among some of the lapses, in the fleet and in each label, the most surprising first. */
   *claimBursts(
     isAmong: (lapse: Lapse) => boolean,
-    isReal: (burst: Burst) => boolean = () => true,
+    isReal: (burst: Burst, all: readonly Lapse[]) => boolean = () => true,
   ): Steps<void> {
     for (let round = 0; round < ROUNDS_MAX; round++) {
       const scopes = this.scopes.of(this.unclaimed.filter(isAmong));
@@ -67,7 +67,12 @@ export class Search {
       }
       const before = this.clusters.length;
       for (const burst of bursts.flat().sort((a, b) => b.score - a.score)) {
-        if (this.touchesClaimed(burst) || this.isRelabelling(burst, scans[0]!) || !isReal(burst)) continue;
+        if (
+          this.touchesClaimed(burst) ||
+          this.isRelabelling(burst, scans[0]!) ||
+          !isReal(burst, scopes[0]!.lapses)
+        )
+          continue;
         const lapses = extentOf(burst, this.fleet.grainUs).filter((lapse) => !this.claimed.has(lapse));
         if (devicesIn(lapses) < devicesNeededIn(burst.scan.scope)) continue;
         const spreadUs = lapses.at(-1)!.startUs - lapses[0]!.startUs + this.fleet.grainUs;

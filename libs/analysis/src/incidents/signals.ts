@@ -1,12 +1,13 @@
 import { MINUTE_US } from '@fleet-twin/events';
-import { countWithin, median, surprise } from '../statistics';
+import { median } from '../statistics';
 import type { Steps } from '../steps';
 import { FLAPPING } from '../traces/bouts';
 import type { Signal } from '../traces/lapses';
-import { type Lapse, lengthUs, type Service } from '../traces/trace';
+import { type Lapse, lengthUs } from '../traces/trace';
 import type { Traces } from '../traces/tracer';
 import type { Burst } from './bursts';
 import { byOverlap, type Cluster } from './cluster';
+import { failsMoreOften } from './failure-share';
 import { merged } from './merge';
 import { DEVICES_MIN, devicesIn, type Scopes } from './scopes';
 import { Search } from './search';
@@ -17,8 +18,6 @@ const LONG_MIN_US = 2 * MINUTE_US;
 const LONG_IN_SMALL_FLEET_US = 5 * MINUTE_US;
 const CHRONIC_SHARE_MAX = 0.2;
 const LONE_FLAPPER_DROPS_MIN = 10;
-/** For a second test of what has passed a first: once in 20,000 by chance. */
-const SURPRISE_MIN = 10;
 
 const any = () => true;
 const isBout = ({ parts }: Lapse) => parts !== undefined;
@@ -36,7 +35,9 @@ export function* clustersOf(
     fleet,
   );
   const isReal =
-    signal === 'config' || signal === 'http' ? (burst: Burst) => failsMoreOften(burst, signal) : any;
+    signal === 'config' || signal === 'http'
+      ? (burst: Burst, all: readonly Lapse[]) => failsMoreOften(burst, all, signal)
+      : any;
   yield* search.claimBursts(any, isReal);
 
   // Long lapses and bouts can hide among many brief ones, so each is also held to a baseline of its own.
@@ -61,20 +62,6 @@ export function* clustersOf(
       if (2 * devicesIn(cluster.lapses) >= fleet.traces.length) search.claim(cluster);
   }
   return merged(search.clusters);
-}
-
-/** More failures are no news where there were as many more requests. */
-function failsMoreOften({ scan, fromUs, widthUs }: Burst, service: Service): boolean {
-  let [sent, sentElsewhen] = [0, 0];
-  for (const { requests } of scan.scope.traces) {
-    const within = countWithin(requests[service].sentUs, fromUs, fromUs + widthUs);
-    sent += within;
-    sentElsewhen += requests[service].sentUs.length - within;
-  }
-  const failed = scan.lapsesIn(fromUs, widthUs).length;
-  const failedElsewhen = scan.startsUs.length - failed;
-  if (failed > sent / 2 && sentElsewhen < 2 * sent) return true;
-  return surprise(failed, failedElsewhen, (2 * sent) / (2 * sent + sentElsewhen)) >= SURPRISE_MIN;
 }
 
 /** Devices that have always flapped would seem to begin together, when the log does. Many of them are news. */
