@@ -23,6 +23,7 @@ const ROLES = ['device', 'date', 'time', 'status', 'cause'] as const;
 
 function formatOf({ format, syntax }: Reading): string {
   if (!format) return 'empty';
+  if (syntax === 'parquet') return `${FORMAT_NAMES[format]} in Parquet`;
   return syntax === 'text' ? FORMAT_NAMES[format] : `${FORMAT_NAMES[format]} in ${syntax!.toUpperCase()}`;
 }
 

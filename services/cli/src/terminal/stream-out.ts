@@ -37,7 +37,7 @@ export async function streamDocument(
   try {
     for await (const page of pages) {
       const text = page
-        .map((item) => `${items++ > 0 ? ',' : ''}\n${printable(JSON.stringify(item))}`)
+        .map((item) => `${items++ > 0 ? ',' : ''}\n  ${printable(JSON.stringify(item))}`)
         .join('');
       const written = streamOut(opening + text, context.signal);
       [context.answered, opening] = [true, ''];
