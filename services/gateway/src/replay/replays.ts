@@ -58,10 +58,10 @@ export class Replays {
     // Twins are folded from every earlier event too, so any expiry matters.
     const { warnings } = await cautionsFor(this.analytics, source, wanted, 0);
     const { events, startUs, lastUs } = await this.analytics.eventSpan(wanted);
-    if (events === 0) {
-      const problem = `The fleet ${quote(source.name)} has no such events, so there is nothing to play.`;
-      throw new InputError([problem, ...warnings].join('\nWarning: '));
-    }
+    if (events === 0)
+      throw new InputError(
+        `No event of the fleet ${quote(source.name)} matches, so there is nothing to play.`,
+      );
     // A source that is still being written would never end.
     const selection = { ...wanted, toUs: wanted.toUs ?? lastUs };
 

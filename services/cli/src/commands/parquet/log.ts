@@ -11,9 +11,9 @@ const SIGNATURE = Buffer.from('PAR1\x15', 'latin1');
 /** A log's bytes as they are, or as JSON Lines if they are Parquet. */
 export async function* unlessParquet(
   log: LogFile,
-  chunks: AsyncGenerator<Uint8Array>,
+  chunks: AsyncGenerator<Uint8Array, void>,
   signal: AbortSignal,
-): AsyncGenerator<Uint8Array> {
+): AsyncGenerator<Uint8Array, void> {
   try {
     const start = await startOf(chunks);
     if (!start.subarray(0, SIGNATURE.length).equals(SIGNATURE)) {
@@ -37,7 +37,7 @@ export async function* unlessParquet(
       await file.close();
     }
   } finally {
-    await chunks.return(undefined);
+    await chunks.return();
   }
 }
 

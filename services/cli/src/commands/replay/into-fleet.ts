@@ -17,6 +17,7 @@ export async function replayInto(
 ): Promise<void> {
   const api = await sharedApi(context, source);
   const plan = await summarize(api, source, selected);
+  warn(...plan.warnings);
   const url = urlOf(['fleets', source, 'replay'], { ...selected, ...target, speed: formatSpeed(speed) });
   const showCopying = progressLine('Copying earlier events');
   let showPlaying: ReturnType<typeof progressLine> | undefined;
@@ -25,7 +26,7 @@ export async function replayInto(
     if (!showPlaying) note(`The fleet ${target.into} is live.`, ...describePlan(plan, speed));
     (showPlaying ??= progressLine('Replaying'))(progress);
   });
-  warn(...report.warnings);
+  warn(...report.warnings.filter((warning) => !plan.warnings.includes(warning)));
   context.answer(report, describeReplay);
   if (report.outcome !== 'complete')
     context.exitCode = context.signal.aborted ? Exit.interrupted : Exit.failure;
