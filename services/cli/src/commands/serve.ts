@@ -1,3 +1,4 @@
+import type { IncidentList } from '@fleet-twin/analysis';
 import { DEFAULT_FLEET, InputError } from '@fleet-twin/events';
 import type { FleetList, LiveStarted } from '@fleet-twin/gateway-service';
 import type { Trend } from '@fleet-twin/history';
@@ -11,6 +12,7 @@ import type { Context } from '../context';
 import { ApiError } from '../failure';
 import { isLogging, note, print, warn } from '../terminal/output';
 import { examplePath } from './examples';
+import { describeIncidents } from './incidents/list';
 import { describeRun } from './run-report';
 import { readServeOptions, type ServeOptions } from './serve-settings';
 import { runScenario } from './simulate';
@@ -87,7 +89,8 @@ async function showExample(
       ? [`The fleet ${fleet} is stored already. To simulate it afresh, first run: fleet-twin delete ${fleet}`]
       : describeRun(await runScenario(api, fleet, scenario, { fleet, replace: true }, signal));
   const trend = await api.get<Trend>(['fleets', fleet, 'trends'], { by: 'status' });
-  return [...intro, '', ...describeTrend(trend), ''];
+  const incidents = await api.get<IncidentList>(['fleets', fleet, 'incidents']);
+  return [...intro, '', ...describeTrend(trend), '', ...describeIncidents(incidents), ''];
 }
 
 /** Runs an example live as the default fleet. It replaces nothing but an earlier live run. */

@@ -1,10 +1,10 @@
 import type { IncidentDetail } from '@fleet-twin/analysis';
 import type { Cautioned } from '@fleet-twin/gateway-service';
-import { writeFile } from 'node:fs/promises';
+import { Readable } from 'node:stream';
 import { urlOf } from '../../connection/api';
 import type { Context } from '../../context';
-import { fileError } from '../../failure';
 import { warn } from '../../terminal/output';
+import { writeWholeFile } from '../export/whole-file';
 import type { SearchOptions } from './list';
 import { incidentPath } from './show';
 
@@ -32,8 +32,6 @@ export async function report(
     else process.stdout.write(page);
     return;
   }
-  await writeFile(file, page).catch((error: unknown) => {
-    throw fileError(file, error);
-  });
-  context.answer({ fleet, incident: id, file, bytes: Buffer.byteLength(page) }, () => [`Wrote ${file}`]);
+  const bytes = await writeWholeFile(file, Readable.from([page]));
+  context.answer({ fleet, incident: id, file, bytes }, () => [`Wrote ${file}`]);
 }
