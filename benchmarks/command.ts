@@ -15,7 +15,7 @@ const REPORT_USAGE = `
   import { isMainThread } from 'node:worker_threads';
   if (isMainThread) process.on('exit', () => writeSync(3, JSON.stringify(process.resourceUsage())));`;
 
-function run<Answer>(dataDir: string, args: readonly string[]) {
+export function run<Answer>(dataDir: string, args: readonly string[]) {
   const startMs = performance.now();
   const hook = `data:text/javascript,${encodeURIComponent(REPORT_USAGE)}`;
   const { status, output } = spawnSync(
