@@ -36,8 +36,15 @@ export const LOGS = {
   'aws-iot': {
     line(index) {
       const { device, round, up, seconds } = change(index);
-      const rest = up ? { eventType: 'connected' } : { eventType: 'disconnected', disconnectReason: 'CONNECTION_LOST' };
-      return JSON.stringify({ clientId: device, timestamp: seconds * 1000, versionNumber: round >> 1, ...rest });
+      const rest = up
+        ? { eventType: 'connected' }
+        : { eventType: 'disconnected', disconnectReason: 'CONNECTION_LOST' };
+      return JSON.stringify({
+        clientId: device,
+        timestamp: seconds * 1000,
+        versionNumber: round >> 1,
+        ...rest,
+      });
     },
   },
   mosquitto: {
@@ -50,6 +57,9 @@ export const LOGS = {
   },
   microvisor: {
     options: ['--device', 'pump-7'],
-    line: (index) => `${iso(START_S + index).slice(0, -1).replace('T', ' ')} [DEBUG] ${SERIAL[index % SERIAL.length]}`,
+    line: (index) =>
+      `${iso(START_S + index)
+        .slice(0, -1)
+        .replace('T', ' ')} [DEBUG] ${SERIAL[index % SERIAL.length]}`,
   },
 } satisfies Record<string, Log>;

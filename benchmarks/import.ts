@@ -25,7 +25,10 @@ function write(path: string, log: Log, lines: number, shuffled = false): void {
   if (log.header) writeSync(file, `${log.header}\n`);
   for (let start = 0; start < lines; start += LINES_AT_ONCE) {
     const indexes = Array.from({ length: Math.min(LINES_AT_ONCE, lines - start) }, (_, at) => start + at);
-    writeSync(file, indexes.map((index) => `${log.line(shuffled ? (index * STRIDE) % lines : index)}\n`).join(''));
+    writeSync(
+      file,
+      indexes.map((index) => `${log.line(shuffled ? (index * STRIDE) % lines : index)}\n`).join(''),
+    );
   }
   closeSync(file);
 }

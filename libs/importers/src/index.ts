@@ -5,3 +5,4 @@ export { guardFormula, unguardFormula } from './formula-guard';
 export { LogImport, type LogSource, type SurveyedLog } from './log-import';
 export { FORMAT_CHOICES, type GivenOptions, readOptions } from './options';
 export { Reading, Rejection, REJECTIONS_KEPT_MAX } from './reading';
+export { detached } from './syntax/lines';

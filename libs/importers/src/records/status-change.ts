@@ -19,8 +19,8 @@ export interface StatusChange {
 }
 
 export function statusFact(status: NetworkStatus, cause = '', reasons = 0): Fact {
-  const fact = { type: 'network.status-changed', status, reasons } as const;
-  return cause === '' ? fact : { ...fact, cause };
+  const type = 'network.status-changed';
+  return cause === '' ? { type, status, reasons } : { type, status, reasons, cause };
 }
 
 /** Unless the source gives it a `place` among the events of its instant, its content does. */

@@ -31,6 +31,7 @@ const PLANNED_CAUSES = new Set(
 
 /** Unlike a name, a number keeps its sign and its point. */
 export function wordKey(word: string): string {
+  if (/^[a-z]+$/i.test(word)) return word.toLowerCase();
   return /\p{L}/u.test(word) ? plain(word.replace(/^MV_[A-Z]+_/i, '')) : word.trim();
 }
 
@@ -48,7 +49,8 @@ export class StatusWords {
 
   /** Yes means connected, unless the column asks the opposite. */
   meaningOf(word: string, column: string): Meaning {
-    const meaning = this.mapped.get(wordKey(word)) ?? MEANINGS.get(wordKey(word));
+    const key = wordKey(word);
+    const meaning = this.mapped.get(key) ?? MEANINGS.get(key);
     if (meaning) return meaning;
     const truth = truthOf(word);
     if (truth !== undefined)
@@ -59,7 +61,8 @@ export class StatusWords {
   }
 
   isPlanned(cause: string): boolean {
-    const mapped = this.mapped.get(wordKey(cause));
-    return mapped ? mapped === 'DELIBERATELYOFFLINE' : PLANNED_CAUSES.has(wordKey(cause));
+    const key = wordKey(cause);
+    const mapped = this.mapped.get(key);
+    return mapped ? mapped === 'DELIBERATELYOFFLINE' : PLANNED_CAUSES.has(key);
   }
 }

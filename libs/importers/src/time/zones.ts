@@ -1,5 +1,7 @@
 import { DAY_US, HOUR_US, InputError, MILLISECOND_US, MINUTE_US, quote } from '@fleet-twin/events';
 import { IANAZone } from 'luxon';
+import { remembered } from '../remembered';
+import { detached } from '../syntax/lines';
 
 export interface Zone {
   readonly name: string;
@@ -16,23 +18,12 @@ const ABBREVIATED_HOURS = new Map(
   }),
 );
 const OFFSET = /^(?:UTC|GMT)? ?([+-])([01]?\d)(?::?([0-5]\d))?$/i;
-const KEPT_MAX = 4096;
 
 function fixedZone(name: string, offsetUs: number): Zone {
   return { name, instantsOf: (wallUs) => [wallUs - offsetUs], offsetUsAt: () => offsetUs };
 }
 
 export const UTC = fixedZone('UTC', 0);
-
-/** Keeps what `make` answers, up to a bound. */
-function remembered<Key, Value>(make: (key: Key) => Value): (key: Key) => Value {
-  const kept = new Map<Key, Value>();
-  return (key) => {
-    if (kept.size === KEPT_MAX) kept.clear();
-    if (!kept.has(key)) kept.set(key, make(key));
-    return kept.get(key)!;
-  };
-}
 
 function namedZone(name: string): Zone | undefined {
   if (!IANAZone.isValidZone(name)) return undefined;
@@ -56,7 +47,12 @@ function namedZone(name: string): Zone | undefined {
 }
 
 /** The zone that is written in a time. */
-export const zoneNamed = remembered((name: string): Zone | undefined => {
+export function zoneNamed(name: string): Zone | undefined {
+  // The copy is what is kept, and not the chunk that the name was cut from.
+  return knownZone(name.length > 6 ? detached(name) : name);
+}
+
+const knownZone = remembered((name: string): Zone | undefined => {
   const [, sign, hours, minutes = 0] = OFFSET.exec(name) ?? [];
   if (sign)
     return fixedZone(name, Number(`${sign}1`) * (Number(hours) * HOUR_US + Number(minutes) * MINUTE_US));

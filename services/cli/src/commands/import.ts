@@ -14,6 +14,7 @@ import { progressLine } from '../terminal/progress';
 import { counted } from '../terminal/wording';
 import { ImportReport } from './import-report';
 import { type LogFile, logFilesAt } from './log-files';
+import { Regrouping } from './regrouping';
 import { Upload } from './upload';
 
 export interface ImportOptions extends GivenOptions {
@@ -37,16 +38,20 @@ export async function importLogs(
   const files = [...new Set(paths)].flatMap((path) => logFilesAt(path, context.signal));
   const upload = dryRun ? undefined : new Upload(context, fleet!);
   const report = new ImportReport(fleet, upload);
+  // A pipe may never end, so nothing of it is held back.
+  const regrouping = upload && files.every(({ rewinds }) => rewinds) ? new Regrouping(upload) : undefined;
 
   let failure: Error | undefined;
   try {
     const surveyed: SurveyedLog[] = [];
     for (const file of files) surveyed.push(await survey(logs, file));
-    await readAll(files, surveyed, upload, report);
+    await readAll(files, surveyed, regrouping ?? upload, report);
+    await regrouping?.finish(context.signal);
   } catch (error) {
     report.complete = false;
     if (!context.signal.aborted) failure = error as Error;
   }
+  await regrouping?.close();
   await upload?.finish().catch((error: Error) => (failure ??= error));
   if (failure) {
     if (upload?.accepted) note(`${counted(upload.accepted, 'event')} had been stored before this error:`);
@@ -84,7 +89,7 @@ async function survey(logs: LogImport, file: LogFile): Promise<SurveyedLog> {
 async function readAll(
   files: readonly LogFile[],
   surveyed: SurveyedLog[],
-  upload: Upload | undefined,
+  upload: Pick<Upload, 'add'> | undefined,
   report: ImportReport,
 ): Promise<void> {
   const showProgress = progressLine(upload ? 'Importing' : 'Reading');

@@ -1,8 +1,6 @@
-import { randomUUID } from 'node:crypto';
-import { type FileHandle, open, unlink } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { open } from 'node:fs/promises';
 import type { LogFile } from '../log-files';
+import { unnamedFile } from '../unnamed-file';
 import { jsonLinesOf } from './json-lines';
 
 /** The magic, and the byte with which a page's header or the footer starts. */
@@ -49,12 +47,4 @@ async function startOf(chunks: AsyncIterator<Uint8Array>): Promise<Buffer> {
     start = Buffer.concat([start, next.value]);
   }
   return start;
-}
-
-/** A crash leaves nothing of it behind. */
-async function unnamedFile(): Promise<FileHandle> {
-  const path = join(tmpdir(), `fleet-twin-${randomUUID()}`);
-  const file = await open(path, 'wx+', 0o600);
-  await unlink(path);
-  return file;
 }
