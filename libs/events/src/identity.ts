@@ -36,17 +36,15 @@ export function withDerivedIdentity(
   fact: Fact,
   labels?: Labels,
 ): DeviceEvent {
-  const seq = SEQ_DERIVED_MIN + atUs + placeByContent(tickUs, fact, labels);
-  return { device, boot: 0, seq, atUs, fact, labels };
+  const connects = fact.type === 'network.status-changed' && fact.status === 'CONNECTED';
+  const place = placeByContent(tickUs, connects, JSON.stringify(fact) + (labels ? labelsText(labels) : ''));
+  return { device, boot: 0, seq: SEQ_DERIVED_MIN + atUs + place, atUs, fact, labels };
 }
 
 /** One of an even number of places, by a hash. Connections get the later half. */
-export function placeByContent(places: number, fact: Fact, labels: Labels | undefined): number {
+export function placeByContent(places: number, connects: boolean, content: string): number {
   const half = places / 2;
-  const connects = fact.type === 'network.status-changed' && fact.status === 'CONNECTED';
-  return (
-    (connects ? half : 0) + (hashText(JSON.stringify(fact) + (labels ? labelsText(labels) : ''), 0) % half)
-  );
+  return (connects ? half : 0) + (hashText(content, 0) % half);
 }
 
 // Where a source's tick is not known, every instant has a run of `seq` of its own, in order of time. Events

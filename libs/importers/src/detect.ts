@@ -22,16 +22,17 @@ export function readerFor(sample: string, context: LogContext, mustDecide: boole
   if (options.syntax === 'json') return jsonLog(sample, context);
 
   const lines = linesOf(sample);
+  const mayBeJson = options.syntax !== 'csv';
+  const isJson = mayBeJson && JSON_START.test(lines.find((line) => line.trim() !== '') ?? '');
+  // A header goes first, since a table's cells may quote the words of any log.
+  const named = isJson ? undefined : namedTable(sample, options);
+  if (named) return named.samples.length > 0 || mustDecide ? tableLog(named, context) : undefined;
   if (!options.format && !options.syntax) {
     if (lines.some(isMosquittoLine)) return mosquittoLog(context);
     if (lines.some((line) => isMicrovisorLine(line, options.device !== undefined)))
       return microvisorLog(context);
   }
-  const mayBeJson = options.syntax !== 'csv';
-  if (mayBeJson && JSON_START.test(lines.find((line) => line.trim() !== '') ?? ''))
-    return jsonLog(sample, context);
-  const named = namedTable(sample, options);
-  if (named && (named.samples.length > 0 || mustDecide)) return tableLog(named, context);
+  if (isJson) return jsonLog(sample, context);
   if (!mustDecide) return undefined;
 
   if (mayBeJson && lines.some((line) => JSON_START.test(line))) return jsonLog(sample, context);

@@ -78,6 +78,11 @@ it.each(['{', '[', '[1,2', '[export of last night]', '{"device":'])(
   },
 );
 
+it('reads an indented array between the lines of a code fence', () => {
+  const { json, reader } = read(`\`\`\`json\n${JSON.stringify(EVENTS, null, 2)}\n\`\`\`\n`);
+  expect([json, reader.tally.rejected]).toEqual([EVENTS, 2]);
+});
+
 it('says when an array was cut short between two items', () => {
   expect(read(`[${A},${B},`).reader.tally.rejections).toMatchObject([
     { reason: expect.stringMatching(/cut short/) },

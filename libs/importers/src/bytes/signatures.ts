@@ -1,6 +1,6 @@
 import { InputError } from '@fleet-twin/events';
 
-export const SIGNATURE_BYTES = 8;
+export const SIGNATURE_BYTES = 16;
 const GZIP = '\x1f\x8b';
 
 const unpackWith = (name: string, command: string) =>
@@ -18,7 +18,7 @@ const BINARY_STARTS: readonly (readonly [start: string, problem: string])[] = [
   ['Rar!\x1a', 'is a RAR archive. Unpack it first.'],
   ['PAR1\x15', 'is a Parquet file, where text was expected.'],
   ['%PDF-', 'is a PDF document, not text.'],
-  ['SQLite f', 'is an SQLite database. Export the table as CSV.'],
+  ['SQLite format 3\0', 'is an SQLite database. Export the table as CSV.'],
   ['LPKSHHRH', "is systemd's binary journal. Print it with journalctl -o short-iso --file."],
 ];
 

@@ -46,6 +46,11 @@ it.each([
   expect((await read([prefix + connect('a')])).events).toEqual((await read(log([0, connect('a')]))).events);
 });
 
+it('reads a line with no-break spaces, or after the NULs that a truncated log leaves', async () => {
+  const { events } = await read([`\0\0\0\0\0${T}: ${connect('a').replaceAll(' ', '\u00a0')}`]);
+  expect(story(events)).toEqual(['a 05:06:07 CONNECTED']);
+});
+
 it("reads the JSON of Docker's and journald's logs", async () => {
   const { events } = await read([
     JSON.stringify({ log: `${T}: ${connect('a')}\n`, stream: 'stderr', time: `${ISO}.1Z` }),

@@ -7,7 +7,7 @@ import { ABOUT_CONNECTIONS, brokerMessageOf, MESSAGE_LENGTH_MAX } from './mosqui
 import { type Carried, withoutPrefixes } from './prefixes';
 
 /** Nearly all of a verbose log is about packets, and is passed over by this alone. */
-const MAY_MATTER = /[Cc]lient |bridge |mosquitto version /;
+const MAY_MATTER = /(?:[Cc]lient|bridge|version)\s/;
 const SIGN_OF_BROKER =
   /^(?:New connection from \S+ on port \d|Opening ipv[46] listen socket|(?:Sending|Received) P[A-Z]{4,7} )/;
 /** What the broker calls a connection that never said who it was. */
@@ -19,6 +19,7 @@ function isFromBroker({ program, stamps }: Carried): boolean {
 }
 
 export function isMosquittoLine(line: string): boolean {
+  if (!/client\s|mosquitto| port |Sending|Received/i.test(line)) return false;
   const carried = withoutPrefixes(line);
   const { message, program } = carried;
   return (

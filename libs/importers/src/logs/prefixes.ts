@@ -28,7 +28,7 @@ const OWN_STAMP = /^(?:\[([^\]]{6,60})\]:?|(.{6,60}?):) +/;
 
 /** Takes off the prefixes of Docker, Compose, Kubernetes, syslog and journald, and then the program's own stamp. */
 export function withoutPrefixes(line: string): Carried {
-  let message = line.replace(COLOUR, '').trim();
+  let message = line.replace(COLOUR, '').replaceAll('\u00a0', ' ').replaceAll('\0', '').trim();
   const stamps: string[] = [];
   const take = (pattern: RegExp) => {
     const match = pattern.exec(message);

@@ -1,7 +1,7 @@
 import { readInteger, within } from '@fleet-twin/events';
 import type { LogContext } from '../log-context';
 import { formsOf, plain, wordsOf } from './names';
-import { textOf, valueOf } from './row';
+import { textOf, valueOf, withoutDecimals } from './row';
 import type { Dialect } from './status-rows';
 import { truthOf } from './status-words';
 
@@ -42,8 +42,7 @@ export function awsDialect(names: readonly string[], { awsSessions, tally }: Log
     isSkipped: (cells) => textOf(cells[outcome]) === 'Failure',
     isPlanned: (cells) => truthOf(textOf(cells[initiated])) === true,
     take(change, cells) {
-      // A table with gaps in a column of whole numbers is often saved with decimals.
-      const text = valueOf(cells[version]).replace(/\.0$/, '');
+      const text = withoutDecimals(valueOf(cells[version]));
       const number =
         text === ''
           ? undefined

@@ -3,6 +3,7 @@ import type { ReadOptions } from '../options';
 import type { Format } from '../reading';
 import { AWS_COLUMNS, awsColumn, awsDialect, isAwsIot } from './aws-iot';
 import { findColumns, requireColumns } from './columns';
+import type { Role } from './names';
 import { isOwnHeader, ownRows } from './own-events';
 import { isRipeAtlas, ripeAtlasRows } from './ripe-atlas';
 import type { RowReader } from './row';
@@ -53,13 +54,13 @@ function readerFor(format: Format, ...[names, samples, context]: Parameters<type
   return statusRows(names, columns, dialect ?? { take: (change) => tally.add(eventOf(change)) }, context);
 }
 
-/** Names the columns of those roles that have none yet. */
+/** Gives roles a further name to try, after those that they have. */
 function withColumns(options: ReadOptions, columns: Record<string, string | undefined>): ReadOptions {
   const named = Object.entries(columns).flatMap(([role, name]) =>
-    name === undefined ? [] : [[role, [name]] as const],
+    name === undefined ? [] : [[role, [...(options.mapping.columns[role as Role] ?? []), name]] as const],
   );
   return {
     ...options,
-    mapping: { ...options.mapping, columns: { ...Object.fromEntries(named), ...options.mapping.columns } },
+    mapping: { ...options.mapping, columns: { ...options.mapping.columns, ...Object.fromEntries(named) } },
   };
 }

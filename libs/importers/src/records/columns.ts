@@ -1,7 +1,7 @@
 import { InputError, quote, suggest } from '@fleet-twin/events';
 import type { ReadOptions } from '../options';
 import { timeShapeOf } from '../time/time-reader';
-import { formsOf, plain, type Role, ROLES, USUAL_NAMES } from './names';
+import { formsOf, isVague, plain, type Role, ROLES, USUAL_NAMES } from './names';
 import { textOf } from './row';
 import { truthOf } from './status-words';
 
@@ -55,7 +55,7 @@ export function findColumns(names: readonly string[], samples: Samples, options:
       : (named(role).find(holds(test)) ?? only(free(names.keys()).filter(holds(test))));
 
   for (const role of ROLES) if (mapped[role]) columns[role] = candidatesFor(role, names, options)[0];
-  if (options.device === undefined) columns.device ??= named('device')[0];
+  columns.device ??= named('device').find((index) => options.device === undefined || !isVague(names[index]!));
   columns.cause ??= named('cause')[0];
   columns.status ??= named('status').find(holds((text) => words.knows(text) || truthOf(text) !== undefined));
   columns.status ??= shown('status', (text) => words.knows(text)) ?? named('status')[0];

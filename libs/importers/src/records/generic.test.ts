@@ -115,6 +115,12 @@ describe('identity', () => {
     expect(stored((await read([HEADER, ...rows])).events)).toHaveLength(60);
   });
 
+  it('is the same once a spreadsheet has rewritten numbers, letter case and accents', async () => {
+    const first = await read(['device;time;status;site;volts;paid', `a;${T};up;Zürich;3.50;true`]);
+    const second = await read(['device;time;status;site;volts;paid', `a;${T};up;Zu\u0308rich;3,5;TRUE`]);
+    expect(stored(first.events, second.events)).toHaveLength(1);
+  });
+
   it('does not depend on --label, which joins the labels of the file', async () => {
     const [plain, labelled] = [await read(CSV), await read(CSV, { label: ['night=1'] })];
     expect(stored(plain.events, labelled.events)).toHaveLength(3);
@@ -130,6 +136,12 @@ describe('columns', () => {
     ['the opposite question', ['unit,when,offline', `a,${T},TRUE`], {}],
     ['no header', [`${T},a,offline`], {}],
     ['no header, by number', [`x,${T},a,NOK`], { map: ['device=3,status=4,lost=nok'] }],
+    ['--device meant for another file', ['device,time,status', `a,${T},down`], { device: 'b' }],
+    [
+      'words of other logs in a cell',
+      ['time\tdevice\tstatus\tnote', '2031-03-04 05:06:07\ta\tdown\trequest timed out'],
+      {},
+    ],
     ['one device', ['time,status', `${T},down`], { device: 'a' }],
     [
       'mapped names',
@@ -163,6 +175,13 @@ describe('columns', () => {
     [CSV, { map: ['devce=a'] }, /^--map: "devce" .* Did you mean "device"/],
   ])('that cannot be found stop the import: %#', async (content, options, message) => {
     await expect(read(content, options)).rejects.toThrow(message);
+  });
+
+  it('give a warning if the one taken for the device only numbers the rows', async () => {
+    const rows = Array.from({ length: 20 }, (_, index) => `${index},a,${T + index},up`);
+    expect((await read(['id,box,time,status', ...rows])).warnings).toEqual([
+      expect.stringContaining('--map device='),
+    ]);
   });
 
   it('do not change from one JSON record to the next', async () => {

@@ -1,6 +1,9 @@
 /** A name or a word without its letter case, spaces and punctuation. */
 export function plain(text: string): string {
-  return text.toLowerCase().replace(/[^\p{L}\p{N}]/gu, '');
+  return text
+    .normalize('NFKC')
+    .toLowerCase()
+    .replace(/[^\p{L}\p{N}]/gu, '');
 }
 
 export const ROLES = ['device', 'time', 'date', 'status', 'cause'] as const;
@@ -14,7 +17,7 @@ export function wordsOf(text: string): string[] {
 export const USUAL_NAMES: Record<Role, readonly string[]> = {
   device: wordsOf(`deviceid device devicename deveui devid dev clientid thingname thingid thing serialnumber
     serialno serial deviceserial devicesid imei iccid macaddress mac nodeid node sensorid sensor unitid unit meterid
-    meter assetid asset probeid probe machineid machine vehicleid vehicle terminalid terminal stationid station
+    meter assetid asset probeid prbid probe machineid machine vehicleid vehicle terminalid terminal stationid station
     gatewayid gateway endpoint client hostname host sn eui sim gerät geraet appareil dispositivo id uuid sid name`),
   time: wordsOf(`timestamp time datetime ts at eventtime eventtimestamp occurredat happenedat changedat epoch
     unixtime unix when loggedat recordedat reportedat createdat created receivedat updatedat lastseen
@@ -34,7 +37,12 @@ export const BOOKKEEPING = new Set(
   wordsOf('id uuid index row rowid rownumber no nr line seq eventid messageid recordid unnamed0'),
 );
 
-const TIME_UNIT = /(?<=.)(?:utc|gmt|local|iso|iso8601|unix|epoch|ms|millis|us|µs|ns|s|sec|seconds){1,2}$/;
+/** Whether a column that was taken for the device could as well name or number the rows. */
+export function isVague(name: string): boolean {
+  return BOOKKEEPING.has(plain(name)) || plain(name) === 'name';
+}
+
+const TIME_UNIT = /(?<=.)(?:utc|gmt|local|iso|iso8601|unix|epoch|ms|millis|us|μs|ns|s|sec|seconds){1,2}$/;
 
 /** The forms under which a column is looked up: whole, without a remark in brackets, and the end of a path. */
 export function formsOf(name: string, role: Role): string[] {

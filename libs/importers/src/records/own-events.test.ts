@@ -37,6 +37,11 @@ it.each([
   expect(json[0].reasons).toEqual(['USINGNETWORK', 'RTCNOTSET']);
 });
 
+it('reads a table that is padded, and whose whole numbers have decimals', async () => {
+  const { json } = await read([HEADER, `a , 3.0, 0, ${AT}, channel.released, , , , 7.0, `]);
+  expect(json).toEqual([{ device: 'a', boot: 3, seq: 0, at: AT, type: 'channel.released', channel: 7 }]);
+});
+
 it('rejects a cell that the type has no field for', async () => {
   const { rejections } = await read([HEADER, `a,0,0,${AT},device.booted,,,,7,`]);
   expect(rejections).toMatchObject([

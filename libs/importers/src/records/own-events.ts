@@ -12,7 +12,7 @@ import { unguardFormula } from '../formula-guard';
 import type { LogContext } from '../log-context';
 import type { Zoneless } from '../time/time-reader';
 import { plain } from './names';
-import type { RowReader } from './row';
+import { type RowReader, withoutDecimals } from './row';
 
 const TYPES: ReadonlySet<unknown> = new Set(EVENT_TYPES);
 const KEYS = new Map(
@@ -64,10 +64,14 @@ export function ownRows(names: readonly string[], context: LogContext): RowReade
     );
   }
   const used = [...keys.entries()].filter(([, key]) => KEYS.has(plain(key)));
+  const typeIndex = keys.indexOf('type');
   return (cells) => {
     const record: Record<string, unknown> = {};
+    // Spaces around a type can only be padding, which the row's other cells then have too.
+    const isPadded = /^ | $/.test(String(cells[typeIndex]));
     for (const [index, key] of used) {
-      const cell = (cells[index] as string | undefined) ?? '';
+      const given = (cells[index] as string | undefined) ?? '';
+      const cell = isPadded ? given.trim() : given;
       if (TEXT_KEYS.has(key) && cell !== '') record[key] = unguardFormula(cell);
       else if (cell.trim() !== '') record[key] = fieldOf(key, cell.trim());
     }
@@ -83,5 +87,6 @@ function fieldOf(key: string, cell: string): unknown {
       throw new InputError(`${key}: ${quote(cell)} is not valid JSON.`);
     }
   }
-  return key === 'reasons' ? cell.split(/[\s|;,]+/).filter(Boolean) : cell;
+  if (key === 'reasons') return cell.split(/[\s|;,]+/).filter(Boolean);
+  return key === 'at' ? cell : withoutDecimals(cell);
 }

@@ -8,14 +8,15 @@ import {
 } from '@fleet-twin/events';
 import type { LogContext } from '../log-context';
 import { plain } from './names';
-import { type RowReader, valueOf } from './row';
+import { type RowReader, valueOf, withoutDecimals } from './row';
 import { statusFact } from './status-change';
 
 const COLUMNS = { device: 'prb_id', time: 'timestamp', status: 'event' };
 const LABELS = ['controller', 'asn'];
 
 export function isRipeAtlas(names: readonly string[]): boolean {
-  return names.some((name) => /^\W*(?:prb|msm)[_ ]?id\s*$/i.test(name));
+  const has = (pattern: RegExp) => names.some((name) => pattern.test(name.trim()));
+  return has(/^(?:prb|msm)[_ ]?id$/i) && (has(/^event$/i) || !has(/^stat(?:us|e)$/i));
 }
 
 /** A probe that has lost its controller keeps trying to reach one, so a disconnect is CONNECTING. */
@@ -31,9 +32,11 @@ export function ripeAtlasRows(names: readonly string[], { tally, times }: LogCon
     unused: names.filter((_, at) => !indexes.includes(at)),
   };
   return (cells) => {
-    const record = Object.fromEntries(used.map((key, at) => [key, valueOf(cells[indexes[at]!]) || null]));
+    const record = Object.fromEntries(
+      used.map((key, at) => [key, withoutDecimals(valueOf(cells[indexes[at]!])) || null]),
+    );
     const device = required(record, 'prb_id', readDeviceId);
-    const atUs = required(record, 'timestamp', (value) => times.read(value, 'utc'));
+    const atUs = required(record, 'timestamp', (value) => times.read(value, 'usually utc'));
     const word = required(record, 'event', (value) => readChoice(value, ['connect', 'disconnect'] as const));
     const labels = readLabels({ controller: record.controller, asn: record.asn });
     tally.noteStatus(word, STATUSES[word]);

@@ -27,7 +27,8 @@ export function rowOf(record: Record<string, unknown>): Row {
 
 /** A cell as text, without the spaces around it. A list of plain values is joined, and any other is no text. */
 export function textOf(cell: unknown): string {
-  if (typeof cell === 'string') return (cell.includes('\r') ? cell.replace(/\r\n?/g, '\n') : cell).trim();
+  if (typeof cell === 'string')
+    return (/[\r\0]/.test(cell) ? cell.replace(/\r\n?/g, '\n').replaceAll('\0', '') : cell).trim();
   if (Array.isArray(cell)) return cell.some((item) => typeof item === 'object') ? '' : cell.join(', ');
   return typeof cell === 'number' || typeof cell === 'boolean' ? String(cell) : '';
 }
@@ -38,6 +39,11 @@ const PLACEHOLDER = /^(?:-|null|n\/a|#n\/a|nan|\\N)$/i;
 export function valueOf(cell: unknown): string {
   const text = textOf(cell);
   return PLACEHOLDER.test(text) ? '' : text;
+}
+
+/** A column of whole numbers that has gaps is often saved with decimals. */
+export function withoutDecimals(text: string): string {
+  return text.replace(/^(-?\d+)\.0$/, '$1');
 }
 
 /** Cuts text to a limit, never within a character. */

@@ -2,9 +2,11 @@ import { CAUSE_LENGTH_MAX, InputError, quote, readCause, readDeviceId, within } 
 import type { LogContext } from '../log-context';
 import type { Columns } from './columns';
 import { labelReader } from './label-columns';
-import { ROLES } from './names';
+import { isVague, ROLES } from './names';
 import { type RowReader, shortened, textOf, valueOf } from './row';
 import type { StatusChange } from './status-change';
+
+const ROWS_JUDGED = 20;
 
 /** What a source's own columns add to a device, a time and a status. */
 export interface Dialect {
@@ -29,7 +31,11 @@ export function statusRows(
   for (const role of ROLES)
     if (columns[role] !== undefined) tally.layout.columns![role] ??= names[columns[role]];
   const timeNames = `${names[columns.time!]} ${names[columns.date ?? -1] ?? ''}`;
-  const zoneless = dialect.utc || /utc|gmt/i.test(timeNames) ? 'utc' : 'unknown';
+  const zoneless = /(?:utc|gmt)(?! ?[+-] ?\d)/i.test(timeNames)
+    ? 'utc'
+    : dialect.utc
+      ? 'usually utc'
+      : 'unknown';
 
   const field = <T>(cells: readonly unknown[], index: number, read: (text: string) => T): T =>
     within(names[index]!, () => {
@@ -37,6 +43,9 @@ export function statusRows(
       if (text === '') throw new InputError('is missing.');
       return read(text);
     });
+
+  const deviceName = names[columns.device ?? -1] ?? '';
+  const mayNumberRows = isVague(deviceName) && !options.mapping.columns.device;
 
   return (cells) => {
     const [word, meaning] = field(
@@ -68,6 +77,10 @@ export function statusRows(
     const labels = labelsOf(cells);
     tally.noteStatus(word.toLowerCase(), status);
     dialect.take({ device, atUs, status, cause, labels }, cells);
+    if (mayNumberRows && tally.events === ROWS_JUDGED && tally.devices.size === ROWS_JUDGED) {
+      const doubt = `${quote(deviceName)} was taken for the device, but differs in each of the first ${ROWS_JUDGED} rows.`;
+      tally.warnOnce('device', () => `${doubt} If it only numbers them, give --map device=COLUMN.`);
+    }
   };
 }
 

@@ -14,6 +14,8 @@ const [OPEN_ARRAY, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT] = [0x5b, 0x5d, 0x7b, 
 
 /** An array, or objects that are printed over several lines. Anything else is JSON Lines. */
 const SPANNING_START = /^\s*(?:\[\s*(?:[[\]{"]|(?:-?\d+|null|true|false)\s*[,\]])|\{[ \t]*\n\s*")/;
+/** Lines of a title, a comment or a code fence, which do not decide what follows them. */
+const PREAMBLE = /^(?:[^[{\n]*\n){1,20}/;
 const LINES_START = /^\s*\{[ \t]*"/;
 const SNIFF_LENGTH = 256;
 
@@ -54,7 +56,7 @@ export class JsonRecordReader {
       const tooEarly = text.trimStart().length < SNIFF_LENGTH && text.length < RECORD_LENGTH_MAX;
       if (tooEarly && !LINES_START.test(text) && !last) return;
       this.held = '';
-      this.mode = SPANNING_START.test(text) ? 'spanning' : 'lines';
+      this.mode = SPANNING_START.test(text.replace(PREAMBLE, '')) ? 'spanning' : 'lines';
     }
     if (this.mode === 'lines') this.readLines(text, last);
     else this.readSpanning(text, last);

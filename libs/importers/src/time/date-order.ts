@@ -15,11 +15,13 @@ interface Example {
 /** Collects what a file's dates say about whether 03/04 is in March or in April. */
 export class DateOrderEvidence {
   private readonly shown = new Map<DateOrder, Example>();
+  private met = false;
   private doubt: (Example & { dotted: boolean }) | undefined;
 
   /** The order that this date must have, if it is a real one. Undefined if it could have either. */
   note({ date: [first, second], order }: Spelled, example: Example): DateOrder | undefined {
     const [a, b] = [Number(first), Number(second)];
+    this.met = true;
     if (a === b || (a > 12 && b > 12)) return 'dmy';
     const shown = a > 12 ? 'dmy' : b > 12 ? 'mdy' : undefined;
     if (!shown) this.doubt ??= { ...example, dotted: order === 'dotted' };
@@ -27,8 +29,9 @@ export class DateOrderEvidence {
     return shown;
   }
 
+  /** Also while all dates are like 04/04, since the next day's will not be. */
   get inDoubt(): boolean {
-    return this.doubt !== undefined && this.shown.size === 0;
+    return this.met && this.shown.size === 0;
   }
 
   /** Throws if the evidence is missing or at odds. Where there is only a custom to go by, it says so. */

@@ -85,7 +85,7 @@ it.each([
 });
 
 it.each(['time_utc', 'Time (UTC)'])('takes the zone from a column named %s', async (header) => {
-  const { json, warnings } = await read(table(['2031-03-14 15:06:07'], header));
+  const { json, warnings } = await read(table(['2031-03-14 15:06:07'], header), { timezone: 'Asia/Tokyo' });
   expect([json[0].at, warnings]).toEqual(['2031-03-14T15:06:07Z', []]);
 });
 
@@ -104,6 +104,13 @@ describe('day and month', () => {
     );
     const { json } = await read(rows, { rewinds });
     expect([json.length, json[0].at]).toEqual([301, '2031-04-03T10:00:00Z']);
+  });
+
+  it('stop the import also when a long first day reads the same both ways', async () => {
+    const rows = table([...Array(300).fill('04/04/2031'), AMBIGUOUS]).map(
+      (row) => `${row}\t${'x'.repeat(999)}`,
+    );
+    await expect(read(rows)).rejects.toThrow(/^log:302: day and month are ambiguous/);
   });
 
   it('stop the import if its dates disagree', async () => {

@@ -7,8 +7,8 @@ import { readSpelling, type Spelled, SPELLING_LENGTH_MAX } from './spellings';
 import { WallClock } from './wall-clock';
 import { UTC, type Zone, zoneNamed } from './zones';
 
-/** What is known of times that name no zone: that they are UTC unless told otherwise, nothing, or that they are wrong. */
-export type Zoneless = 'utc' | 'unknown' | 'refused';
+/** How to take a time that names no zone. --timezone overrules all but the first. */
+export type Zoneless = 'utc' | 'usually utc' | 'unknown' | 'refused';
 
 /** Whether text has the shape of a time, with a zone or without. */
 export function timeShapeOf(text: string): 'zoned' | 'local' | 'yearless' | undefined {
@@ -50,7 +50,7 @@ export class TimeReader {
     const spelled = readSpelling(text);
     if (spelled) {
       const isDate = zoneless === 'refused' && spelled.spelling === 'dates alone';
-      const zone = this.zoneOf(spelled.zone, isDate ? 'utc' : zoneless, text);
+      const zone = this.zoneOf(spelled.zone, isDate ? 'usually utc' : zoneless, text);
       return this.wallClock.instantOf(this.wallTimeOf(spelled, text), zone, text);
     }
     const epoch = readEpoch(text);
@@ -80,7 +80,7 @@ export class TimeReader {
           `times such as ${quote(text)} have no zone, and were read as UTC. If they are local, give --timezone, such as --timezone Europe/Berlin.`,
       );
     }
-    const zone = this.options.zone ?? UTC;
+    const zone = zoneless === 'utc' && written === undefined ? UTC : (this.options.zone ?? UTC);
     this.tally.times.add(`in ${zone.name}`);
     return zone;
   }
