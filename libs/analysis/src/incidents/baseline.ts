@@ -10,6 +10,8 @@ export interface Baseline {
 }
 
 const BLOCKS = 5;
+/** A fleet that has this many lapses an hour goes an hour without any once in 20,000 times. */
+const CALM_HOUR_LAPSES = 10;
 
 /** Far enough for a steady estimate. */
 export const farReachUs = (widthUs: number) => Math.max(HOUR_US, 12 * widthUs);
@@ -26,9 +28,17 @@ export function baselineAround(
   reachUs: number,
   coverage: Coverage,
 ): Baseline | undefined {
+  const firstUs = Math.max(
+    coverage.fromUs,
+    coverage.holesUs.findLast(([, endUs]) => endUs <= fromUs)?.[1] ?? 0,
+  );
+  const lastUs = Math.min(
+    coverage.toUs + 1,
+    coverage.holesUs.find(([startUs]) => startUs >= fromUs)?.[0] ?? Infinity,
+  );
   const sides = [
-    [Math.max(coverage.fromUs, fromUs - reachUs), Math.min(coverage.toUs, fromUs)],
-    [Math.max(coverage.fromUs, toUs), Math.min(coverage.toUs + 1, toUs + reachUs)],
+    [Math.max(firstUs, fromUs - reachUs), Math.min(lastUs, fromUs)],
+    [Math.max(firstUs, toUs), Math.min(lastUs, toUs + reachUs)],
   ] as const;
   let [perUs, measuredUs] = [0, 0];
   for (const [startUs, endUs] of sides) {
@@ -49,4 +59,18 @@ function ordinaryCount(timesUs: Float64Array, startUs: number, lengthUs: number,
   );
   const most = 3 * median(counts) + 3;
   return sum(counts.map((count) => Math.min(count, most)));
+}
+
+/**
+ * Whether a log's holes are missing from it, as between files of different days, and so no part of any baseline.
+ * They are if lapses come all through the time before the first, since such a fleet is never calm for an hour.
+ */
+export function lacksItsHoles(startsUs: Float64Array, { fromUs, holesUs: [hole] }: Coverage): boolean {
+  const blockUs = ((hole?.[0] ?? fromUs) - fromUs) / BLOCKS;
+  const counts = Array.from({ length: BLOCKS }, (_, block) =>
+    countWithin(startsUs, fromUs + block * blockUs, fromUs + (block + 1) * blockUs),
+  );
+  return (
+    blockUs >= MINUTE_US && Math.min(...counts) > 0 && median(counts) * HOUR_US >= CALM_HOUR_LAPSES * blockUs
+  );
 }

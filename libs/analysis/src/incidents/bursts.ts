@@ -35,13 +35,14 @@ export class Scan {
   /** `scopes` is how many are scanned, each of which is another chance of a false alarm. */
   constructor(
     readonly scope: Scope,
-    { fromUs, toUs, grainUs }: Coverage,
+    { fromUs, toUs, grainUs, holesUs }: Coverage,
     private readonly scopes: number,
   ) {
     this.coverage = {
       fromUs: Math.max(fromUs, scope.heldUs[0]),
       toUs: Math.min(toUs, scope.heldUs[1]),
       grainUs,
+      holesUs,
     };
     this.startsUs = Float64Array.from(scope.lapses, ({ startUs }) => startUs);
   }

@@ -308,6 +308,23 @@ describe('other kinds', () => {
     ]);
   });
 
+  it('one device that stops reporting, where no other does', () => {
+    const log = new Log(2 * HOUR);
+    log.each(
+      log.add(50),
+      MINUTE,
+      (device, at) => (device === 'd7' && at > HOUR) || log.write(device, at, beat),
+      () => 0,
+    );
+    expect(log.incidents()).toMatchObject([{ kind: 'silence', start: HOUR, neverBackDevices: ['d7'] }]);
+  });
+
+  it('a slow storm of brief drops, with nothing else in the log', () => {
+    const log = new Log(DAY);
+    log.outage(log.add(200), 12 * HOUR, 5, 15 * MINUTE);
+    expect(log.incidents()).toMatchObject([{ kind: 'reconnect-storm', start: 12 * HOUR, devices: 200 }]);
+  });
+
   it('devices that report at random, and stop', () => {
     const log = new Log(2 * HOUR);
     log.add(200).forEach((device, index) => {

@@ -1,4 +1,4 @@
-import { DAY, HOUR, Log, MINUTE } from '../testing/log';
+import { DAY, HOUR, Log, MINUTE, usOf } from '../testing/log';
 
 const beat = { type: 'log.written', bytes: 1 };
 const fetched = (outcome) => ({ type: 'config.fetch-ended', channel: 1, outcome, latencyUs: 0 });
@@ -137,6 +137,13 @@ const FLEETS = {
         20 * MINUTE,
         (device, at) => at % DAY > 8 * HOUR && at % DAY < 18 * HOUR && log.write(device, at, beat),
       ),
+  ],
+  'is known from two files of different days': [
+    2 * DAY,
+    (log) => {
+      log.churn(log.add(300), () => 1, 1);
+      log.written = log.written.filter(({ atUs }) => ((atUs - usOf(0)) / 1e6) % (1.5 * DAY) < 0.75 * HOUR);
+    },
   ],
   'has one event with a wrong date': [
     HOUR,

@@ -1,8 +1,8 @@
 import { countBelow, countWithin, median } from '../statistics';
 import type { Steps } from '../steps';
+import type { Coverage } from '../traces/coverage';
 import { byStart, type Lapse } from '../traces/trace';
-import type { Traces } from '../traces/tracer';
-import { baselineAround, farReachUs } from './baseline';
+import { baselineAround, farReachUs, lacksItsHoles } from './baseline';
 import { type Burst, Scan } from './bursts';
 import type { Cluster } from './cluster';
 import { extentOf } from './extent';
@@ -16,14 +16,16 @@ export class Search {
   readonly clusters: Cluster[] = [];
   private readonly claimed = new Set<Lapse>();
   private readonly startsUs: Float64Array;
+  private readonly coverage: Coverage;
 
   /** `lapses` are in order of start. */
   constructor(
     private readonly lapses: readonly Lapse[],
     private readonly scopes: Scopes,
-    private readonly fleet: Traces,
+    fleet: Coverage,
   ) {
     this.startsUs = Float64Array.from(lapses, ({ startUs }) => startUs);
+    this.coverage = lacksItsHoles(this.startsUs, fleet) ? fleet : { ...fleet, holesUs: [] };
   }
 
   get unclaimed(): Lapse[] {
@@ -58,7 +60,7 @@ export class Search {
     for (let round = 0; round < ROUNDS_MAX; round++) {
       const scopes = this.scopes.of(this.unclaimed.filter(isAmong));
       const scans = scopes.map(
-        (scope) => new Scan(scope, this.fleet, scope.label === undefined ? 1 : scopes.length),
+        (scope) => new Scan(scope, this.coverage, scope.label === undefined ? 1 : scopes.length),
       );
       const bursts: Burst[][] = [];
       for (const scan of scans) {
@@ -73,9 +75,9 @@ export class Search {
           !isReal(burst, scopes[0]!.lapses)
         )
           continue;
-        const lapses = extentOf(burst, this.fleet.grainUs).filter((lapse) => !this.claimed.has(lapse));
+        const lapses = extentOf(burst, this.coverage.grainUs).filter((lapse) => !this.claimed.has(lapse));
         if (devicesIn(lapses) < devicesNeededIn(burst.scan.scope)) continue;
-        const spreadUs = lapses.at(-1)!.startUs - lapses[0]!.startUs + this.fleet.grainUs;
+        const spreadUs = lapses.at(-1)!.startUs - lapses[0]!.startUs + this.coverage.grainUs;
         this.claim({ lapses, expected: burst.baseline.perUs * spreadUs, label: burst.scan.scope.label });
         yield;
       }
@@ -93,7 +95,7 @@ export class Search {
     if (scan === whole) return false;
     const window = [fromUs, fromUs + widthUs] as const;
     const expected =
-      (baselineAround(whole.startsUs, window, farReachUs(widthUs), this.fleet)?.perUs ?? 0) * widthUs;
+      (baselineAround(whole.startsUs, window, farReachUs(widthUs), this.coverage)?.perUs ?? 0) * widthUs;
     const own = countWithin(scan.startsUs, ...window);
     const lacking = expected - (countWithin(whole.startsUs, ...window) - own);
     return lacking > Math.max(own / 2, 2 * Math.sqrt(expected));

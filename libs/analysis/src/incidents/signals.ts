@@ -17,6 +17,8 @@ import { Search } from './search';
 const LONG_MIN_US = 2 * MINUTE_US;
 const LONG_IN_SMALL_FLEET_US = 5 * MINUTE_US;
 const CHRONIC_SHARE_MAX = 0.2;
+const LONE_SILENCE_PAUSES_MIN = 10;
+const LONE_SILENCE_MIN_US = 15 * MINUTE_US;
 const LONE_FLAPPER_DROPS_MIN = 10;
 
 const any = () => true;
@@ -53,6 +55,9 @@ export function* clustersOf(
   const bouts = search.unclaimed.filter(isBout);
   for (const cluster of byOverlap(signal === 'crash' ? bouts : loneFlappers(bouts))) search.claim(cluster);
 
+  if (signal === 'silence')
+    for (const cluster of byOverlap(loneSilences(lapses, fleet))) search.claim(cluster);
+
   if (fleet.traces.length < DEVICES_MIN) {
     // So few devices give no baseline to speak of.
     const lasting = search.unclaimed.filter(
@@ -78,4 +83,14 @@ function loneFlappers(bouts: readonly Lapse[]): Lapse[] {
     ({ isUnusual, parts }) => isUnusual && parts!.length >= LONE_FLAPPER_DROPS_MIN,
   );
   return unusual.length < DEVICES_MIN ? unusual : [];
+}
+
+/** The same goes for one that falls silent for long. */
+function loneSilences(silences: readonly Lapse[], { lastUs }: Traces): Lapse[] {
+  const long = silences.filter(
+    (lapse) =>
+      lengthUs(lapse, lastUs) >=
+      Math.max(LONE_SILENCE_MIN_US, LONE_SILENCE_PAUSES_MIN * (lapse.startUs - lapse.heardUs!)),
+  );
+  return silences.length < DEVICES_MIN ? long : [];
 }

@@ -1,4 +1,4 @@
-import { DAY_US, SECOND_US } from '@fleet-twin/events';
+import { DAY_US, HOUR_US, SECOND_US } from '@fleet-twin/events';
 import { ascending, quantile } from '../statistics';
 
 /** The time that a fleet's events tell of. */
@@ -7,13 +7,15 @@ export interface Coverage {
   readonly toUs: number;
   /** How coarse their times are: the period of a log that polls, or of stamps without seconds. Or 0. */
   readonly grainUs: number;
+  /** The stretches of an hour or more without any event, in order. The log may lack them, or they may be calm. */
+  readonly holesUs: readonly (readonly [from: number, to: number])[];
 }
 
 export const SLOT_US = 10 * SECOND_US;
 
 /** Fewer events than this share, far from the others, have wrong dates. */
 const STRAY_SHARE = 0.01;
-const HOLE_MIN_SLOTS = DAY_US / SLOT_US;
+const STRAY_MIN_SLOTS = DAY_US / SLOT_US;
 const CLUMPS_MIN = 6;
 
 /** Counts a fleet's events in slots of time. */
@@ -37,12 +39,13 @@ export class Activity {
 
   coverage(): Coverage {
     const all = ascending(this.slots.keys());
-    if (all.length === 0) return { fromUs: 0, toUs: 0, grainUs: 0 };
+    if (all.length === 0) return { fromUs: 0, toUs: 0, grainUs: 0, holesUs: [] };
     const kept = all.subarray(this.strays(all), all.length - this.strays(all.toReversed()));
     return {
       fromUs: this.slots.get(kept[0]!)!.firstUs,
       toUs: this.slots.get(kept.at(-1)!)!.lastUs,
       grainUs: grainOf(kept) * SLOT_US,
+      holesUs: holesIn(kept),
     };
   }
 
@@ -53,10 +56,17 @@ export class Activity {
     for (let index = 1; index < slots.length; index++) {
       events += this.slots.get(slots[index - 1]!)!.events;
       if (events > this.events * STRAY_SHARE) break;
-      if (Math.abs(slots[index]! - slots[index - 1]!) > Math.max(HOLE_MIN_SLOTS, bulk)) strays = index;
+      if (Math.abs(slots[index]! - slots[index - 1]!) > Math.max(STRAY_MIN_SLOTS, bulk)) strays = index;
     }
     return strays;
   }
+}
+
+function holesIn(slots: Float64Array): Coverage['holesUs'] {
+  return Array.from(slots).flatMap((slot, index) => {
+    const [fromUs, toUs] = [(slot + 1) * SLOT_US, slots[index + 1]! * SLOT_US];
+    return toUs - fromUs >= HOUR_US ? [[fromUs, toUs] as const] : [];
+  });
 }
 
 /** The step, in slots, of which the distances between clumps of events are multiples. */

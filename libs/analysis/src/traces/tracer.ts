@@ -49,13 +49,13 @@ export class Tracer {
 
   finish(): Traces {
     this.keep();
-    const { fromUs, toUs, grainUs } = this.activity.coverage();
+    const { fromUs, toUs, ...coverage } = this.activity.coverage();
     return {
       traces: this.traces,
       fromUs: Math.max(fromUs, this.fromUs),
       toUs: Math.min(toUs, this.toUs),
       lastUs: toUs,
-      grainUs,
+      ...coverage,
     };
   }
 
@@ -76,7 +76,7 @@ export class Tracer {
     // The first beat past the range says when a silence in it ended.
     const nextUs = trace.beatsUs.find((atUs) => atUs > this.toUs);
     this.times += retain(trace.beatsUs, (atUs) => isWanted(atUs) || atUs === nextUs);
-    if (this.times > TIMES_MAX) {
+    if (this.times + TIMES_PER_LAPSE * this.activity.size > TIMES_MAX) {
       throw new InputError(
         'This fleet has more history than can be searched for incidents at once. Narrow it with from and to, or with a label.',
       );
