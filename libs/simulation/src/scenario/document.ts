@@ -11,6 +11,7 @@ import {
   Parser,
   visit,
 } from 'yaml';
+import { asTyped } from './pasted';
 
 export const SCENARIO_BYTES_MAX = 1024 * 1024;
 const NESTING_MAX = 16;
@@ -31,10 +32,12 @@ export class ScenarioDocument {
   private readonly document: Document;
 
   constructor(
-    text: string,
+    given: string,
     readonly file: string,
   ) {
-    if (text.length > SCENARIO_BYTES_MAX) throw new InputError(`${file}: is larger than the limit of 1 MiB.`);
+    if (given.length > SCENARIO_BYTES_MAX)
+      throw new InputError(`${file}: is larger than the limit of 1 MiB.`);
+    const text = asTyped(given);
     this.checkNesting(text);
     this.document = parseDocument(text, {
       schema: 'failsafe',

@@ -141,6 +141,17 @@ it.each([
   expect(() => read(STORM.replace(right, wrong))).toThrow(message),
 );
 
+it('reads a scenario that was copied with its code fence and no-break spaces', () => {
+  const spaced = STORM.replace(/^ *(?:- )?(?:\w+: )?/gm, (layout) => layout.replaceAll(' ', '\u00a0'));
+  expect(JSON.stringify(read(`\`\`\`yaml\n${spaced}\n\`\`\`\n`))).toBe(JSON.stringify(read(STORM)));
+});
+
+it('passes over lines of comment in JSON', () => {
+  const json =
+    '{\n  // The meters\n  "groups": [{ "name": "a", "devices": 0, "firmware": "config-poller" }]\n}';
+  expect(() => read(`// A test\n${json}`)).toThrow(/^storm.yaml:4: groups\[0\].devices: /);
+});
+
 it('lists every mistake, in order of line', () => {
   const text = STORM.replace('40%', 'most').replace('seed:', 'sead:');
   expect(() => read(text)).toThrow(/^storm.yaml:1: sead: .*\nstorm.yaml:17: faults\[0\].share: .*$/);
