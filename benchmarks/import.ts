@@ -16,7 +16,7 @@ const STRIDE = 15_485_863;
 const LINES_AT_ONCE = 10_000;
 
 const { values, positionals } = parseArgs({
-  options: { lines: { type: 'string', default: '300000' } },
+  options: { lines: { type: 'string', default: '200000' } },
   allowPositionals: true,
 });
 
@@ -44,7 +44,8 @@ function measure({ log, shuffled, again }: (typeof CASES)[string], lines: number
     const { seconds, usage, answer } = importLog();
     const events = again ? answer.duplicates : answer.accepted;
     if (events < lines) throw new Error(`${lines} lines gave only ${events} events.`);
-    return { seconds, mib: usage.maxRSS / 1024 };
+    const cpuSeconds = (usage.userCPUTime + usage.systemCPUTime) / 1e6;
+    return `${seconds.toFixed(1)} s (${cpuSeconds.toFixed(1)} s of CPU), ${whole(usage.maxRSS / 1024)} MiB`;
   } finally {
     rmSync(directory, { recursive: true, force: true });
   }
@@ -55,7 +56,5 @@ console.log(`${whole(lines)} and ${whole(10 * lines)} lines, on ${MACHINE}`);
 for (const name of positionals.length > 0 ? positionals : Object.keys(CASES)) {
   const wanted = CASES[name];
   if (!wanted) throw new Error(`There is no case ${name}. Use some of: ${Object.keys(CASES).join(', ')}.`);
-  const results = [lines, 10 * lines].map((count) => measure(wanted, count));
-  const cells = results.map(({ seconds, mib }) => `${seconds.toFixed(1)} s, ${whole(mib)} MiB`.padEnd(20));
-  console.log(name.padEnd(14), ...cells);
+  console.log(name.padEnd(14), measure(wanted, lines).padEnd(36), measure(wanted, 10 * lines));
 }

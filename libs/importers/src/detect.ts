@@ -24,14 +24,15 @@ export function readerFor(sample: string, context: LogContext, mustDecide: boole
   const lines = linesOf(sample);
   const mayBeJson = options.syntax !== 'csv';
   const isJson = mayBeJson && JSON_START.test(lines.find((line) => line.trim() !== '') ?? '');
-  // A header goes first, since a table's cells may quote the words of any log.
   const named = isJson ? undefined : namedTable(sample, options);
-  if (named) return named.samples.length > 0 || mustDecide ? tableLog(named, context) : undefined;
   if (!options.format && !options.syntax) {
-    if (lines.some(isMosquittoLine)) return mosquittoLog(context);
-    if (lines.some((line) => isMicrovisorLine(line, options.device !== undefined)))
+    // Below a header, the words of a log are only quoted in a cell.
+    const above = lines.slice(0, named?.line);
+    if (above.some(isMosquittoLine)) return mosquittoLog(context);
+    if (above.some((line) => isMicrovisorLine(line, options.device !== undefined)))
       return microvisorLog(context);
   }
+  if (named && (named.samples.length > 0 || mustDecide)) return tableLog(named, context);
   if (isJson) return jsonLog(sample, context);
   if (!mustDecide) return undefined;
 

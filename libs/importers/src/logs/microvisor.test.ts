@@ -40,6 +40,10 @@ it('needs --device', async () => {
   await expect(read(LOG)).rejects.toThrow(/^log: is a Microvisor serial log.*--device/);
 });
 
+it('is not taken for a table by a message that looks like a header', async () => {
+  expect((await read([...LOG, 'id,time,status', '1,2,3'], { device })).reading.format).toBe('microvisor');
+});
+
 it('rebuilds the twin', async () => {
   expect(await twinAfter(LOG)).toMatchObject({
     ...{ device, boots: 1, firstSeen: '2031-03-04T05:06:01Z', gaps: [], failedCalls: 1 },

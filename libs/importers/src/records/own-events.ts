@@ -24,7 +24,9 @@ const KEYS = new Map(
 const TEXT_KEYS = new Set(['device', ...FIELD_LIST.filter(({ isText }) => isText).map(({ name }) => name)]);
 
 export function isOwnRecord(record: Record<string, unknown>): boolean {
-  return TYPES.has(record.type) || ('boot' in record && 'seq' in record && 'type' in record);
+  return (
+    TYPES.has(record.type) || ('boot' in record && 'seq' in record && ('type' in record || 'at' in record))
+  );
 }
 
 export function isOwnHeader(names: readonly string[]): boolean {

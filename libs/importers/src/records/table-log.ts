@@ -6,47 +6,44 @@ import { bindRows } from './bind-rows';
 import { plain } from './names';
 import type { TableShape } from './table-shape';
 
+const isBlank = (cell: string) => cell.trim() === '';
+
 /** Reads delimited text. Throws if its columns cannot be told. */
 export function tableLog(shape: TableShape, context: LogContext): TextSink {
   const { file, tally } = context;
   const { delimiter, line, hasHeader, samples } = shape;
   Object.assign(tally.layout, { syntax: 'csv', delimiter, ...(hasHeader && { headerLine: line }) });
-  const titles = new Set(shape.titles.map((cells) => plain(cells.join(''))));
+  const place = `${file}:${line}${hasHeader ? '' : ': there is no header, so columns go by number'}`;
   let { names } = shape;
-  let read = within(
-    `${file}:${line}${hasHeader ? '' : ': there is no header, so columns go by number'}`,
-    () => bindRows(names, samples, context),
-  );
-  const known = new Set(names.map(plain));
+  let read = within(place, () => bindRows(names, samples, context));
+
+  // Files that were joined repeat their titles and headers, and not always with the columns in one order.
+  const titles = new Set(shape.titles.map((cells) => plain(cells.join(''))).filter(Boolean));
+  const positions = new Map(hasHeader ? names.map((name, index) => [plain(name), index]) : []);
+  const isHeader = (cells: string[]) =>
+    hasHeader &&
+    cells.filter((cell) => !isBlank(cell) && positions.has(plain(cell))).length >=
+      Math.min(3, positions.size);
+  const isRemark = (cells: string[]) =>
+    (cells[0]!.startsWith('#') && cells.length < names.length) || titles.has(plain(cells.join('')));
+  const follow = (header: string[]) => {
+    if (header.join() === names.join()) return;
+    const moved = samples.map((row) => header.map((name) => row[positions.get(plain(name)) ?? -1]));
+    [read, names] = [bindRows(header, moved, context), header];
+  };
 
   const take = (cells: string[]) => {
     try {
-      if (cells.length > names.length && cells.slice(names.length).some((cell) => cell.trim() !== '')) {
+      if (!cells.slice(names.length).every(isBlank)) {
         throw new InputError(
           `the row has ${cells.length} cells, and the table ${names.length} columns. Put quotes around a cell that holds the delimiter.`,
         );
       }
       read(cells);
     } catch (error) {
-      // Files that were joined repeat their titles and headers, and not always with the columns in one order.
-      if (
-        cells.filter((cell) => plain(cell) !== '' && known.has(plain(cell))).length >=
-          Math.min(3, known.size) &&
-        hasHeader
-      ) {
-        const header = cells.map((cell) => cell.trim());
-        const moved = samples.map((row) =>
-          header.map((name) => row[shape.names.map(plain).indexOf(plain(name))]),
-        );
-        [read, names] = [bindRows(header, moved, context), header];
-      } else if (
-        (cells[0]!.startsWith('#') && cells.length < names.length) ||
-        (titles.has(plain(cells.join(''))) && plain(cells.join('')) !== '')
-      ) {
-        tally.skipped++;
-      } else {
-        throw error;
-      }
+      if (isHeader(cells)) follow(cells.map((cell) => cell.trim()));
+      else if (isRemark(cells)) tally.skipped++;
+      else throw error;
     }
   };
 
@@ -55,7 +52,7 @@ export function tableLog(shape: TableShape, context: LogContext): TextSink {
     line + Number(hasHeader),
     (cells) => cells.length === names.length,
     (row) => {
-      if ('cells' in row && row.cells.every((cell) => cell.trim() === '')) return;
+      if ('cells' in row && row.cells.every(isBlank)) return;
       tally.attempt(row.line, () => ('cells' in row ? take(row.cells) : tally.reject(row.line, row.problem)));
     },
   );
