@@ -1,5 +1,6 @@
 import { Session } from 'chdb';
 import { parse } from 'csv-parse/sync';
+import { once } from 'node:events';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
@@ -175,4 +176,18 @@ it('leaves an existing file as it was if it fails', async () => {
     ['events.csv'],
     'precious',
   ]);
+});
+
+it('lets the data directory go while its reader is stalled, as an import at the end of a pipe would be', async () => {
+  const [alone, events] = [new Workspace(), MANY.slice(0, 8000)];
+  await alone.json('import', alone.write('many.jsonl', jsonLines(events)), '--fleet', 'a');
+  const exporting = alone.start(['export', 'a']);
+  const { stdout } = exporting.child;
+  await once(stdout, 'data');
+  stdout.pause();
+  expect(
+    await alone.json('import', alone.write('pump.jsonl', jsonLines(PUMP_EVENTS)), '--fleet', 'b'),
+  ).toMatchObject({ accepted: 4 });
+  stdout.resume();
+  expect(linesOf((await exporting.ended).stdout)).toEqual(events);
 });

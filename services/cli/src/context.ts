@@ -81,7 +81,9 @@ export class Context {
   }
 
   async close(): Promise<void> {
-    await this.connection?.close();
+    const { connection } = this;
+    this.connection = undefined;
+    await connection?.close();
   }
 
   private async directoryServer(): Promise<Connection> {

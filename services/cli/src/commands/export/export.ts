@@ -4,13 +4,13 @@ import { pipeline, Readable } from 'node:stream';
 import { createGzip } from 'node:zlib';
 import type { Context } from '../../context';
 import { note, warn } from '../../terminal/output';
-import { printable } from '../../terminal/printable';
 import { clearProgress, progressLine } from '../../terminal/progress';
-import { streamDocument, streamOut } from '../../terminal/stream-out';
+import { streamDocument } from '../../terminal/stream-out';
 import { counted } from '../../terminal/wording';
 import { chooseFormat, ENCODERS, type Format } from './formats';
 import { chooseQuery } from './queries';
 import type { Page, QueryOptions } from './table';
+import { toStandardOutput } from './to-output';
 import { writeWholeFile } from './whole-file';
 
 export interface ExportOptions extends QueryOptions {
@@ -55,7 +55,7 @@ export async function exportQuery(
   } else if (context.options.json) {
     await streamDocument(context, () => summary, `${noun}s`, pages());
   } else {
-    for await (const chunk of chunks) await streamOut(harmless(chunk), context.signal);
+    await toStandardOutput(context, chunks);
     if (summary.count === 0) note(`No ${noun} matches.`);
   }
   if (query === 'events' && options.from !== undefined && !options.withState)
@@ -69,10 +69,6 @@ function checkStandardOutput(format: Format, { options }: Context): void {
     );
   if (format === 'parquet' && process.stdout.isTTY)
     throw new InputError('Parquet is binary, and is not written to a terminal. Give --out FILE.');
-}
-
-function harmless(chunk: string | Uint8Array): string | Uint8Array {
-  return process.stdout.isTTY && typeof chunk === 'string' ? chunk.replace(/[^\n]+/g, printable) : chunk;
 }
 
 /** It starts only when it is read. An error on the way reaches the reader. */
