@@ -233,3 +233,23 @@ describe('a trend by cause', () => {
     expect(await trend({ by: 'cause' }, '(other)')).toEqual([3]);
   });
 });
+
+it('thins events to the wanted ones and one other for each stretch of time, across pages and repeats', async () => {
+  const events = ['a', 'b'].flatMap((device) => [
+    event(device, 0, '00:00:01', closed),
+    event(device, 1, '00:00:02', closed),
+    event(device, 2, '00:00:03', status('CONNECTED')),
+    event(device, 3, '00:00:04', { ...closed, labels: { site: 'x' } }),
+    event(device, 4, '00:00:11', closed),
+  ]);
+  await insert(events);
+  await insert(events);
+  const kept = [];
+  for await (const page of history.thinnedEvents(
+    clickhouse,
+    { fleetId, types: ['network.status-changed'], thinToUs: 10e6 },
+    3,
+  ))
+    kept.push(...page.map(({ device, seq }) => device + seq));
+  expect(kept).toEqual(['a0', 'a2', 'a3', 'a4', 'b0', 'b2', 'b3', 'b4']);
+});

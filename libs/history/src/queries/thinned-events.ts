@@ -11,13 +11,14 @@ export interface ThinningQuery {
   readonly thinToUs: number;
 }
 
-/** Small enough that reading one does not hold up other work. */
-const PAGE_ROWS = 65_536;
+/** A query costs as much as 100,000 rows do, and decoding a page holds up other work. */
+const PAGE_ROWS = 250_000;
 
 /** A fleet's events without most of their bulk, a page at a time, in order of identity and each once. */
 export async function* thinnedEvents(
   clickhouse: ClickHouse,
   { fleetId, types, thinToUs }: ThinningQuery,
+  pageRows = PAGE_ROWS,
 ): AsyncGenerator<DeviceEvent[]> {
   const isWanted = sql`type IN (${joined(
     types.map((type) => sql`${type}`),
@@ -32,15 +33,16 @@ export async function* thinnedEvents(
       }
       ORDER BY device, boot, seq
       LIMIT 1 BY device, boot, if(${isWanted}, toInt64(seq), -1 - intDiv(toUnixTimestamp64Micro(at), ${thinToUs}))
-      LIMIT ${PAGE_ROWS}`,
+      LIMIT ${pageRows}`,
       'Native',
     );
-  for (let last: DeviceEvent | undefined; ;) {
+  for (let page: Promise<Uint8Array> | undefined = pageAfter(); page;) {
     const events: DeviceEvent[] = [];
-    readEventRows(await pageAfter(last), (event) => events.push(event));
+    readEventRows(await page, (event) => events.push(event));
+    // The next is read while this one is used. Its failure matters only if it is then asked for.
+    page = events.length < pageRows ? undefined : pageAfter(events.at(-1));
+    page?.catch(() => undefined);
     yield events;
-    if (events.length < PAGE_ROWS) return;
-    last = events.at(-1);
   }
 }
 
