@@ -82,6 +82,12 @@ it('writes nothing in a dry run, or when one of the files cannot be read', async
   expect((await server.send('GET', '/api/fleets/dry')).status).toBe(404);
 });
 
+it('stops at once for a pipe that cannot be read, though it stays open', async () => {
+  const pipe = here.start(['import', '-', '--fleet', 'open']);
+  pipe.child.stdin.write('device,time,status\na,13/04/2031,up\na,04/13/2031,up\n');
+  expect(await pipe.ended).toMatchObject({ code: 2, stderr: expect.stringContaining('--date-order') });
+});
+
 it('keeps what it can of gzip that is cut short, and refuses a body that unpacks past the limit', async () => {
   const cut = here.write('cut.gz', gzipSync(CSV).subarray(0, -8));
   const { code, stdout } = await here.run('import', cut, '--fleet', 'cut', '--json', ...OPTIONS);

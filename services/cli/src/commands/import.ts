@@ -13,7 +13,7 @@ import { note } from '../terminal/output';
 import { progressLine } from '../terminal/progress';
 import { counted } from '../terminal/wording';
 import { ImportReport } from './import-report';
-import { type LogFile, logFilesAt } from './log-files';
+import { type LogFile, logFilesAt, STANDARD_INPUT } from './log-files';
 import { Regrouping } from './regrouping';
 import { Upload } from './upload';
 
@@ -51,6 +51,8 @@ export async function importLogs(
     report.complete = false;
     if (!context.signal.aborted) failure = error as Error;
   }
+  // A pipe that was left half read would keep the process alive.
+  if (paths.includes(STANDARD_INPUT)) process.stdin.destroy();
   await regrouping?.close();
   await upload?.finish().catch((error: Error) => (failure ??= error));
   if (failure) {
