@@ -138,6 +138,20 @@ describe('its size', () => {
     expect(fold(events)).toMatchObject({ gaps: [], boots: 0 });
   });
 
+  it('counts each event of such a log once, in any order, for a few bytes each', () => {
+    const events = story(...Array(3000).fill({ type: 'log.written', bytes: 1 })).map(
+      ({ atUs, fact }, index) => ({
+        ...withDerivedIdentity('d', { atUs, tickUs: 1e6 }, fact),
+        boot: index < 2000 ? 0 : 1,
+      }),
+    );
+    const scrambled = events.map((_, index) => events[(index * 1237) % events.length]);
+    const stored = (twin, event, index) =>
+      index % 500 ? evolve(twin, event) : decodeTwin(encodeTwin(evolve(twin, event)));
+    expect(viewOf('d', [...scrambled, ...events].reduce(stored, emptyTwin())).logMessages).toBe(3000);
+    expect(storedLength(events)).toBeLessThan(6 * 3000);
+  });
+
   it.each([5000, 150, 3])('is bounded without leaving a channel open, when ids repeat after %d', (period) => {
     const events = cycles(1500, (index) => index % period);
     const scrambled = events.map((_, index) => events[(index * 1237) % events.length]);

@@ -10,7 +10,8 @@ import {
 } from '@fleet-twin/events';
 import { markChannel } from './channel-marks';
 import { markRead } from './config-reads';
-import { markSeen } from './seen';
+import { markSeen, seenAll } from './seen';
+import { markSeenDerived } from './seen-derived';
 import type { Latest, Twin } from './twin';
 
 const Outcome = codesOf(FETCH_OUTCOMES);
@@ -41,8 +42,7 @@ const REPEATABLE: ReadonlySet<EventType> = new Set([
  */
 export function evolve(twin: Twin, event: DeviceEvent): Twin {
   const { boot, seq, atUs, fact } = event;
-  const remembered = seq < SEQ_DERIVED_MIN || !REPEATABLE.has(fact.type);
-  if (remembered && !markSeen(twin.seen, boot, seq)) return twin;
+  if (!isNew(twin, event)) return twin;
 
   if (boot > twin.boot) {
     twin.boot = boot;
@@ -157,6 +157,13 @@ export function evolve(twin: Twin, event: DeviceEvent): Twin {
       fact satisfies never;
   }
   return twin;
+}
+
+function isNew(twin: Twin, { boot, seq, fact }: DeviceEvent): boolean {
+  if (seq < SEQ_DERIVED_MIN) return markSeen(twin.seen, boot, seq);
+  if (REPEATABLE.has(fact.type)) return true;
+  // A twin that was stored before version 6 has them among the others.
+  return !seenAll(twin.seen, boot, seq, seq) && markSeenDerived(twin.seenDerived, boot, seq);
 }
 
 function later<T>(held: Latest<T> | undefined, event: DeviceEvent, value: T): Latest<T> {

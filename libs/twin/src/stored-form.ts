@@ -13,14 +13,15 @@ import {
   NETWORK_STATUSES,
 } from '@fleet-twin/events';
 import { forgetFinishedChannels } from './channel-marks';
-import type { ChannelMark, Closure, ConfigRead, HttpEnd, Latest, SeenRange, Twin } from './twin';
+import { packedRanges } from './seen-derived';
+import type { ChannelMark, Closure, ConfigRead, HttpEnd, Latest, SeenBlock, SeenRange, Twin } from './twin';
 
 // A stored twin is its version and then its fields, as varints, in the order of the two functions below.
 // A list starts with its length. A latest value starts with its boot plus one, and ends there if it is unset.
-// Version 1 ends after `crashes`, version 2 after `updates`, version 3 after `configReads`, and
-// version 4 after `cause`.
+// Version 1 ends after `crashes`, version 2 after `updates`, version 3 after `configReads`,
+// version 4 after `cause`, and version 5 after `lastDerivedBoot`.
 
-const VERSION = 5;
+const VERSION = 6;
 
 export class UnreadableTwin extends Error {
   override readonly name = 'UnreadableTwin';
@@ -61,6 +62,15 @@ const store = oneOf(CONFIG_STORES);
 const range: Codec<SeenRange> = {
   write: (to, values) => values.forEach((value) => to.varint(value)),
   read: (from) => [from.varint(), from.varint(), from.varint()],
+};
+
+const block: Codec<SeenBlock> = {
+  write: (to, value) => {
+    const packed = packedRanges(value);
+    for (const number of [value.boot, value.seq, packed.length]) to.varint(number);
+    to.raw(packed);
+  },
+  read: (from) => ({ boot: from.varint(), seq: from.varint(), ranges: from.raw(from.varint()) }),
 };
 
 const mark: Codec<ChannelMark> = {
@@ -179,6 +189,7 @@ export function encodeTwin(twin: Twin): Uint8Array {
   writeLatest(to, text, twin.cause);
   to.varint(twin.derivedBoots);
   writeLatest(to, whole, twin.lastDerivedBoot);
+  writeList(to, block, twin.seenDerived);
   // A small Buffer comes from a shared pool, where a Uint8Array would need memory of its own.
   return Buffer.from(to.view());
 }
@@ -222,11 +233,12 @@ function readTwin(from: ByteReader): Twin {
     cause: readLatest(from, text),
     derivedBoots: from.varint(),
     lastDerivedBoot: readLatest(from, whole),
+    seenDerived: readList(from, block),
   };
 }
 
 /** By version: how many fields have been added since. Each is unset as one zero byte. */
-const ADDED_FIELDS: Record<number, number> = { 1: 15, 2: 6, 3: 3, 4: 2 };
+const ADDED_FIELDS: Record<number, number> = { 1: 16, 2: 7, 3: 4, 4: 3, 5: 1 };
 
 function upgraded(bytes: Uint8Array): Uint8Array {
   const added = ADDED_FIELDS[bytes[0]!];

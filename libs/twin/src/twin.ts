@@ -22,6 +22,13 @@ export interface Latest<T> {
 /** A run of consecutive events that have been seen. */
 export type SeenRange = [boot: number, firstSeq: number, lastSeq: number];
 
+/** The ranges from one identity up to that of the next block, packed or not. */
+export interface SeenBlock {
+  readonly boot: number;
+  readonly seq: number;
+  ranges: SeenRange[] | Uint8Array;
+}
+
 /** A channel opening (with its type) or closing (without) in the current boot. */
 export type ChannelMark = [seq: number, channel: number, atUs: number, channelType: ChannelType | null];
 
@@ -51,6 +58,8 @@ export interface Twin {
   lastSeenUs: number;
   /** Sorted and disjoint. */
   seen: SeenRange[];
+  /** Those whose identity is derived from time. */
+  seenDerived: SeenBlock[];
   /** Sorted by seq. */
   channelMarks: ChannelMark[];
 
@@ -103,6 +112,7 @@ export function emptyTwin(): Twin {
     firstSeenUs: Infinity,
     lastSeenUs: -Infinity,
     seen: [],
+    seenDerived: [],
     channelMarks: [],
     status: undefined,
     cause: undefined,
