@@ -107,6 +107,20 @@ it('gives each write of a key its own version over two config services, and list
   expect(changes.toSorted((a, b) => a.version - b.version)).toMatchObject(written);
 });
 
+it('finds, pages and replays an outage through a gateway whose analytics is another process', async () => {
+  const rows = numbers(8).map(
+    (n) => `d${n},1931000000,up,\nd${n},1931003600,down,power\nd${n},1931004200,up,\n`,
+  );
+  await second.post('fleets/night/events', `device,time,status,reason\n${rows.join('')}`);
+  expect((await second.get('fleets/night/incidents')).incidents).toMatchObject([
+    { kind: 'outage', devices: 8, deviceSecondsLost: 4800, causes: [{ name: 'power' }] },
+  ]);
+  expect((await second.send('GET', '/api/fleets/night/incidents/2')).status).toBe(404);
+  expect((await second.get('fleets/night/events', { order: 'time' })).events).toHaveLength(24);
+  await second.post('fleets/night/replay?into=again&speed=max');
+  expect((await verify('again')).digest).toBe((await verify('night')).digest);
+});
+
 it('feeds the changes of both twin services to one socket, and ends it with its fleet', async () => {
   const devices = numbers(16).map((n) => `d${n}`);
   const ofFirst = devices.filter((device) => twinPartitions(first).includes(partitionOf(device, PARTITIONS)));

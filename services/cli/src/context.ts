@@ -92,7 +92,7 @@ export class Context {
     if (other) return connectTo(other.url, other.key);
     return this.through(async (settings) => {
       const own = await startServer(directory, settings);
-      note(`Serving ${directory.path} at ${own.url} while the fleet runs.`);
+      note(`Serving ${directory.path} at ${own.url} while this runs.`);
       return own;
     });
   }
