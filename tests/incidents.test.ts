@@ -40,6 +40,10 @@ it('narrows the list by time, label and length', async () => {
   const kinds = async (query) =>
     (await server.get('fleets/plant/incidents', query)).incidents.map(({ kind }) => kind);
   expect(await kinds({ from: '2031-03-04T00:10:00Z', to: '2031-03-04T00:11:00Z' })).toEqual(['outage']);
+  expect(await server.get('fleets/plant/incidents/1', { from: '2031-03-04T00:24:00Z' })).toMatchObject({
+    kind: 'fetch-failures',
+    rank: 1,
+  });
   expect(await kinds({ label: 'group=meters' })).toEqual(['fetch-failures']);
   expect(await server.get('fleets/plant/incidents', { limit: 1 })).toMatchObject({
     total: 2,

@@ -55,3 +55,12 @@ export function grouped<Item, Key>(items: Iterable<Item>, keyOf: (item: Item) =>
   }
   return groups;
 }
+
+export function isNear(value: number, usual: number, share: number): boolean {
+  return Math.abs(value - usual) <= share * usual;
+}
+
+export function mostlyAlike(values: readonly number[]): boolean {
+  const usual = median(values);
+  return values.filter((value) => isNear(value, usual, 0.25)).length >= 0.7 * values.length;
+}

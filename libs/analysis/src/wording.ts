@@ -1,5 +1,7 @@
-import type { Incident, IncidentKind } from './incidents/incident';
+import type { Incident, IncidentDetail, IncidentKind } from './incidents/incident';
+import { sum } from './statistics';
 import { NO_CAUSE } from './traces/link-watch';
+import { SILENT } from './traces/silence';
 
 // How an incident is put in words, the same in the terminal and in a report.
 
@@ -72,24 +74,37 @@ export function labelsInWords({ labels }: Incident): string {
     .join(' ');
 }
 
+/** Whether its events say why, and not only what. */
+export function hasCause({ causes }: Incident): boolean {
+  return causes.some(({ name }) => name !== NO_CAUSE && name !== SILENT);
+}
+
 /** When it began, who was hit, why, and when it was over. */
-export function summaryOf(incident: Incident): string[] {
-  const { kind, start, end, devices, fleetDevices, labelEvidence, causes, neverBack, recoverySeconds } =
-    incident;
-  const evidence = labelEvidence.find(({ key }) => Object.hasOwn(incident.labels, key));
-  const [cause] = causes;
+export function summaryOf(incident: IncidentDetail): string[] {
+  const { kind, start, end, devices, fleetDevices, causes, neverBack, recoverySeconds, hit } = incident;
+  const isOne = devices === 1;
+  const who = isOne ? `the device ${hit[0]!.device}` : `${whole(devices)} of ${whole(fleetDevices)} devices`;
+  const happened = isOne ? KINDS[kind].happened.replace('their', 'its') : KINDS[kind].happened;
+  const cause = causes[0]!;
+  const notBack = `${whole(neverBack)} ${neverBack === 1 ? 'was' : 'were'} not back`;
   return [
-    `From ${toTheSecond(start)}, ${whole(devices)} of ${whole(fleetDevices)} devices ${KINDS[kind].happened}.`,
-    evidence &&
-      `It hit ${whole(evidence.hit)} of the ${whole(evidence.of)} with ${evidence.key}=${evidence.value}.`,
-    cause?.name === NO_CAUSE && causes.length === 1 && 'The events give no cause.',
-    cause &&
-      cause.name !== NO_CAUSE &&
-      `The leading cause was "${cause.name}", for ${whole(cause.devices)} of them.`,
-    recoverySeconds.p50 !== null && `Half were back after ${roughly(recoverySeconds.p50)}.`,
+    `From ${toTheSecond(start)}, ${who} ${happened}.`,
+    labelSentence(incident),
+    kind !== 'silence' && !hasCause(incident) && 'The events give no cause.',
+    hasCause(incident) &&
+      `The leading cause was "${cause.name}"${isOne ? '' : `, for ${whole(cause.devices)} of them`}.`,
+    !isOne && recoverySeconds.p50 !== null && `Half were back after ${roughly(recoverySeconds.p50)}.`,
     end === null
-      ? `It was still going on at the last event, with ${whole(neverBack)} not back.`
-      : `It was over at ${toTheSecond(end)}, after ${roughly(secondsBetween(start, end))}.`,
-    end !== null && neverBack > 0 && `${whole(neverBack)} never came back.`,
+      ? `It was still going on at the last event${isOne ? '' : `, when ${notBack}`}.`
+      : `It was over${neverBack > 0 ? ' for most' : ''} at ${toTheSecond(end)}, after ${roughly(secondsBetween(start, end))}.`,
+    end !== null && neverBack > 0 && `${notBack} by the last event.`,
   ].filter((sentence) => typeof sentence === 'string');
+}
+
+function labelSentence({ labels, labelEvidence }: Incident): string | false {
+  const [key, values] = Object.entries(labels)[0] ?? [];
+  if (values === undefined) return false;
+  const named = labelEvidence.filter((each) => each.key === key && `,${values},`.includes(`,${each.value},`));
+  const total = (count: 'hit' | 'of') => whole(sum(named.map((each) => each[count])));
+  return named.length > 0 && `It hit ${total('hit')} of the ${total('of')} with ${key}=${values}.`;
 }

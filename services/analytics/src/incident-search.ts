@@ -3,10 +3,12 @@ import {
   detailOf,
   findIncidents,
   findingNamed,
+  findingsWithin,
   type Finding,
   type IncidentDetail,
   type IncidentList,
   TELLING_TYPES,
+  TooMuchHistory,
   Tracer,
   type Traces,
 } from '@fleet-twin/analysis';
@@ -19,6 +21,7 @@ interface Result {
   readonly fleet: Traces;
   /** Worst first. */
   readonly findings: readonly Finding[];
+  readonly sleepers: number;
 }
 
 const TURN_MS = 20;
@@ -36,15 +39,14 @@ export class IncidentSearch {
   constructor(private readonly clickhouse: ClickHouse) {}
 
   async list(query: IncidentsQuery, limit: number): Promise<IncidentList> {
-    const { fleet, findings } = await this.result(query);
-    const wanted = findings.filter(
-      ({ startUs, endUs }) => endUs >= (query.fromUs ?? 0) && startUs < (query.toUs ?? Infinity),
-    );
+    const { fleet, findings, sleepers } = await this.result(query);
+    const wanted = findingsWithin(findings, query.fromUs, query.toUs);
     const hasEvents = fleet.traces.length > 0 && fleet.fromUs <= fleet.toUs;
     return {
       from: hasEvents ? formatTime(fleet.fromUs) : null,
       to: hasEvents ? formatTime(fleet.toUs) : null,
       devices: fleet.traces.length,
+      sleepers,
       total: wanted.length,
       incidents: wanted.slice(0, limit).map(({ incident }) => incident),
     };
@@ -53,29 +55,32 @@ export class IncidentSearch {
   /** `name` is an id or a rank. */
   async detail(query: IncidentsQuery, name: string, devicesMax: number): Promise<IncidentDetail> {
     const { fleet, findings } = await this.result(query);
-    const finding = findingNamed(findings, name);
+    const wanted = findingsWithin(findings, query.fromUs, query.toUs);
+    const finding = findingNamed(wanted, name);
     if (finding) return detailOf(finding, { fromUs: fleet.fromUs, toUs: fleet.lastUs }, devicesMax);
-    const ids = findings.map(({ incident }) => incident.id);
+    const ids = wanted.map(({ incident }) => incident.id);
     const hint =
       /^\d+$/.test(name) && ids.length > 0
         ? `The ranks run from 1 to ${ids.length}.`
-        : suggest(name, ids, 'None was found in this fleet.');
+        : suggest(name, ids, 'None was found.');
     throw new ServiceError('not-found', `There is no incident ${quote(name)}. ${hint}`);
   }
 
   private result(query: IncidentsQuery): Promise<Result> {
     const result = this.last.then(async () => {
       const { fleetId, labels, fromUs, toUs } = query;
-      const key = JSON.stringify([
-        fleetId,
-        labels,
-        fromUs,
-        toUs,
-        await historyStamp(this.clickhouse, fleetId),
-      ]);
-      if (this.kept?.key !== key) {
+      const key = JSON.stringify([fleetId, labels, await historyStamp(this.clickhouse, fleetId)]);
+      const rangeKey = `${key} ${fromUs} ${toUs}`;
+      if (this.kept?.key !== key && this.kept?.key !== rangeKey) {
         this.kept = undefined;
-        this.kept = { key, result: await this.search(query) };
+        // The whole history gives every range the same incidents, also those that began long before it.
+        this.kept = await this.search({ fleetId, labels }).then(
+          (whole) => ({ key, result: whole }),
+          async (error: unknown) => {
+            if (!(error instanceof TooMuchHistory) || (fromUs ?? toUs) === undefined) throw error;
+            return { key: rangeKey, result: await this.search(query) };
+          },
+        );
       }
       clearTimeout(this.expiry);
       this.expiry = setTimeout(() => (this.kept = undefined), KEPT_MS).unref();
@@ -100,7 +105,7 @@ export class IncidentSearch {
     const steps = findIncidents(fleet);
     for (let sinceMs = performance.now(); ;) {
       const step = steps.next();
-      if (step.done) return { fleet, findings: step.value };
+      if (step.done) return { fleet, ...step.value };
       if (performance.now() - sinceMs < TURN_MS) continue;
       await setImmediate();
       sinceMs = performance.now();

@@ -10,8 +10,8 @@ export interface Baseline {
 }
 
 const BLOCKS = 5;
-/** A fleet that has this many lapses an hour goes an hour without any once in 20,000 times. */
-const CALM_HOUR_LAPSES = 10;
+/** A time in which this many lapses are due has none once in 20,000 times. */
+const CALM_LAPSES = 10;
 
 /** Far enough for a steady estimate. */
 export const farReachUs = (widthUs: number) => Math.max(HOUR_US, 12 * widthUs);
@@ -54,23 +54,28 @@ export function baselineAround(
 function ordinaryCount(timesUs: Float64Array, startUs: number, lengthUs: number, grainUs: number): number {
   const blockUs = lengthUs / BLOCKS;
   if (blockUs < grainUs) return countWithin(timesUs, startUs, startUs + lengthUs);
-  const counts = Array.from({ length: BLOCKS }, (_, block) =>
-    countWithin(timesUs, startUs + block * blockUs, startUs + (block + 1) * blockUs),
-  );
+  const counts = blockCounts(timesUs, startUs, blockUs);
   const most = 3 * median(counts) + 3;
   return sum(counts.map((count) => Math.min(count, most)));
 }
 
 /**
- * Whether a log's holes are missing from it, as between files of different days, and so no part of any baseline.
- * They are if lapses come all through the time before the first, since such a fleet is never calm for an hour.
+ * The holes that are missing from a log, as between files of different days, and so no part of any baseline. If
+ * lapses come all through the time before one, they are those that such a fleet would never be calm for.
  */
-export function lacksItsHoles(startsUs: Float64Array, { fromUs, holesUs: [hole] }: Coverage): boolean {
-  const blockUs = ((hole?.[0] ?? fromUs) - fromUs) / BLOCKS;
-  const counts = Array.from({ length: BLOCKS }, (_, block) =>
-    countWithin(startsUs, fromUs + block * blockUs, fromUs + (block + 1) * blockUs),
-  );
-  return (
-    blockUs >= MINUTE_US && Math.min(...counts) > 0 && median(counts) * HOUR_US >= CALM_HOUR_LAPSES * blockUs
+export function missingHoles(startsUs: Float64Array, { fromUs, holesUs }: Coverage): Coverage['holesUs'] {
+  for (const [startUs, endUs] of holesUs) {
+    const blockUs = (startUs - fromUs) / BLOCKS;
+    const counts = blockCounts(startsUs, fromUs, blockUs);
+    const calmMaxUs = (CALM_LAPSES * blockUs) / median(counts);
+    if (blockUs >= MINUTE_US && Math.min(...counts) > 0 && endUs - startUs > calmMaxUs)
+      return holesUs.filter((hole) => hole[1] - hole[0] > calmMaxUs);
+  }
+  return [];
+}
+
+function blockCounts(timesUs: Float64Array, startUs: number, blockUs: number): number[] {
+  return Array.from({ length: BLOCKS }, (_, block) =>
+    countWithin(timesUs, startUs + block * blockUs, startUs + (block + 1) * blockUs),
   );
 }

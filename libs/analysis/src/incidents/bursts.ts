@@ -21,7 +21,8 @@ const WIDTHS_US = '10s 30s 1m 2m 5m 10m 20m 1h 6h 1d'.split(' ').map(parseDurati
 const FALSE_ALARMS = 0.005;
 
 /** A burst is this many times the baseline, and surely more than two thirds of that. Days have rush hours. */
-const riseNeeded = (widthUs: number) => (widthUs > HOUR_US ? 10 : 3);
+const riseNeeded = (widthUs: number) => (widthUs > HOUR_US ? STEEP_RISE : 3);
+const STEEP_RISE = 10;
 
 /** Small bursts that come this often in the time around one are the fleet's way. */
 const RECURRENCES = 6;
@@ -37,6 +38,7 @@ export class Scan {
     readonly scope: Scope,
     { fromUs, toUs, grainUs, holesUs }: Coverage,
     private readonly scopes: number,
+    readonly isStep: boolean,
   ) {
     this.coverage = {
       fromUs: Math.max(fromUs, scope.heldUs[0]),
@@ -74,10 +76,13 @@ export class Scan {
   }
 
   private judge(fromUs: number, widthUs: number): Burst | undefined {
-    const { startsUs, coverage } = this;
+    const { startsUs, isStep } = this;
+    const coverage = isStep
+      ? { ...this.coverage, toUs: Math.min(this.coverage.toUs, fromUs) }
+      : this.coverage;
     const window = [fromUs, fromUs + widthUs] as const;
     const exposedUs = widthUs + coverage.grainUs;
-    const rise = riseNeeded(widthUs);
+    const rise = isStep ? STEEP_RISE : riseNeeded(widthUs);
     const baseline = baselineAround(startsUs, window, farReachUs(exposedUs), coverage);
     if (!baseline || countWithin(startsUs, ...window) < rise * baseline.perUs * exposedUs) return undefined;
 
@@ -87,11 +92,11 @@ export class Scan {
 
     const weightUs = (2 / 3) * rise * exposedUs;
     const { perUs, measuredUs } = baseline;
-    const windows = Math.max(1, (coverage.toUs - coverage.fromUs) / widthUs) * this.scopes;
+    const windows = Math.max(1, (this.coverage.toUs - coverage.fromUs) / widthUs) * this.scopes;
     const score =
       surprise(devices, perUs * measuredUs, weightUs / (weightUs + measuredUs)) -
       Math.log(windows / FALSE_ALARMS);
-    if (score <= 0 || this.recurs(fromUs, widthUs, devices)) return undefined;
+    if (score <= 0 || (!isStep && this.recurs(fromUs, widthUs, devices))) return undefined;
     return { scan: this, fromUs, widthUs, baseline, score };
   }
 

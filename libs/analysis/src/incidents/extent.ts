@@ -1,12 +1,14 @@
-import { SECOND_US } from '@fleet-twin/events';
-import { countBelow } from '../statistics';
-import type { Lapse } from '../traces/trace';
+import { MINUTE_US, SECOND_US } from '@fleet-twin/events';
+import { countBelow, median } from '../statistics';
+import { type Lapse, lengthUs } from '../traces/trace';
 import type { Burst } from './bursts';
 
 /** Lapses that all begin at one instant are taken to be spread over this long. */
 const SPREAD_MIN_US = 10 * SECOND_US;
 /** A fall in log-likelihood that chance does not bring about within one burst. */
 const LULL = 10;
+/** However calm the baseline, a pause this long ends a burst that was itself much shorter. */
+const GAP_MAX_US = 10 * MINUTE_US;
 
 /**
  * The lapses of a burst, from where it really begins to where it dies away: those that a raised rate explains
@@ -18,6 +20,9 @@ export function extentOf({ scan, fromUs, widthUs, baseline }: Burst, grainUs: nu
   const rateOf = (first: number, last: number) =>
     (last - first + 1) / Math.max(SPREAD_MIN_US, startsUs[last]! - startsUs[first]! + grainUs);
 
+  const [first, last] = [countBelow(startsUs, fromUs), countBelow(startsUs, fromUs + widthUs) - 1];
+  const gapMaxUs = Math.max(GAP_MAX_US, 2 * (startsUs[last]! - startsUs[first]!), 1.5 * grainUs);
+
   /** From one lapse, how far it pays to go in one direction if the rate is `raised`. */
   const reach = (from: number, step: 1 | -1, raised: number) => {
     const rate = Math.max(raised, 2 * usual);
@@ -25,6 +30,7 @@ export function extentOf({ scan, fromUs, widthUs, baseline }: Burst, grainUs: nu
     let [best, bestLikelihood, likelihood] = [from, 0, 0];
     for (let index = from + step; index >= 0 && index < startsUs.length; index += step) {
       const gapUs = Math.abs(startsUs[index]! - startsUs[index - step]!);
+      if (gapUs > gapMaxUs) break;
       likelihood += gain - (rate - usual) * gapUs;
       if (likelihood > bestLikelihood) [best, bestLikelihood] = [index, likelihood];
       // Beyond a lull, what follows is another burst, however large.
@@ -33,10 +39,22 @@ export function extentOf({ scan, fromUs, widthUs, baseline }: Burst, grainUs: nu
     return best;
   };
 
-  const [first, last] = [countBelow(startsUs, fromUs), countBelow(startsUs, fromUs + widthUs) - 1];
   const middle = (first + last) >> 1;
   const rate = rateOf(first, last);
   const tailRate = Math.sqrt(rate * usual);
   const frontRate = Math.max(rate / 8, Math.min(rate / 2, 20 * usual));
   return scan.scope.lapses.slice(reach(middle, -1, frontRate), reach(middle, 1, tailRate) + 1);
+}
+
+/** A lapse this much shorter than a burst's usual one is not like the others. */
+const BLIP_SHARE = 0.1;
+
+/** Leaves out the blips that were over before the rest began, and all of them if the baseline explains as many. */
+export function withoutBlips(lapses: readonly Lapse[], expected: number, lastUs: number): Lapse[] {
+  const blipUs = BLIP_SHARE * median(lapses.map((lapse) => lengthUs(lapse, lastUs)));
+  const easedUs = median(lapses.map(({ endUs }) => endUs)) - blipUs;
+  const isBlip = ({ parts, startUs, endUs }: Lapse) => !parts && endUs - startUs < blipUs && endUs < easedUs;
+  const rest = lapses.filter((lapse) => !isBlip(lapse));
+  if (expected >= 1 && lapses.length - rest.length <= 2 * expected + 2) return rest;
+  return lapses.filter((lapse) => !isBlip(lapse) || lapse.endUs >= rest[0]!.startUs);
 }

@@ -1,4 +1,4 @@
-import { countWithin, grouped, sum } from '../statistics';
+import { countBelow, countWithin, grouped, sum } from '../statistics';
 import { kindOf } from '../traces/kinds';
 import type { Lapse, Service } from '../traces/trace';
 import type { Burst } from './bursts';
@@ -21,13 +21,13 @@ export function failsMoreOften(
   const toUs = fromUs + widthUs;
   const traces = new Set(scan.scope.traces);
   const elsewhen = all.filter(
-    ({ trace, startUs }) => traces.has(trace) && (startUs < fromUs || startUs >= toUs),
+    ({ trace, startUs }) => traces.has(trace) && (startUs < fromUs || (startUs >= toUs && !scan.isStep)),
   );
   const failedElsewhen = grouped(elsewhen, ({ trace }) => kindOf(trace));
   const expected = [...grouped(scan.scope.traces, kindOf)].map(([kind, alike]) => {
     const sentUs = alike.map(({ requests }) => requests[service].sentUs);
     const sent = sum(sentUs.map((own) => countWithin(own, fromUs, toUs)));
-    const sentElsewhen = sum(sentUs.map(({ length }) => length)) - sent;
+    const sentElsewhen = sum(sentUs.map((own) => countBelow(own, scan.isStep ? toUs : Infinity))) - sent;
     return (sent * ((failedElsewhen.get(kind)?.length ?? 0) + PRIOR.failed)) / (sentElsewhen + PRIOR.sent);
   });
   const [failed, allowed] = [scan.lapsesIn(fromUs, widthUs).length, 2 * sum(expected)];

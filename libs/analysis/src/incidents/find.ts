@@ -9,8 +9,8 @@ import { Scopes } from './scopes';
 import { clustersOf } from './signals';
 
 /** A fleet's incidents, worst first. */
-export function* findIncidents(fleet: Traces): Steps<Finding[]> {
-  const { bySignal, silenceShowsUs } = yield* lapsesOf(fleet);
+export function* findIncidents(fleet: Traces): Steps<{ findings: Finding[]; sleepers: number }> {
+  const { bySignal, silenceShowsUs, sleepers } = yield* lapsesOf(fleet);
   const scopes = new Scopes(fleet.traces);
   const findings: Finding[] = [];
   for (const signal of SIGNALS) {
@@ -24,5 +24,5 @@ export function* findIncidents(fleet: Traces): Steps<Finding[]> {
       yield;
     }
   }
-  return ranked(findings);
+  return { findings: ranked(findings), sleepers };
 }

@@ -84,6 +84,45 @@ const FLEETS = {
         () => 22 * HOUR + log.random.between(0, 300),
       ),
   ],
+  'is off on most nights': [
+    10 * DAY,
+    (log) =>
+      log.each(
+        log.add(60),
+        DAY,
+        (device, at) => log.random.fraction() < 0.8 && log.drop(device, at, 12 * HOUR),
+        () => 19 * HOUR,
+      ),
+  ],
+  'renews its tokens each hour, all at once': [
+    DAY,
+    (log) => {
+      const devices = log.add(60);
+      log.churn(devices, () => 0.1, 0.1);
+      log.each(
+        devices,
+        HOUR,
+        (device, at) => log.drop(device, at, 5),
+        () => 600,
+      );
+    },
+  ],
+  'is calm, and known from two days of a week': [
+    5 * DAY,
+    (log) => {
+      log.churn(log.add(200), () => 0.04, 0.04);
+      log.written = log.written.filter(({ atUs }) => atUs < usOf(DAY) || atUs > usOf(4 * DAY));
+    },
+  ],
+  'loses a tenth of its heartbeats': [
+    4 * HOUR,
+    (log) =>
+      log.each(
+        log.add(150),
+        MINUTE,
+        (device, at) => log.random.fraction() < 0.1 || log.write(device, at, beat),
+      ),
+  ],
   'boots at each wake': [
     2 * HOUR,
     (log) =>

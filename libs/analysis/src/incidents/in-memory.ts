@@ -13,7 +13,7 @@ export function findingsIn(events: readonly DeviceEvent[], filter?: IncidentFilt
   const steps = findIncidents(tracer.finish());
   for (;;) {
     const step = steps.next();
-    if (step.done) return step.value;
+    if (step.done) return step.value.findings;
   }
 }
 

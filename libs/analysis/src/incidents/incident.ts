@@ -48,7 +48,9 @@ export const Incident = z.object({
   neverBackDevices: z.array(z.string()).describe('The first 20 of them'),
   causes: Tally.describe("What went wrong, commonest first, in the source's words if it gave any"),
   reasons: Tally.describe('The network reasons that devices held meanwhile, commonest first'),
-  labels: z.record(z.string(), z.string()).describe('What most of the devices hit have, and the others lack'),
+  labels: z
+    .record(z.string(), z.string())
+    .describe('What most of the devices hit have, and the others lack. Several values are joined by commas'),
   labelEvidence: z
     .array(LabelEvidence)
     .describe('The labels that were hit harder than the rest, most telling first'),
@@ -90,6 +92,7 @@ export const IncidentList = z.object({
   from: time.nullable().describe('The time that was searched. Null if there are no events'),
   to: time.nullable(),
   devices: z.int(),
+  sleepers: z.int().describe('Devices whose drops were taken to be sleep by design'),
   total: z.int().describe('How many were found, of which `limit` are listed'),
   incidents: z.array(Incident).describe('Worst first'),
 });

@@ -40,3 +40,10 @@ export function findingNamed(findings: readonly Finding[], name: string): Findin
   const near = findings.filter((finding) => Math.abs(finding.startUs - startUs) <= DRIFT_MAX_US);
   return near.length === 1 ? near[0] : undefined;
 }
+
+/** Those that overlap a range, ranked among themselves. */
+export function findingsWithin(findings: readonly Finding[], fromUs = 0, toUs = Infinity): Finding[] {
+  return findings
+    .filter(({ startUs, endUs }) => endUs >= fromUs && startUs < toUs)
+    .map((finding, index) => ({ ...finding, incident: { ...finding.incident, rank: index + 1 } }));
+}

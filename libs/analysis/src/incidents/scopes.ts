@@ -14,11 +14,11 @@ export interface Scope {
 }
 
 export const DEVICES_MIN = 5;
-/** Enough, if they are half of their scope. */
+/** Enough, if they are a quarter of their scope. */
 const DEVICES_MIN_OF_FEW = 3;
 
 export function devicesNeededIn({ traces }: Scope): number {
-  return Math.min(DEVICES_MIN, Math.max(DEVICES_MIN_OF_FEW, Math.ceil(traces.length / 2)));
+  return Math.min(DEVICES_MIN, Math.max(DEVICES_MIN_OF_FEW, Math.ceil(traces.length / 4)));
 }
 
 /** A label's key holds no `=`. */

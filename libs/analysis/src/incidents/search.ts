@@ -2,14 +2,23 @@ import { countBelow, countWithin, median } from '../statistics';
 import type { Steps } from '../steps';
 import type { Coverage } from '../traces/coverage';
 import { byStart, type Lapse } from '../traces/trace';
-import { baselineAround, farReachUs, lacksItsHoles } from './baseline';
+import { baselineAround, farReachUs, missingHoles } from './baseline';
 import { type Burst, Scan } from './bursts';
 import type { Cluster } from './cluster';
-import { extentOf } from './extent';
+import { extentOf, withoutBlips } from './extent';
 import { devicesIn, devicesNeededIn, type Scopes } from './scopes';
 
 /** Each round takes bursts out of the baseline, which can uncover those that they hid. */
 const ROUNDS_MAX = 8;
+
+export interface Pass {
+  /** Which lapses to look at. By default all. */
+  readonly isAmong?: (lapse: Lapse) => boolean;
+  /** A further test of a burst, which is given the whole fleet's lapses. */
+  readonly isReal?: (burst: Burst, all: readonly Lapse[]) => boolean;
+  /** Whether to hold a window to the time before it alone, and so find a rise that lasts. */
+  readonly isStep?: boolean;
+}
 
 /** The search through one signal's lapses. Each lapse goes to one cluster at most. */
 export class Search {
@@ -25,7 +34,7 @@ export class Search {
     fleet: Coverage,
   ) {
     this.startsUs = Float64Array.from(lapses, ({ startUs }) => startUs);
-    this.coverage = lacksItsHoles(this.startsUs, fleet) ? fleet : { ...fleet, holesUs: [] };
+    this.coverage = { ...fleet, holesUs: missingHoles(this.startsUs, fleet) };
   }
 
   get unclaimed(): Lapse[] {
@@ -53,14 +62,11 @@ export class Search {
   }
 
   /** Claims the bursts among some of the lapses, in the fleet and in each label, the most surprising first. */
-  *claimBursts(
-    isAmong: (lapse: Lapse) => boolean,
-    isReal: (burst: Burst, all: readonly Lapse[]) => boolean = () => true,
-  ): Steps<void> {
+  *claimBursts({ isAmong = () => true, isReal = () => true, isStep = false }: Pass): Steps<void> {
     for (let round = 0; round < ROUNDS_MAX; round++) {
       const scopes = this.scopes.of(this.unclaimed.filter(isAmong));
       const scans = scopes.map(
-        (scope) => new Scan(scope, this.coverage, scope.label === undefined ? 1 : scopes.length),
+        (scope) => new Scan(scope, this.coverage, scope.label === undefined ? 1 : scopes.length, isStep),
       );
       const bursts: Burst[][] = [];
       for (const scan of scans) {
@@ -75,10 +81,17 @@ export class Search {
           !isReal(burst, scopes[0]!.lapses)
         )
           continue;
-        const lapses = extentOf(burst, this.coverage.grainUs).filter((lapse) => !this.claimed.has(lapse));
+        const { grainUs } = this.coverage;
+        const within = extentOf(burst, grainUs).filter((lapse) => !this.claimed.has(lapse));
+        if (within.length === 0) continue;
+        const expected = burst.baseline.perUs * (within.at(-1)!.startUs - within[0]!.startUs + grainUs);
+        const lapses = withoutBlips(within, expected, this.coverage.toUs);
         if (devicesIn(lapses) < devicesNeededIn(burst.scan.scope)) continue;
-        const spreadUs = lapses.at(-1)!.startUs - lapses[0]!.startUs + this.coverage.grainUs;
-        this.claim({ lapses, expected: burst.baseline.perUs * spreadUs, label: burst.scan.scope.label });
+        this.claim({
+          lapses,
+          expected: Math.max(0, expected - within.length + lapses.length),
+          label: burst.scan.scope.label,
+        });
         yield;
       }
       if (this.clusters.length === before) return;

@@ -1,5 +1,5 @@
 import { labelOf, type Labels } from '@fleet-twin/events';
-import { grouped, surprise } from '../statistics';
+import { grouped, sum, surprise } from '../statistics';
 import { labelsAt, type Trace } from '../traces/trace';
 import type { LabelEvidence } from './incident';
 import type { Scopes } from './scopes';
@@ -12,6 +12,7 @@ const SURPRISE_MIN = 3;
 /** Devices with a telling label were hit at least this many times as often as the others. */
 const RISK_RATIO_MIN = 2;
 const MOST = 0.7;
+const VALUES_MAX = 5;
 const SAME_SHARE = 0.9;
 
 /** How surprising it is that the hits fell so much on a part, or 0 if they did not. */
@@ -23,6 +24,18 @@ function weightOf(part: Counts, all: Counts): number {
     surprise(part.hit, rest.hit, part.of / all.of) +
     surprise(rest.of - rest.hit, part.of - part.hit, rest.of / all.of)
   );
+}
+
+/** A label's values, joined by commas, if a few of them hold most of the devices hit. */
+function namedBy(values: readonly LabelEvidence[], hit: number): string[] {
+  const leading = values.filter((each) => each.hit >= hit / (2 * VALUES_MAX)).slice(0, VALUES_MAX);
+  if (sum(leading.map((each) => each.hit)) < MOST * hit) return [];
+  return [
+    leading
+      .map(({ value }) => value)
+      .sort()
+      .join(','),
+  ];
 }
 
 /** The labels that set the devices of an incident apart from the rest of the fleet at the time. */
@@ -68,7 +81,9 @@ export function tellingLabels(
   const telling = [best, ...others.filter(addsTo)];
   return {
     labels: Object.fromEntries(
-      telling.filter(({ hit }) => hit >= MOST * all.hit).map(({ key, value }) => [key, value]),
+      [...grouped(telling, ({ key }) => key)].flatMap(([key, own]) =>
+        namedBy(own, all.hit).map((values) => [key, values]),
+      ),
     ),
     labelEvidence: telling.slice(0, EVIDENCE_MAX).map(({ key, value, hit, of }) => ({ key, value, hit, of })),
   };

@@ -22,20 +22,25 @@ export function victimsOf(lapses: readonly Lapse[]): Victim[] {
   });
 }
 
+/** Even a connection that is taken over at once costs something. */
+const RECONNECT_MIN_US = SECOND_US;
+
 export function lostUs({ lapses }: Victim, byUs: number): number {
-  return sum(lapses.map((lapse) => lengthUs(lapse, byUs)));
+  return sum(
+    lapses.map((lapse) => Math.max(lengthUs(lapse, byUs), lapse.endUs <= byUs ? RECONNECT_MIN_US : 0)),
+  );
 }
 
 const STRAGGLING_MIN_US = 60 * SECOND_US;
 const BACK_SHARE = 0.9;
 
 /**
- * When the last device came back, other than stragglers. Infinity if most never did, or if over a tenth were
+ * When the last device came back, other than stragglers. Infinity if over a third never did, or if over a tenth were
  * still out when the log ended and others had only just come back.
  */
 export function endOf(victims: readonly Victim[], lastUs: number): number {
   const backsUs = ascending(victims.map(({ backUs }) => backUs).filter(Number.isFinite));
-  if (2 * backsUs.length < victims.length) return Infinity;
+  if (3 * backsUs.length < 2 * victims.length || isStillBeginning(victims, lastUs)) return Infinity;
   const earlyUs = quantile(backsUs, 0.1);
   // However few they are, the last may be a straggler.
   const lateUs = Math.min(quantile(backsUs, BACK_SHARE), backsUs.length > 2 ? backsUs.at(-2)! : Infinity);
@@ -43,6 +48,18 @@ export function endOf(victims: readonly Victim[], lastUs: number): number {
   if (backsUs.length < BACK_SHARE * victims.length && lastUs > lateUs && lastUs < fenceUs && lateUs > earlyUs)
     return Infinity;
   return backsUs.findLast((backUs) => backUs <= fenceUs)!;
+}
+
+/** Whether lapses had been beginning for minutes, and went on doing so at that pace until the last event. */
+function isStillBeginning(victims: readonly Victim[], lastUs: number): boolean {
+  const startsUs = ascending(victims.flatMap(({ lapses }) => lapses.map(({ startUs }) => startUs)));
+  const spreadUs = startsUs.at(-1)! - startsUs[0]!;
+  const isRepeated = startsUs.length >= 2 * victims.length && spreadUs > 2 * STRAGGLING_MIN_US;
+  return (
+    isRepeated &&
+    lastUs - startsUs.at(-1)! <= (5 * spreadUs) / startsUs.length &&
+    victims.some(({ backUs }) => backUs === Infinity)
+  );
 }
 
 /** Each time at which a lapse begins (+1) or ends (-1), in order. One that took no time takes a microsecond. */

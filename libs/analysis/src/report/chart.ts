@@ -69,7 +69,7 @@ export function chart({ title, fromUs, everyUs, shape, series, marks, isShare }:
   const paths = series
     .map(({ colour }, index) =>
       shape === 'lines'
-        ? markup`<path class="line ${colour}" d="${outline(tops[index]!)}"/>`
+        ? markup`<path class="line ${colour}${index < series.length - 1 && ' thin'}" d="${outline(tops[index]!)}"/>`
         : markup`<path class="area ${colour}" d="${outline(tops[index]!)}V${BOTTOM}H${LEFT}Z"/>`,
     )
     .reverse();

@@ -1,5 +1,5 @@
 import type { IncidentDetail } from '../incidents/incident';
-import { KINDS, labelsInWords, roughly, secondsBetween, summaryOf, whole } from '../wording';
+import { hasCause, KINDS, labelsInWords, roughly, secondsBetween, summaryOf, whole } from '../wording';
 import { type Buckets, courseCharts, recoveryChart, trendChart } from './charts';
 import { type Html, markup } from './html';
 import { STYLE } from './style';
@@ -68,7 +68,7 @@ ${labelEvidence.length === 0 && markup`<p>No label sets these devices apart from
 ${labelTable(incident)}
 ${expectedDevices >= 1 && markup`<p class="soft">About ${whole(expectedDevices)} of them would have had such trouble in that time anyway.</p>`}
 <h2>Why</h2>
-${tallyTable('Cause', causes, devices)}
+${hasCause(incident) ? tallyTable('Cause', causes, devices) : markup`<p>The events give no cause.</p>`}
 ${tallyTable('Network reason held', reasons, devices)}
 <h2>Recovery</h2>
 ${recoveryChart(incident)}

@@ -68,7 +68,7 @@ export function deviceTable({ hit, course }: IncidentDetail): Html {
   const along = (time: string | null) => (time === null ? 1 : (parseTime(time) - fromUs) / lengthUs);
   const day = course.points[0]!.start.slice(0, 10);
   const clock = (time: string | null) =>
-    time?.slice(time.startsWith(day) ? 11 : 0, 19).replace('T', ' ') ?? 'never';
+    time?.slice(time.startsWith(day) ? 11 : 0, 19).replace('T', ' ') ?? 'not yet';
   const rows = hit.map(
     ({ device, start, back, times, secondsLost, cause }) =>
       markup`<td>${device}</td>${[clock(start), clock(back), whole(times), roughly(secondsLost)].map(figure)}<td class="text">${cause}</td>${bar(along(start), along(back))}`,

@@ -1,7 +1,7 @@
 import { HOUR_US, MINUTE_US, SECOND_US } from '@fleet-twin/events';
 import { countWithin, median, surprise } from '../statistics';
 import type { Coverage } from './coverage';
-import { byStart, type Lapse, lengthUs } from './trace';
+import { byStart, type Lapse, lengthUs, periodsOf } from './trace';
 
 // A bout stands for a run of one device's lapses. A device that is always in trouble then weighs no more than
 // any other, and one that begins to flap shows as one thing that began.
@@ -49,10 +49,6 @@ function runsOf(lapses: readonly Lapse[], { lengthMaxUs, gapMaxUs }: Pace, lastU
     else runs.push([lapse]);
   }
   return runs;
-}
-
-function periodsOf(run: readonly Lapse[]): number[] {
-  return run.slice(1).map(({ startUs }, index) => startUs - run[index]!.startUs);
 }
 
 /** Whether the device has lapses surely more than twice as often in this run as in the time around it. */

@@ -2,16 +2,10 @@ import { ascending, median } from '../statistics';
 import { inSteps, type Steps } from '../steps';
 import { CRASH_LOOP, FLAPPING, withBouts } from './bouts';
 import { perKind } from './kinds';
-import { isAsleepByDesign, withoutDailyOnes } from './routine';
-import {
-  allowanceUs,
-  commonRhythm,
-  type Pause,
-  pausesOf,
-  type Rhythm,
-  rhythmOf,
-  silencesOf,
-} from './silence';
+import { allowanceUs, commonRhythm, type Rhythm, rhythmOf } from './rhythm';
+import { withoutRoutine } from './routine';
+import { type Pause, pausesOf, silencesOf, untroubledUs } from './silence';
+import { isAsleepByDesign } from './sleep';
 import { byStart, type Lapse, type Trace } from './trace';
 import type { Traces } from './tracer';
 import { troubleFinder, type Troubles } from './troubles';
@@ -23,6 +17,8 @@ export interface FleetLapses {
   readonly bySignal: Record<Signal, Lapse[]>;
   /** How long a silence takes to show, so that none can be seen to begin this near the end of the log. */
   readonly silenceShowsUs: number;
+  /** How many devices' drops were taken for sleep. */
+  readonly sleepers: number;
 }
 
 /** Each signal's lapses that begin within the fleet's range, in order of start. */
@@ -34,14 +30,16 @@ export function* lapsesOf(fleet: Traces): Steps<FleetLapses> {
   };
   const troublesOf = troubleFinder(fleet);
   const span = { fromUs: fleet.fromUs, toUs: fleet.lastUs };
+  let sleepers = 0;
   const rhythms = new Map<Trace, Rhythm>();
   yield* inSteps(fleet.traces, (trace) => {
     const troubles = troublesOf(trace);
+    if (troubles.sleeps) sleepers++;
     keep('link', withBouts(troubles.link, FLAPPING, span));
     keep('crash', withBouts(troubles.crash, CRASH_LOOP, span));
     keep('config', troubles.config);
     keep('http', troubles.http);
-    const rhythm = rhythmOf(pausesBetween(trace, troubles, fleet));
+    const rhythm = rhythmOf(untroubledUs(pausesBetween(trace, troubles, fleet)));
     if (rhythm) rhythms.set(trace, rhythm);
   });
 
@@ -54,11 +52,11 @@ export function* lapsesOf(fleet: Traces): Steps<FleetLapses> {
     const [troubles, common] = [troublesOf(trace), commonTo(trace)!];
     const silences = silencesOf(trace, pausesBetween(trace, troubles, fleet), own, common);
     if (!isAsleepByDesign(silences, ...troubles.span))
-      keep('silence', withoutDailyOnes(silences, ...troubles.span));
+      keep('silence', withoutRoutine(silences, ...troubles.span));
     allowancesUs.push(allowanceUs(own, common) - own.usualUs);
   });
   for (const signal of SIGNALS) bySignal[signal].sort(byStart);
-  return { bySignal, silenceShowsUs: median(allowancesUs) };
+  return { bySignal, sleepers, silenceShowsUs: median(allowancesUs) };
 }
 
 function pausesBetween(

@@ -70,3 +70,8 @@ export function lengthUs({ startUs, endUs }: Lapse, byUs: number): number {
 export function byStart(a: Lapse, b: Lapse): number {
   return a.startUs - b.startUs;
 }
+
+/** From the start of each of these lapses, which are in order, to that of the next. */
+export function periodsOf(lapses: readonly Lapse[]): number[] {
+  return lapses.slice(1).map(({ startUs }, index) => startUs - lapses[index]!.startUs);
+}

@@ -24,6 +24,14 @@ const MARGIN_US = DAY_US;
 const TIMES_MAX = 80_000_000;
 const TIMES_PER_LAPSE = 12;
 
+export class TooMuchHistory extends InputError {
+  constructor() {
+    super(
+      'This fleet has more history than can be searched for incidents at once. Narrow it with from and to, or with a label.',
+    );
+  }
+}
+
 /** Reduces a fleet's events to what incidents are found in. Give it each device's together, in their order. */
 export class Tracer {
   private readonly traces: Trace[] = [];
@@ -77,9 +85,7 @@ export class Tracer {
     const nextUs = trace.beatsUs.find((atUs) => atUs > this.toUs);
     this.times += retain(trace.beatsUs, (atUs) => isWanted(atUs) || atUs === nextUs);
     if (this.times + TIMES_PER_LAPSE * this.activity.size > TIMES_MAX) {
-      throw new InputError(
-        'This fleet has more history than can be searched for incidents at once. Narrow it with from and to, or with a label.',
-      );
+      throw new TooMuchHistory();
     }
     this.traces.push(trace);
   }

@@ -2,7 +2,8 @@ import { MINUTE_US, SECOND_US } from '@fleet-twin/events';
 import { countBelow, median } from '../statistics';
 import { perKind } from './kinds';
 import { SLOW_CONNECT_MIN_US } from './link-watch';
-import { isAsleepByDesign, withoutDailyOnes } from './routine';
+import { withoutRoutine } from './routine';
+import { isAsleepByDesign } from './sleep';
 import { byStart, type Lapse, lengthUs, type Trace } from './trace';
 import type { Traces } from './tracer';
 
@@ -37,7 +38,7 @@ export function troubleFinder(fleet: Traces): (trace: Trace) => Troubles {
     // A device that holds a reason to be connected is not asleep.
     const sleeps = drops.every(({ reasons }) => reasons === 0) && isAsleepByDesign(drops, ...span);
     const link = [
-      ...(sleeps ? [] : withoutDailyOnes(drops, ...span)),
+      ...(sleeps ? [] : withoutRoutine(drops, ...span)),
       ...trace.slowConnects.filter((lapse) => lengthUs(lapse, fleet.lastUs) >= patienceUs(trace)),
     ].sort(byStart);
     const isOffline = coverOf([...drops, ...link, ...trace.crashes].sort(byStart));
@@ -45,7 +46,7 @@ export function troubleFinder(fleet: Traces): (trace: Trace) => Troubles {
       failures.filter(({ startUs }) => !isOffline(startUs)).sort(byStart);
     return {
       link,
-      crash: withoutDailyOnes(trace.crashes.toSorted(byStart), ...span),
+      crash: withoutRoutine(trace.crashes.toSorted(byStart), ...span),
       config: whileOnline(trace.requests.config.failures),
       http: whileOnline(trace.requests.http.failures),
       sleeps,

@@ -10,7 +10,7 @@ import { Cautioned, cautionsFor } from './cautions';
 import { orderedRange } from './range';
 
 const SEARCH = {
-  from: time('Only incidents that had not ended by then. The search begins a day earlier'),
+  from: time('Only incidents that had not ended by then'),
   to: time('Only incidents that began before then'),
   label,
 };

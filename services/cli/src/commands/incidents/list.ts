@@ -1,4 +1,5 @@
 import {
+  hasCause,
   type Incident,
   type IncidentList,
   labelsInWords,
@@ -46,10 +47,14 @@ export async function listIncidents(
   ]);
 }
 
-export function describeIncidents({ from, to, devices, total, incidents }: IncidentList): string[] {
+export function describeIncidents({ from, to, devices, sleepers, total, incidents }: IncidentList): string[] {
   if (from === null || to === null) return ['There are no events to search.'];
   const searched = `${counted(devices, 'device')}, from ${toTheSecond(from)} to ${toTheSecond(to)}`;
-  if (total === 0) return [`No incidents among ${searched}.`];
+  const asleep =
+    sleepers === 0
+      ? []
+      : [`The regular drops of ${counted(sleepers, 'device')} are taken to be sleep by design.`];
+  if (total === 0) return [`No incidents among ${searched}.`, ...asleep];
   const headings = [
     '#',
     'Kind',
@@ -65,6 +70,7 @@ export function describeIncidents({ from, to, devices, total, incidents }: Incid
   ];
   return [
     `${counted(total, 'incident')} among ${searched}, worst first`,
+    ...asleep,
     '',
     ...table([headings, ...incidents.map(rowOf)]),
     ...(total > incidents.length
@@ -86,6 +92,6 @@ function rowOf(incident: Incident): Cell[] {
     })),
     neverBack,
     labelsInWords(incident) || '-',
-    causes[0]!.name,
+    hasCause(incident) ? causes[0]!.name : '-',
   ];
 }

@@ -58,7 +58,7 @@ function describeIncident(fleet: string, incident: IncidentDetail): string[] {
   const rows = hit.map(({ device, start, back, times, secondsLost, cause }) => [
     device,
     toTheSecond(start),
-    back === null ? 'never' : toTheSecond(back),
+    back === null ? 'not yet' : toTheSecond(back),
     times,
     { figure: roughly(secondsLost) },
     cause,
