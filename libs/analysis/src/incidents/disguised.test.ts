@@ -97,6 +97,21 @@ it('tells apart a long outage and a brief one that begin together in different s
   ]);
 });
 
+it('keeps a sharp storm apart from a drawn-out one that it falls in', () => {
+  const log = new Log(24 * HOUR);
+  log.outage(log.add(200), 8 * HOUR, 30, HOUR);
+  log.outage(
+    log.add(150, () => ({ site: 'a' })),
+    8.5 * HOUR,
+    30,
+    10,
+  );
+  expect(outline(log)).toEqual([
+    ['reconnect-storm', 480, 200, undefined],
+    ['reconnect-storm', 510, 150, 'a'],
+  ]);
+});
+
 it('names all the sites of one outage', () => {
   const log = new Log(3 * HOUR);
   log.outage(sitesOf(log).slice(2).flat(), HOUR, HOUR);

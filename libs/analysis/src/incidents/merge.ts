@@ -8,6 +8,7 @@ import type { Cluster } from './cluster';
 
 const SLACK_US = MINUTE_US;
 const PACES_MAX = 5;
+const SHARPER = 10;
 /** A part that is this much smaller than the largest does not say when the whole began. */
 const SLIGHT_SHARE = 0.15;
 
@@ -44,8 +45,10 @@ function areRivals(a: string | undefined, b: string | undefined): boolean {
 function belongsTo(main: Part, other: Part): boolean {
   const [earlier, later] = main.firstUs <= other.firstUs ? [main, other] : [other, main];
   const slackUs = Math.max(SLACK_US, PACES_MAX * later.paceUs);
-  // Two labels are in one incident only if it reached both at once.
-  const runsUntilUs = areRivals(main.cluster.label, other.cluster.label) ? earlier.firstUs : earlier.lastUs;
+  // Two labels are in one incident only if it reached both at once. So are a drawn-out burst and a sharp one.
+  const isSharper = later === other && SHARPER * other.paceUs < main.paceUs;
+  const runsUntilUs =
+    isSharper || areRivals(main.cluster.label, other.cluster.label) ? earlier.firstUs : earlier.lastUs;
   if (later.firstUs > runsUntilUs + slackUs) return false;
   if (later.easedUs === earlier.easedUs) return true;
   const lengthUs = Math.min(earlier.easedUs, later.easedUs) - earlier.firstUs;

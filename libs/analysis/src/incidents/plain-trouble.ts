@@ -15,6 +15,7 @@ const FIERCE = { drops: 30, periodUs: 30 * SECOND_US };
 const CHRONIC_SHARE_MAX = 0.2;
 const SILENCE_PAUSES_MIN = 10;
 const SILENCE_MIN_US = 15 * MINUTE_US;
+const OPENING_MAX_US = 30 * MINUTE_US;
 const LONG_IN_SMALL_FLEET_US = 5 * MINUTE_US;
 
 function isFierce({ parts = [] }: Lapse): boolean {
@@ -71,5 +72,6 @@ export function plainTrouble(
 }
 
 function isAllOutAtOnce({ lapses }: Cluster): boolean {
+  if (lapses.at(-1)!.startUs - lapses[0]!.startUs > OPENING_MAX_US) return false;
   return 2 * lapses.filter(({ endUs }) => endUs > lapses.at(-1)!.startUs).length > lapses.length;
 }

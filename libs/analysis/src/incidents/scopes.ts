@@ -14,11 +14,14 @@ export interface Scope {
 }
 
 export const DEVICES_MIN = 5;
-/** Enough, if they are a quarter of their scope. */
+/** Enough, if they are half of their label, or a quarter of the fleet. */
 const DEVICES_MIN_OF_FEW = 3;
 
-export function devicesNeededIn({ traces }: Scope): number {
-  return Math.min(DEVICES_MIN, Math.max(DEVICES_MIN_OF_FEW, Math.ceil(traces.length / 4)));
+export function devicesNeededIn({ label, traces }: Scope): number {
+  return Math.min(
+    DEVICES_MIN,
+    Math.max(DEVICES_MIN_OF_FEW, Math.ceil(traces.length / (label === undefined ? 4 : 2))),
+  );
 }
 
 /** A label's key holds no `=`. */
