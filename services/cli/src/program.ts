@@ -8,7 +8,7 @@ import { examples } from './commands/examples';
 import { addExportCommands } from './commands/export/command';
 import { deleteFleet, listFleets, rebuild, verify } from './commands/fleets';
 import { addIncidentCommands } from './commands/incidents/commands';
-import { addImportCommand } from './commands/import-command';
+import { addImportCommand } from './commands/import/command';
 import { addLiveCommands } from './commands/live';
 import { addReplayCommands } from './commands/replay/command';
 import { serve } from './commands/serve';

@@ -8,7 +8,7 @@ import { checkFleetName, type Context } from '../../context';
 import { printValue, warn } from '../../terminal/output';
 import { table } from '../../terminal/table';
 import { counted, shortValue } from '../../terminal/wording';
-import { STANDARD_INPUT } from '../log-files';
+import { STANDARD_INPUT } from '../import/log-files';
 import { readValue } from './read-value';
 
 export interface KeyOptions {

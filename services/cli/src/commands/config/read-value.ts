@@ -4,7 +4,7 @@ import type { Key } from 'node:readline';
 import { createInterface } from 'node:readline/promises';
 import { note, warn } from '../../terminal/output';
 import { counted } from '../../terminal/wording';
-import { readLogFile, STANDARD_INPUT } from '../log-files';
+import { readLogFile, STANDARD_INPUT } from '../import/log-files';
 
 /** Room for the longest value in UTF-32, with a byte-order mark and line ends of two characters. */
 const BYTES_MAX = 8 * (CONFIG_VALUE_LENGTH_MAX + 2);

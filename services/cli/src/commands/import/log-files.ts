@@ -3,7 +3,7 @@ import type { LogSource } from '@fleet-twin/importers';
 import { accessSync, constants, createReadStream, readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { addAbortSignal } from 'node:stream';
-import { fileError } from '../failure';
+import { fileError } from '../../failure';
 import { unlessParquet } from './parquet/log';
 
 export const STANDARD_INPUT = '-';

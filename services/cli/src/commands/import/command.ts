@@ -1,6 +1,6 @@
 import { FORMAT_CHOICES } from '@fleet-twin/importers';
 import type { Command } from 'commander';
-import type { WithContext } from '../options';
+import type { WithContext } from '../../options';
 import { importLogs, type ImportOptions } from './import';
 
 const repeated = (value: string, earlier: string[] = []) => [...earlier, value];

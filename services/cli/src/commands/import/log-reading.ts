@@ -1,7 +1,7 @@
 import { quote } from '@fleet-twin/events';
 import type { Reading } from '@fleet-twin/importers';
-import { table } from '../terminal/table';
-import { count, counted, listed } from '../terminal/wording';
+import { table } from '../../terminal/table';
+import { count, counted, listed } from '../../terminal/wording';
 
 type FileReading = Reading & { readonly file: string };
 

@@ -7,12 +7,12 @@ import {
   type SurveyedLog,
 } from '@fleet-twin/importers';
 import { createGunzip } from 'node:zlib';
-import { checkFleetName, type Context } from '../context';
-import { Exit } from '../failure';
-import { note } from '../terminal/output';
-import { progressLine } from '../terminal/progress';
-import { counted } from '../terminal/wording';
-import { ImportReport } from './import-report';
+import { checkFleetName, type Context } from '../../context';
+import { Exit } from '../../failure';
+import { note } from '../../terminal/output';
+import { progressLine } from '../../terminal/progress';
+import { counted } from '../../terminal/wording';
+import { ImportReport } from './report';
 import { type LogFile, logFilesAt, STANDARD_INPUT } from './log-files';
 import { Regrouping } from './regrouping';
 import { Upload } from './upload';

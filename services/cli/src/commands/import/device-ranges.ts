@@ -2,7 +2,7 @@ import { BatchReader, BatchWriter, type DeviceEvent } from '@fleet-twin/events';
 import { messageOf } from '@fleet-twin/resilience';
 import type { FileHandle } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
-import { unnamedFile } from './unnamed-file';
+import { unnamedFile } from '../unnamed-file';
 
 const RANGES = 256;
 const BLOCK_BYTES = 32 * 1024;

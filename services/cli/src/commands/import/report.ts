@@ -1,8 +1,8 @@
 import { type EventReader, type Reading, type Rejection, REJECTIONS_KEPT_MAX } from '@fleet-twin/importers';
-import type { Context } from '../context';
-import { note, warn } from '../terminal/output';
-import { table } from '../terminal/table';
-import { count } from '../terminal/wording';
+import type { Context } from '../../context';
+import { note, warn } from '../../terminal/output';
+import { table } from '../../terminal/table';
+import { count } from '../../terminal/wording';
 import { readingInDetail, readingInShort } from './log-reading';
 import type { Upload } from './upload';
 

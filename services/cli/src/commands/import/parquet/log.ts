@@ -1,6 +1,6 @@
 import { open } from 'node:fs/promises';
 import type { LogFile } from '../log-files';
-import { unnamedFile } from '../unnamed-file';
+import { unnamedFile } from '../../unnamed-file';
 import { jsonLinesOf } from './json-lines';
 
 /** The magic, and the byte with which a page's header or the footer starts. */

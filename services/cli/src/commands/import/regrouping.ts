@@ -1,6 +1,6 @@
 import type { DeviceEvent } from '@fleet-twin/events';
 import { detached } from '@fleet-twin/importers';
-import { progressLine } from '../terminal/progress';
+import { progressLine } from '../../terminal/progress';
 import { DeviceRanges } from './device-ranges';
 import type { Upload } from './upload';
 

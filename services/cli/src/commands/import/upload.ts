@@ -1,7 +1,7 @@
 import { BATCH_MEDIA_TYPE, BatchWriter, type DeviceEvent, MILLISECOND_US } from '@fleet-twin/events';
 import type { IngestReport } from '@fleet-twin/gateway-service';
-import { urlOf } from '../connection/api';
-import type { Context } from '../context';
+import { urlOf } from '../../connection/api';
+import type { Context } from '../../context';
 
 const BATCH_EVENTS = 50_000;
 const BATCH_BYTES = 8 * 1024 * 1024;
