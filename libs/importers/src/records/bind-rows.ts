@@ -49,7 +49,7 @@ function readerFor(format: Format, ...[names, samples, context]: Parameters<type
     options = withColumns(options, Object.fromEntries(found) as Record<string, string | undefined>);
   }
   const columns = findColumns(names, samples, options);
-  requireColumns(columns, names, options, isJson ? 'field' : 'column');
+  requireColumns(columns, names, options, context.options.mapping, isJson ? 'field' : 'column');
   const dialect = format === 'aws-iot' ? awsDialect(names, context) : undefined;
   return statusRows(names, columns, dialect ?? { take: (change) => tally.add(eventOf(change)) }, context);
 }

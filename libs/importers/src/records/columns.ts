@@ -1,6 +1,7 @@
 import { InputError, quote, suggest } from '@fleet-twin/events';
 import type { ReadOptions } from '../options';
 import { timeShapeOf } from '../time/time-reader';
+import type { Mapping } from './mapping';
 import { formsOf, isVague, plain, type Role, ROLES, USUAL_NAMES } from './names';
 import { textOf } from './row';
 import { truthOf } from './status-words';
@@ -85,6 +86,7 @@ export function requireColumns(
   columns: Columns,
   names: readonly string[],
   options: ReadOptions,
+  given: Mapping,
   noun: 'column' | 'field',
 ): void {
   const needed: Role[] = options.device === undefined ? ['device', 'time', 'status'] : ['time', 'status'];
@@ -95,6 +97,7 @@ export function requireColumns(
   const misnamed = lacking.find((role) => mapped[role]);
   if (misnamed) {
     const wanted = mapped[misnamed]![0]!;
+    if (!given.columns[misnamed]) throw new InputError(`${wanted}: is missing.`);
     const hint = suggest(
       wanted,
       names.map((name) => name.slice(0, 80)),

@@ -227,3 +227,57 @@ describe('columns', () => {
     expect(json[0].labels).toEqual({ site: 'n' });
   });
 });
+
+describe.each([7, 65536])('JSON in chunks of %i bytes', (chunkBytes) => {
+  const [a, b, c] = OBJECTS.map((object) => JSON.stringify(object));
+
+  it.each([
+    ['a wrapper around unindented records', `{"count":3,"items":[\n${a},\n${b},\n${c}\n]}\n`],
+    ['a wrapper on lines of its own', `{\n"items": [\n${a},\n${b},\n${c}\n]\n}\n`],
+    ['records grouped under several keys', `{"north":[${a},${b}],"links":[{"rel":"self"}],"south":[${c}]}`],
+    ['objects with nothing between them', `${a}${b}${c}`],
+    ['files joined without a line end', `${a}\n${b}${c}\n`],
+    ['lines cut out of an array', `${a},\n${b},\n${c},\n`],
+  ])('reads %s', async (_, content) => {
+    const { events, rejections } = await read(content, { chunkBytes });
+    expect([events, rejections]).toEqual([(await read(CSV)).events, []]);
+  });
+});
+
+describe('JSON that is longer than the sample', () => {
+  const many = Array.from({ length: 4000 }, (_, at) => JSON.stringify({ device: '}{', ts: T + at, up: 1 }));
+
+  it('reads objects that are all on one line', async () => {
+    expect((await read(many.join(''), { chunkBytes: 5000 })).reading).toMatchObject({
+      events: 4000,
+      rejected: 0,
+    });
+  });
+
+  it('says so if it leaves out a later array', async () => {
+    const { warnings } = await read(`{"east":[${many.join()}],"west":[${many[0]}]}`);
+    expect(warnings).toEqual([expect.stringMatching(/Those under "west" were left out/)]);
+  });
+});
+
+it.each([
+  [
+    'psql',
+    [' device | time | online', '--------+------+---', ` a | ${T} | t`, ` a | ${T + 1} | f`, '(2 rows)'],
+  ],
+  ['Markdown', ['| device | time | up |', '|---|:--|---|', `| a | ${T} | yes |`, `| a | ${T + 1} | no |`]],
+  ['pandas, in a code fence', ['```csv', 'device,time,online', `a,${T},1.0`, `a,${T + 1},0.0`, '```']],
+])('reads a table from %s', async (_, lines) => {
+  const { events, rejections } = await read(lines);
+  expect([story(events), rejections]).toEqual([['a 05:06:07 CONNECTED', 'a 05:06:08 CONNECTING'], []]);
+});
+
+it('takes semicolons between the pairs of --map', async () => {
+  const { events } = await read(['Box,When,Was', `a,${T},NOK`], { map: ['device=Box;status=Was;lost=NOK'] });
+  expect(story(events)).toEqual(['a 05:06:07 CONNECTING']);
+});
+
+it('does not blame --map for a field that one record lacks', async () => {
+  const { rejections } = await read([`{"device":"a","ts":${T},"state":"up"}`, `{"device":"a","ts":${T}}`]);
+  expect(rejections).toMatchObject([{ line: 2, reason: 'state: is missing.' }]);
+});

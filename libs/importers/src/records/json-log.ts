@@ -14,7 +14,7 @@ const SHAPES_KEPT_MAX = 256;
 const FIELDS_MAX = 1000;
 const WRAPPERS_TRIED_MAX = 8;
 
-/** Reads JSON Lines, an array, or the array that an object wraps. */
+/** Reads JSON Lines, an array, or the arrays that an object wraps. */
 export function jsonLog(sample: string, context: LogContext): TextSink {
   const { tally } = context;
   tally.layout.syntax = 'json';
@@ -25,8 +25,19 @@ export function jsonLog(sample: string, context: LogContext): TextSink {
       take(record.value);
     }),
   );
-  const key = wrapperKey(sample, context.options);
-  return key === undefined ? records : new Unwrapper(key, records);
+  const tried = keysOfArrays(sample).slice(0, WRAPPERS_TRIED_MAX);
+  const keys = wrapperKeys(sample, tried, context.options);
+  if (keys.length === 0) return records;
+  return new Unwrapper((key) => {
+    if (tried.includes(key)) return keys.includes(key);
+    // Records that are grouped under several keys may have any number of them.
+    if (keys.length > 1) return true;
+    tally.warnOnce(
+      'wrapper',
+      () => `only the records under ${keys[0]} were read. Those under ${key} were left out.`,
+    );
+    return false;
+  }, records);
 }
 
 function recordReader(context: LogContext): (value: unknown) => void {
@@ -59,19 +70,23 @@ function recordReader(context: LogContext): (value: unknown) => void {
   };
 }
 
-/** Of the file's first object and the arrays of objects in it, the one that looks most like events. */
-function wrapperKey(sample: string, options: ReadOptions): string | undefined {
+/** Of the file's first object and the arrays of objects in it, the arrays that look most like events, if any do. */
+function wrapperKeys(sample: string, keys: readonly string[], options: ReadOptions): string[] {
+  if (keys.length === 0) return [];
   const fitOf = (key?: string) => {
     let fit: number | undefined;
+    let doubt = 0;
     const records = new JsonRecordReader((record) => {
-      if ('value' in record && isRecord(record.value)) fit ??= rolesIn(record.value, options);
+      // A wrapper whose records are not indented reads as a broken line, and then as those records.
+      if ('problem' in record) doubt = key === undefined ? 0.25 : 0;
+      else if (isRecord(record.value)) fit ??= rolesIn(record.value, options) - doubt;
     });
-    (key === undefined ? records : new Unwrapper(key, records)).read(sample, true);
+    (key === undefined ? records : new Unwrapper((other) => other === key, records)).read(sample, true);
     return fit ?? -1;
   };
-  const keys = [undefined, ...keysOfArrays(sample).slice(0, WRAPPERS_TRIED_MAX)];
-  const fits = keys.length > 1 ? keys.map(fitOf) : [0];
-  return keys[fits.indexOf(Math.max(...fits))];
+  const fits = keys.map(fitOf);
+  const best = Math.max(...fits);
+  return best > fitOf() ? keys.filter((_, index) => fits[index] === best) : [];
 }
 
 function rolesIn(record: Record<string, unknown>, options: ReadOptions): number {

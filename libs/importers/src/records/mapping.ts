@@ -31,13 +31,13 @@ const TIERS: readonly Record<string, ColumnUse | Meaning>[] = [
 ];
 const TARGETS = [...COLUMN_USES, 'connected', 'lost', 'planned', 'skip'];
 
-/** Each text holds pairs between commas. A piece that is no pair is one more value for the pair before it. */
+/** Each text holds pairs between commas or semicolons. A piece that is no pair is one more value for the pair before it. */
 export function readMapping(texts: readonly string[]): Mapping {
   const columns: Mapping['columns'] = {};
   const words = new Map<string, Meaning>();
   for (const text of texts) {
     let target: ColumnUse | Meaning | undefined;
-    for (const piece of text.split(',').filter((each) => each.trim() !== '')) {
+    for (const piece of text.split(/,|;(?=[^,;]*[=:])/).filter((each) => each.trim() !== '')) {
       let values = piece;
       if (!target || piece.includes(text.includes('=') ? '=' : ':')) [target, values] = readPair(piece);
       for (const value of values.split('|').map(unquoted)) {

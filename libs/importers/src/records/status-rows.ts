@@ -54,7 +54,7 @@ export function statusRows(
       (text) => [text, words.meaningOf(text, names[columns.status!]!)] as const,
     );
     if (meaning === 'skip' || dialect.isSkipped?.(cells)) return void tally.skipped++;
-    if (/^[01]$/.test(word) && !words.knows(word) && /stat|event|type/i.test(names[columns.status!]!))
+    if (/^[01](?:\.0)?$/.test(word) && !words.knows(word) && /stat|event|type/i.test(names[columns.status!]!))
       tally.warnOnce(
         'digits',
         () =>

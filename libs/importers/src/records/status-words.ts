@@ -1,5 +1,6 @@
 import { InputError, type NetworkStatus, quote } from '@fleet-twin/events';
 import { plain, wordsOf } from './names';
+import { withoutDecimals } from './row';
 
 export type Meaning = NetworkStatus | 'skip';
 
@@ -21,18 +22,18 @@ const MEANINGS = new Map(
   ),
 );
 const TRUTHS = new Map([
-  ...wordsOf('true yes y on 1').map((word) => [word, true] as const),
-  ...wordsOf('false no n off 0').map((word) => [word, false] as const),
+  ...wordsOf('true t yes y on 1').map((word) => [word, true] as const),
+  ...wordsOf('false f no n off 0').map((word) => [word, false] as const),
 ]);
 const PLANNED_CAUSES = new Set(
   wordsOf(`planned planneddisconnect plannedmaintenance plannedshutdown scheduled deliberate graceful
     gracefulshutdown sleep deepsleep clientinitiated clientinitiateddisconnect`),
 );
 
-/** Unlike a name, a number keeps its sign and its point. */
+/** Unlike a name, a number keeps its sign and its fraction. */
 export function wordKey(word: string): string {
   if (/^[a-z]+$/i.test(word)) return word.toLowerCase();
-  return /\p{L}/u.test(word) ? plain(word.replace(/^MV_[A-Z]+_/i, '')) : word.trim();
+  return /\p{L}/u.test(word) ? plain(word.replace(/^MV_[A-Z]+_/i, '')) : withoutDecimals(word.trim());
 }
 
 export function truthOf(word: string): boolean | undefined {

@@ -7,6 +7,8 @@ import { plain } from './names';
 import type { TableShape } from './table-shape';
 
 const isBlank = (cell: string) => cell.trim() === '';
+/** What psql and Markdown draw around a table. */
+const DRAWN = /^(?:[-+=:\s]{3,}|```\w*|\(\d+ rows?\))$/;
 
 /** Reads delimited text. Throws if its columns cannot be told. */
 export function tableLog(shape: TableShape, context: LogContext): TextSink {
@@ -22,10 +24,12 @@ export function tableLog(shape: TableShape, context: LogContext): TextSink {
   const positions = new Map(hasHeader ? names.map((name, index) => [plain(name), index]) : []);
   const isHeader = (cells: string[]) =>
     hasHeader &&
-    cells.filter((cell) => !isBlank(cell) && positions.has(plain(cell))).length >=
+    cells.filter((cell) => plain(cell) !== '' && positions.has(plain(cell))).length >=
       Math.min(3, positions.size);
   const isRemark = (cells: string[]) =>
-    (cells[0]!.startsWith('#') && cells.length < names.length) || titles.has(plain(cells.join('')));
+    DRAWN.test(cells.join('').trim()) ||
+    (cells[0]!.startsWith('#') && cells.length < names.length) ||
+    titles.has(plain(cells.join('')));
   const follow = (header: string[]) => {
     if (header.join() === names.join()) return;
     const moved = samples.map((row) => header.map((name) => row[positions.get(plain(name)) ?? -1]));

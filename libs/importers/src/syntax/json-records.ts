@@ -12,12 +12,13 @@ const COLON = 0x3a;
 const BACKSLASH = 0x5c;
 const [OPEN_ARRAY, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT] = [0x5b, 0x5d, 0x7b, 0x7d];
 
-/** An array, or objects that are printed over several lines. Anything else is JSON Lines. */
+/** An array, or objects that are printed over several lines. Anything else is JSON Lines, until a line runs on. */
 const SPANNING_START = /^\s*(?:\[\s*(?:[[\]{"]|(?:-?\d+|null|true|false)\s*[,\]])|\{[ \t]*\n\s*")/;
 /** Lines of a title, a comment or a code fence, which do not decide what follows them. */
 const PREAMBLE = /^(?:[^[{\n]*\n){1,20}/;
 const LINES_START = /^\s*\{[ \t]*"/;
 const SNIFF_LENGTH = 256;
+const STRING_OR_BRACE = /"(?:[^"\\]|\\.)*"?|[{}]/g;
 
 /**
  * Cuts a stream of text into JSON records: JSON Lines, the items of an array, or objects one after another.
@@ -65,11 +66,31 @@ export class JsonRecordReader {
   private readLines(text: string, last: boolean): void {
     let start = 0;
     for (let end = text.indexOf('\n'); end !== -1; end = text.indexOf('\n', start)) {
-      this.finish(this.line++, text.slice(start, end));
+      if (!this.endLine(text.slice(start, end))) return this.leaveLines(text.slice(start), last);
+      this.line++;
       start = end + 1;
     }
-    if (last) this.finish(this.line, text.slice(start));
-    else this.hold(text.slice(start));
+    const rest = text.slice(start);
+    const outgrows =
+      this.held.length <= RECORD_LENGTH_MAX && this.held.length + rest.length > RECORD_LENGTH_MAX;
+    if (last ? !this.endLine(rest) : outgrows && runsOn(this.held + rest)) this.leaveLines(rest, last);
+    else if (!last) this.hold(rest);
+  }
+
+  /** Returns false, and takes nothing, if the line is more than one record. */
+  private endLine(tail: string): boolean {
+    const text = this.held.length <= RECORD_LENGTH_MAX ? this.held + tail : this.held;
+    const record = recordOf(this.line, text);
+    if (record && 'problem' in record && runsOn(text)) return false;
+    this.held = '';
+    if (record) this.onRecord(record);
+    return true;
+  }
+
+  private leaveLines(rest: string, last: boolean): void {
+    const text = this.held + rest;
+    [this.held, this.mode] = ['', 'spanning'];
+    this.readSpanning(text, last);
   }
 
   private readSpanning(text: string, last: boolean): void {
@@ -143,14 +164,27 @@ export class JsonRecordReader {
 
   private finish(line: number, tail: string): void {
     this.hold(tail);
-    const text = this.held;
+    const record = recordOf(line, this.held);
     this.held = '';
-    if (text.length > RECORD_LENGTH_MAX) {
-      this.onRecord({ line, problem: TOO_LONG });
-    } else if (text.trim() !== '') {
-      this.onRecord(parse(line, text.trim()));
-    }
+    if (record) this.onRecord(record);
   }
+}
+
+/** Whether a whole object has another after it, as Firehose writes them, or a comma, as in a piece of an array. */
+function runsOn(line: string): boolean {
+  const text = line.trimStart().slice(0, RECORD_LENGTH_MAX);
+  if (!text.startsWith('{')) return false;
+  let depth = 0;
+  for (const { 0: token, index } of text.matchAll(STRING_OR_BRACE)) {
+    if (token === '{') depth++;
+    else if (token === '}' && --depth === 0) return /^\s*[,{]/.test(text.slice(index + 1));
+  }
+  return false;
+}
+
+function recordOf(line: number, text: string): JsonRecord | undefined {
+  if (text.length > RECORD_LENGTH_MAX) return { line, problem: TOO_LONG };
+  return text.trim() === '' ? undefined : parse(line, text.trim());
 }
 
 function parse(line: number, text: string): JsonRecord {

@@ -1,16 +1,15 @@
 import type { TextSink } from './lines';
 
 const KEY_OF_OBJECTS = /("[^"\\\r\n]{1,100}")\s{0,100}:\s{0,100}\[\s{0,200}\{/g;
-const ARRAY_START = /\s{0,100}:\s{0,100}\[/y;
 /** The most that the key and what follows it can span. */
-const OPENING_LENGTH_MAX = 304;
+const OPENING_LENGTH_MAX = 504;
 
 /** The keys, in their quotes, under which a sample holds an array of objects. */
 export function keysOfArrays(sample: string): string[] {
   return [...new Set(Array.from(sample.matchAll(KEY_OF_OBJECTS), ([, key]) => key!))];
 }
 
-/** Passes on only the arrays under one key, and the line ends around them, so that `{"events":[…]}` streams. */
+/** Passes on only the arrays of objects under the wanted keys, and the line ends around them, so that `{"events":[…]}` streams. */
 export class Unwrapper implements TextSink {
   private held = '';
   private depth = 0;
@@ -18,7 +17,7 @@ export class Unwrapper implements TextSink {
   private escaped = false;
 
   constructor(
-    private readonly key: string,
+    private readonly isWanted: (key: string) => boolean,
     private readonly inner: TextSink,
   ) {}
 
@@ -41,10 +40,8 @@ export class Unwrapper implements TextSink {
   }
 
   private arrayAfter(text: string, from: number): number {
-    for (let at = text.indexOf(this.key, from); at !== -1; at = text.indexOf(this.key, at + 1)) {
-      ARRAY_START.lastIndex = at + this.key.length;
-      if (ARRAY_START.test(text)) return ARRAY_START.lastIndex - 1;
-    }
+    for (const { 0: opening, 1: key, index } of text.slice(from).matchAll(KEY_OF_OBJECTS))
+      if (this.isWanted(key!)) return from + index + opening.lastIndexOf('[');
     return -1;
   }
 
