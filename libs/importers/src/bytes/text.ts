@@ -14,11 +14,17 @@ export function join(first: Uint8Array, second: Uint8Array): Uint8Array {
 }
 
 /** By its byte-order mark or, since every format we read starts in ASCII, by where the zero bytes are. */
-function wideEncoding([a, b, c, d]: Uint8Array): string | undefined {
+function wideEncoding(bytes: Uint8Array): string | undefined {
+  const [a, b, c, d] = bytes;
   if (b === undefined) return undefined;
-  if ((a === 0xff && b === 0xfe) || (a !== 0 && b === 0)) return c === 0 && d === 0 ? 'utf-32le' : 'utf-16le';
-  if ((a === 0xfe && b === 0xff) || (a === 0 && b !== 0)) return 'utf-16be';
-  return a === 0 && b === 0 && d !== 0 ? 'utf-32be' : undefined;
+  // Zeros that do not come again are noise, as a serial capture often starts with.
+  const recurs = (from: number, step: number) =>
+    bytes.length <= from ||
+    bytes.subarray(from, SIGNATURE_BYTES).some((byte, index) => byte === 0 && index % step === 0);
+  if ((a === 0xff && b === 0xfe) || (a !== 0 && b === 0 && recurs(3, 2)))
+    return c === 0 && d === 0 ? 'utf-32le' : 'utf-16le';
+  if ((a === 0xfe && b === 0xff) || (a === 0 && b !== 0 && recurs(2, 2))) return 'utf-16be';
+  return a === 0 && b === 0 && d !== 0 && recurs(4, 4) ? 'utf-32be' : undefined;
 }
 
 /**

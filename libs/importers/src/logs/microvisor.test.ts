@@ -98,3 +98,15 @@ it('rejects the lines of a capture that has no time at all', async () => {
     { line: 1, reason: expect.stringContaining('clock was not set') },
   ]);
 });
+
+it.each([
+  ["minicom's stamps", (line) => `[2031-03-04 06:06:59] ${line}`],
+  ["tio's stamps", (line) => `[06:06:59.123] ${line}`],
+  ["the Arduino monitor's stamps", (line) => `06:06:59.123 -> ${line}`],
+  ['noise', (line) => `\0\u00ff\u00fe${line}`],
+  ['zero bytes', (line) => `\0\0\0${line}`],
+  ['colours', (line) => `\x1b[0m${line.replace('] ', '] \x1b[32m')}`],
+  ['no-break spaces', (line) => line.replaceAll(' ', '\u00a0')],
+])('reads the same from a capture with %s', async (_, change) => {
+  expect((await read(LOG.map(change), { device })).events).toEqual((await read(LOG, { device })).events);
+});

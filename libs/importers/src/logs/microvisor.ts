@@ -4,14 +4,17 @@ import { LineReader, type TextSink } from '../syntax/lines';
 import { SerialDevice } from './microvisor-device';
 import { SerialEvents } from './microvisor-events';
 import { serialMessageOf } from './microvisor-messages';
+import { visibleText } from './visible-text';
 
+/** The host's own stamp, as minicom, tio or the Arduino monitor add it, and the noise of a line that is reset. */
+const CAPTURED = /^(?:\[[\d :.T+-]{8,35}\]\s*|[\d:.]{8,15} -> )?(?:[^ -~]{1,32}\s*)?/;
 const LINE = /^(?:(\d{4}-\d\d-\d\d[ T]\d\d:\d\d:\d\d(?:[.,]\d+)?Z?)\s+)?(\[(?:DEBUG|ERROR)\])?/i;
 
 /** A line with neither a stamp nor a tag goes on with the message before it. */
 function partsOf(
   line: string,
 ): { stamp: string | undefined; tag: string | undefined; message: string } | undefined {
-  const text = line.trim();
+  const text = visibleText(line).replace(CAPTURED, '');
   const [start, stamp, tag] = LINE.exec(text)!;
   return start === '' ? undefined : { stamp, tag, message: text.slice(start.length) };
 }

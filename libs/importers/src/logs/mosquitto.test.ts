@@ -139,3 +139,19 @@ it('merges logs that overlap or follow one another, wherever they are cut', asyn
   }
   expect(stored((await read([...lines, ...lines.slice(2)])).events)).toEqual(whole);
 });
+
+it.each([
+  '[pod/mosquitto-7d9/mosquitto] ',
+  'mosquitto-7d9 broker ',
+  `${ISO}.000000+00:00 ecs/broker/0a1b `,
+  `${ISO}.000Z\t`,
+  '/var/log/mosquitto/mosquitto.log.1:',
+  'mosquitto.log:12:',
+  '12:',
+])('reads lines that kubectl, CloudWatch or grep begin with %j', async (prefix) => {
+  const lines = log([0, connect('a')], [9, 'mosquitto version 2.0.11 terminating']);
+  expect(story((await read(lines.map((line) => prefix + line))).events)).toEqual([
+    'a 05:06:07 CONNECTED',
+    'a 05:06:16 CONNECTING broker terminated',
+  ]);
+});

@@ -1,5 +1,6 @@
 import { isRecord } from '@fleet-twin/events';
 import { timeShapeOf } from '../time/time-reader';
+import { visibleText } from './visible-text';
 
 /** A program's line, and what the things that carried it have put in front. */
 export interface Carried {
@@ -12,8 +13,9 @@ export interface Carried {
   readonly program: string | undefined;
 }
 
-// eslint-disable-next-line no-control-regex
-const COLOUR = /\x1b\[[\d;]{0,20}m/g;
+/** The file's name, the line's number or both, as grep shows them. */
+const GREP =
+  /^(?:(?=[\d./-]*[a-z])[\w./-]{1,200}:(?:\d{1,9}:)?|\d{1,9}:)(?=\d{10}: |\d{4}-\d\d-|\p{L}{3} [ \d]\d )/u;
 const COMPOSE = /^([\w.@-]{1,200}) {1,200}\| ?/;
 const ISO = String.raw`\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:[.,]\d{1,9})?(?:Z|[+-]\d\d:?\d\d)?`;
 const CLOCK = String.raw`\d\d:\d\d:\d\d(?:\.\d{1,9})?`;
@@ -23,12 +25,14 @@ const SYSLOG = new RegExp(
   'u',
 );
 const RFC_5424 = new RegExp(String.raw`^<\d{1,3}>1 (${ISO}) (\S+) (\S+) \S+ \S+ (?:-|\[[^\]]*\]) `);
-const CONTAINER = new RegExp(String.raw`^(${ISO}) (?:std(?:out|err) [FP] )?`);
+const CONTAINER = new RegExp(String.raw`^(${ISO})[ \t](?:std(?:out|err) [FP] )?`);
+/** Whatever else stands before a stamp of the broker's usual kinds, such as the name of a pod or a log stream. */
+const OTHER = new RegExp(String.raw`^((?:[^\s"',]{0,200}[^\s"',:][ \t]+){1,3}?)(?=(?:\d{10}|${ISO}): )`);
 const OWN_STAMP = /^(?:\[([^\]]{6,60})\]:?|(.{6,60}?):) +/;
 
 /** Takes off the prefixes of Docker, Compose, Kubernetes, syslog and journald, and then the program's own stamp. */
 export function withoutPrefixes(line: string): Carried {
-  let message = line.replace(COLOUR, '').replaceAll('\u00a0', ' ').replaceAll('\0', '').trim();
+  let message = visibleText(line);
   const stamps: string[] = [];
   const take = (pattern: RegExp) => {
     const match = pattern.exec(message);
@@ -40,18 +44,23 @@ export function withoutPrefixes(line: string): Carried {
     message = entry.message;
     stamps.push(...entry.stamps);
   }
+  take(GREP);
   const [, container] = take(COMPOSE);
   const [, syslogStamp, host, program] = take(RFC_5424.test(message) ? RFC_5424 : SYSLOG);
   for (const stamp of [syslogStamp, take(CONTAINER)[1]]) if (stamp) stamps.push(stamp);
-  const [whole, bracketed, own = bracketed] = OWN_STAMP.exec(message) ?? [];
-  if (own !== undefined && (timeShapeOf(own) || /^\d[\d\s:./TZ+-]*$/.test(own))) {
+  const takeOwnStamp = () => {
+    const [, bracketed, own = bracketed] = OWN_STAMP.exec(message) ?? [];
+    if (own === undefined || !(timeShapeOf(own) || /^\d[\d\s:./TZ+-]*$/.test(own))) return false;
     stamps.push(own);
-    message = message.slice(whole!.length);
-  }
+    take(OWN_STAMP);
+    return true;
+  };
+  const other = takeOwnStamp() ? undefined : take(OTHER)[1]?.trim();
+  if (other !== undefined) takeOwnStamp();
   return {
     message,
     stamps,
-    source: container ?? host ?? entry?.source ?? '',
+    source: container ?? host ?? other ?? entry?.source ?? '',
     program: program ?? entry?.program,
   };
 }
