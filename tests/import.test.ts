@@ -49,6 +49,7 @@ it('imports a directory of several formats, and merges the same log from a pipe 
   const pipe = here.start(['import', '-', '--fleet', 'f', '--json', ...OPTIONS]);
   pipe.child.stdin.end(gzipSync(CSV));
   expect(JSON.parse((await pipe.ended).stdout)).toMatchObject({ accepted: 0, duplicates: 2 });
+  expect((await pipe.ended).stderr).toContain('Read standard input as device statuses');
   expect(await server.post('fleets/f/events?map=lost=NOK&timezone=+01:00', gzipSync(CSV))).toMatchObject({
     accepted: 0,
     duplicates: 2,

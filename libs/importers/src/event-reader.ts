@@ -1,10 +1,9 @@
 import type { DeviceEvent } from '@fleet-twin/events';
 import { TextReader } from './bytes/text';
 import { readerFor } from './detect';
-import type { LogContext } from './log-context';
+import { AcrossLogs, type LogContext } from './log-context';
 import { readOptions, type ReadOptions } from './options';
 import type { Reading } from './reading';
-import { AwsSessions } from './records/aws-sessions';
 import type { TextSink } from './syntax/lines';
 import { Tally } from './tally';
 import { TimeReader } from './time/time-reader';
@@ -29,8 +28,7 @@ export class EventReader implements LogContext {
   constructor(
     readonly file: string,
     readonly options: ReadOptions = readOptions({}),
-    /** The logs of one import share these, since a client's events may be spread over them. */
-    readonly awsSessions = new AwsSessions(),
+    readonly shared = new AcrossLogs(),
   ) {
     this.tally = new Tally(options.labels);
     this.times = new TimeReader(options, this.tally);
@@ -57,7 +55,7 @@ export class EventReader implements LogContext {
     const text = this.text.read(chunk, last);
     if (this.sink) this.sink.read(text, last);
     else this.detect(text, paused, last);
-    if (paused || last) this.awsSessions.release(this.tally);
+    if (paused || last) this.shared.awsSessions.release(this.tally);
     return this.tally.take();
   }
 

@@ -1,5 +1,6 @@
+import { BrokerHandover } from './logs/broker-handover';
 import type { ReadOptions } from './options';
-import type { AwsSessions } from './records/aws-sessions';
+import { AwsSessions } from './records/aws-sessions';
 import type { Tally } from './tally';
 import type { TimeReader } from './time/time-reader';
 
@@ -9,5 +10,11 @@ export interface LogContext {
   readonly options: ReadOptions;
   readonly tally: Tally;
   readonly times: TimeReader;
-  readonly awsSessions: AwsSessions;
+  readonly shared: AcrossLogs;
+}
+
+/** What the logs of one import share, since a client's events may be spread over them. */
+export class AcrossLogs {
+  readonly awsSessions = new AwsSessions();
+  readonly brokerHandover = new BrokerHandover();
 }

@@ -1,8 +1,8 @@
 import { type DeviceEvent, InputError } from '@fleet-twin/events';
 import { BrokenOff, gunzipped, type Inflater } from './bytes/gunzip';
 import { EventReader } from './event-reader';
+import { AcrossLogs } from './log-context';
 import type { ReadOptions } from './options';
-import { AwsSessions } from './records/aws-sessions';
 
 export interface LogSource {
   readonly name: string;
@@ -18,6 +18,8 @@ export interface SurveyedLog {
   readonly reader: EventReader;
   /** Set if no record was of any format: why the first was not. */
   readonly problem: string | undefined;
+  /** Set for a log that is to be read after those that start earlier. */
+  readonly startUs: number | undefined;
   /** Throws `BrokenOff` after the last events of a damaged archive. */
   events(): AsyncGenerator<DeviceEvent[]>;
 }
@@ -29,7 +31,7 @@ const NOTHING = new Uint8Array();
 
 /** The logs of one import. Each is surveyed first, so that what would stop it is found before anything is stored. */
 export class LogImport {
-  private readonly awsSessions = new AwsSessions();
+  private readonly shared = new AcrossLogs();
 
   constructor(
     private readonly options: ReadOptions,
@@ -64,13 +66,14 @@ export class LogImport {
     if (source.rewinds) await chunks.return();
 
     const { order, warning } = scout.times.evidence.conclude(source.name);
-    const reader = new EventReader(source.name, { ...options, shownOrder: order }, this.awsSessions);
+    const reader = new EventReader(source.name, { ...options, shownOrder: order }, this.shared);
     reader.gzip = scout.gzip;
     if (warning) reader.tally.warnOnce('date order', () => warning);
     const again = source.rewinds ? () => this.chunksOf(source, reader) : () => replayed(seen, broken, chunks);
     const problem = problemOf(scout);
     if (broken && scout.tally.layout.format === undefined) throw new InputError(broken.message);
-    return { reader, problem, events: () => eventsOf(again(), reader) };
+    const { startUs } = scout.shared.brokerHandover;
+    return { reader, problem, startUs, events: () => eventsOf(again(), reader) };
   }
 
   private async *chunksOf(source: LogSource, reader: EventReader): AsyncGenerator<Uint8Array, void> {
@@ -86,9 +89,15 @@ export class LogImport {
   }
 }
 
-function isSettled({ tally, times, awsSessions }: EventReader, bytes: number, rewinds: boolean): boolean {
+/** Puts the logs that have a start in its order. The others keep their places. */
+export function inReadingOrder<Log extends Pick<SurveyedLog, 'startUs'>>(logs: readonly Log[]): Log[] {
+  const dated = logs.filter(({ startUs }) => startUs !== undefined).sort((a, b) => a.startUs! - b.startUs!);
+  return logs.map((log) => (log.startUs === undefined ? log : dated.shift()!));
+}
+
+function isSettled({ tally, times, shared }: EventReader, bytes: number, rewinds: boolean): boolean {
   if (times.evidence.inDoubt) return !rewinds && bytes > LOOK_AHEAD_BYTES_MAX;
-  return tally.events + awsSessions.held > 0 || bytes > FIRST_EVENT_BYTES_MAX;
+  return tally.events + shared.awsSessions.held > 0 || bytes > FIRST_EVENT_BYTES_MAX;
 }
 
 function problemOf({ file, tally: { layout, rejections } }: EventReader): string | undefined {

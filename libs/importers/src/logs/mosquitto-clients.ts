@@ -12,6 +12,7 @@ import { shortened } from '../records/row';
 import { statusFact } from '../records/status-change';
 import { detached } from '../syntax/lines';
 import type { Tally } from '../tally';
+import type { BrokerHandover, LogEnd, OpenConnection } from './broker-handover';
 import type { BrokerMessage } from './mosquitto-messages';
 import { nextTurn, type Turn } from './rounds';
 
@@ -25,6 +26,9 @@ const STATUSES: Record<Kind, NetworkStatus> = {
   connect: 'CONNECTED',
   planned: 'DELIBERATELYOFFLINE',
 };
+
+const OLDER_CLIENTS =
+  'Clients that connected before this log begins are not shown to drop there, unless the older logs are imported in the same command.';
 
 interface Client {
   readonly id: string;
@@ -44,19 +48,68 @@ export class BrokerClients {
   private readonly connected = new Map<string, Set<Client>>();
   private run = 0;
   private secondUs = 0;
+  private lastMessage: BrokerMessage | undefined;
+  private stoppedUs: number | undefined;
+  /** From earlier logs. They are kept apart, so that a line gives the same event with or without those. */
+  private readonly inherited = new Map<string, OpenConnection>();
+  private inheritedStopUs: number | undefined;
+  private goesOn = false;
 
-  constructor(private readonly tally: Tally) {}
+  constructor(
+    private readonly tally: Tally,
+    private readonly handover: BrokerHandover,
+  ) {}
 
   /** Returns false if the message changes nothing. */
   take(message: BrokerMessage, atUs: number, broker: string): boolean {
     const secondUs = atUs - (atUs % SECOND_US);
     if (secondUs < this.secondUs) this.run++;
     this.secondUs = secondUs;
-    if (message.kind === 'broker') {
-      const dropped = [...(this.connected.get(broker) ?? [])].filter(({ turn }) => turn!.tickUs <= secondUs);
-      for (const client of dropped) this.change(client, 'lost', atUs, message.cause);
-      return dropped.length > 0;
+    if (!this.lastMessage) this.inherit(this.handover.before(secondUs));
+    this.lastMessage = message;
+    const changes =
+      message.kind === 'broker' ? this.stop(message.cause, atUs, broker) : this.follow(message, atUs, broker);
+    this.inherit(this.handover.at(secondUs, message));
+    return changes;
+  }
+
+  end(): void {
+    if (!this.lastMessage) return;
+    const connected = new Map(this.inherited);
+    for (const [broker, clients] of this.connected)
+      for (const { id, turn } of clients) connected.set(id, { broker, turn: turn! });
+    const { secondUs, stoppedUs } = this;
+    this.handover.leave({ secondUs, stoppedUs, message: JSON.stringify(this.lastMessage), connected });
+  }
+
+  private inherit(earlier: LogEnd | undefined): void {
+    if (!earlier) return;
+    [this.goesOn, this.inheritedStopUs] = [true, earlier.stoppedUs];
+    for (const [id, connection] of earlier.connected)
+      if (!this.clients.has(id)) this.inherited.set(id, connection);
+  }
+
+  private stop(cause: string, atUs: number, broker: string): boolean {
+    const { secondUs } = this;
+    if (
+      this.stoppedUs === undefined &&
+      !this.goesOn &&
+      (this.clients.size > 0 || cause === 'broker terminated')
+    )
+      this.tally.warnOnce('stop', () => `the broker stopped at line ${this.tally.line}. ${OLDER_CLIENTS}`);
+    this.stoppedUs = secondUs;
+    // A stop that the earlier log had too came before the connections that it left.
+    for (const [id, connection] of secondUs === this.inheritedStopUs ? [] : this.inherited) {
+      if (connection.broker !== broker || connection.turn.tickUs > secondUs) continue;
+      this.join(Object.assign(this.clientNamed(id), connection));
     }
+    const dropped = [...(this.connected.get(broker) ?? [])].filter(({ turn }) => turn!.tickUs <= secondUs);
+    for (const client of dropped) this.change(client, 'lost', atUs, cause);
+    return dropped.length > 0;
+  }
+
+  private follow(message: Exclude<BrokerMessage, { kind: 'broker' }>, atUs: number, broker: string): boolean {
+    const { secondUs } = this;
     const client = this.clientNamed(message.client);
     const justTakenOver = client.takenOverUs === secondUs;
     if (message.kind === 'connect' || message.kind === 'takeover') {
@@ -95,9 +148,15 @@ export class BrokerClients {
       if (client) this.leave(client);
       client = { id: detached(readDeviceId(id)), run: this.run };
       this.clients.set(client.id, client);
+      this.inherited.delete(client.id);
     }
     client.run = this.run;
     return client;
+  }
+
+  private join(client: Client): void {
+    const broker = client.broker!;
+    this.connected.set(broker, (this.connected.get(broker) ?? new Set<Client>()).add(client));
   }
 
   private leave(client: Client): void {
@@ -110,12 +169,8 @@ export class BrokerClients {
       throw new InputError('the client has too many lines in one second.');
     const status = STATUSES[kind];
     [client.turn, client.last] = [turn, kind];
-    if (status !== 'CONNECTED') this.leave(client);
-    else
-      this.connected.set(
-        client.broker!,
-        (this.connected.get(client.broker!) ?? new Set<Client>()).add(client),
-      );
+    if (status === 'CONNECTED') this.join(client);
+    else this.leave(client);
     this.tally.noteStatus(cause || 'connected', status);
     const fact = statusFact(status, shortened(cause, CAUSE_LENGTH_MAX));
     this.tally.add({ device: client.id, ...identityAt(turn.tickUs, turn.place), atUs, fact, labels });

@@ -1,4 +1,4 @@
-import { read, stored, story, T, twinOf } from '../testing/read';
+import { read, readTogether, stored, story, T, twinOf } from '../testing/read';
 
 const connect = (id) => `New client connected from 192.0.2.1:5000 as ${id} (p2, c1, k60).`;
 const log = (...lines) => lines.map(([seconds, message]) => `${T + seconds}: ${message}`);
@@ -154,4 +154,60 @@ it.each([
     'a 05:06:07 CONNECTED',
     'a 05:06:16 CONNECTING broker terminated',
   ]);
+});
+
+describe('a broker that stops in a later log', () => {
+  const [STOP, START] = ['terminating', 'starting'].map((word) => `mosquitto version 2.0.11 ${word}`);
+  const lines = log(
+    [0, connect('a')],
+    [1, connect('b')],
+    [2, connect('c')],
+    [3, 'Client c disconnected.'],
+    [5, STOP],
+    [6, START],
+    [6, connect('a')],
+    [9, START],
+  );
+  const expected = [
+    'a 05:06:07 CONNECTED',
+    'a 05:06:12 CONNECTING broker terminated',
+    'a 05:06:13 CONNECTED',
+    'a 05:06:16 CONNECTING broker restarted',
+    'b 05:06:08 CONNECTED',
+    'b 05:06:12 CONNECTING broker terminated',
+    'c 05:06:09 CONNECTED',
+    'c 05:06:10 DELIBERATELYOFFLINE disconnected',
+  ];
+
+  it('drops the clients of the earlier, however the two are cut, overlap or are named', async () => {
+    for (let start = 1; start < lines.length; start++)
+      for (let end = start; end <= lines.length; end++)
+        expect(story(await readTogether([lines.slice(start), lines.slice(0, end)]))).toEqual(expected);
+  });
+
+  it('finds the earlier of two that start in one second', async () => {
+    const whole = log([0, connect('a')], [0, connect('b')], [1, connect('c')], [5, STOP]);
+    const events = await readTogether([whole.slice(1), whole.slice(0, 3)]);
+    expect(story(events)).toContain('a 05:06:12 CONNECTING broker terminated');
+  });
+
+  it('follows them through many logs', async () => {
+    const logs = [7, 5, 3, 1, 0].map((start, at, starts) => lines.slice(start, starts[at - 1]));
+    expect(story(await readTogether(logs))).toEqual(expected);
+  });
+
+  it("leaves alone the clients of another broker's log", async () => {
+    const events = await readTogether([
+      log([0, connect('a')], [2, connect('b')]),
+      log([1, connect('c')], [5, STOP]),
+    ]);
+    expect(story(events).filter((line) => line.includes('broker'))).toEqual([
+      'c 05:06:12 CONNECTING broker terminated',
+    ]);
+  });
+
+  it('warns if the log does not go back to its start', async () => {
+    expect((await read(lines)).warnings).toEqual([expect.stringMatching(/stopped at line 5.*same command/)]);
+    expect((await read([...log([0, START]), ...lines])).warnings).toEqual([]);
+  });
 });

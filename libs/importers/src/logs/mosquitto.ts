@@ -28,9 +28,9 @@ export function isMosquittoLine(line: string): boolean {
   );
 }
 
-export function mosquittoLog({ tally, times }: LogContext): TextSink {
+export function mosquittoLog({ tally, times, shared }: LogContext): TextSink {
   Object.assign(tally.layout, { format: 'mosquitto', syntax: 'text' });
-  const clients = new BrokerClients(tally);
+  const clients = new BrokerClients(tally, shared.brokerHandover);
 
   const changes = (text: string) => {
     const carried = MAY_MATTER.test(text) ? withoutPrefixes(text) : undefined;
@@ -41,9 +41,15 @@ export function mosquittoLog({ tally, times }: LogContext): TextSink {
     return clients.take(message, times.read(bestStamp(carried.stamps)), carried.source);
   };
 
-  return new LineReader(({ line, text }) => {
+  const lines = new LineReader(({ line, text }) => {
     if (text.trim() !== '') tally.attempt(line, () => changes(text) || tally.skipped++);
   });
+  return {
+    read(text, last) {
+      lines.read(text, last);
+      if (last) clients.end();
+    },
+  };
 }
 
 /** The one that leaves least to assume. Of equals, the broker's own, which is the same in every copy of the log. */

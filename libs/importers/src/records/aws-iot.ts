@@ -31,7 +31,7 @@ export function isAwsIot(names: readonly string[]): boolean {
   return [device, time, status].every((name) => awsColumn(names, name) !== undefined);
 }
 
-export function awsDialect(names: readonly string[], { awsSessions, tally }: LogContext): Dialect {
+export function awsDialect(names: readonly string[], { shared, tally }: LogContext): Dialect {
   const [version, initiated, outcome] = ['versionnumber', 'clientinitiateddisconnect', 'status'].map(
     (name) => awsColumn(names, name) ?? -1,
   ) as [number, number, number];
@@ -47,7 +47,7 @@ export function awsDialect(names: readonly string[], { awsSessions, tally }: Log
         text === ''
           ? undefined
           : within('versionNumber', () => readInteger(text, 0, Number.MAX_SAFE_INTEGER));
-      awsSessions.add(change, number, tally);
+      shared.awsSessions.add(change, number, tally);
     },
   };
 }

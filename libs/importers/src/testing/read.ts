@@ -1,7 +1,7 @@
 import { compareEvents, eventToJson, formatTime, identityKey } from '@fleet-twin/events';
 import { emptyTwin, evolve, viewOf } from '@fleet-twin/twin';
 import { createGunzip } from 'node:zlib';
-import { LogImport } from '../log-import';
+import { inReadingOrder, LogImport } from '../log-import';
 import { readOptions } from '../options';
 
 /** 2031-03-04T05:06:07Z */
@@ -35,6 +35,15 @@ export async function read(content, options = {}, logs = importOf(options)) {
     rejections: tally.rejections,
     problem: log.problem,
   };
+}
+
+/** The events of several logs, as one command reads them. */
+export async function readTogether(contents) {
+  const logs = importOf();
+  const surveyed = await Promise.all(contents.map((content) => logs.survey(sourceOf(content))));
+  const events = [];
+  for (const log of inReadingOrder(surveyed)) for await (const chunk of log.events()) events.push(...chunk);
+  return events;
 }
 
 /** What a fleet would hold: each identity once, as it first came, and in order. */

@@ -2,6 +2,7 @@ import { InputError } from '@fleet-twin/events';
 import {
   BrokenOff,
   type GivenOptions,
+  inReadingOrder,
   LogImport,
   readOptions,
   type SurveyedLog,
@@ -13,7 +14,7 @@ import { note } from '../../terminal/output';
 import { progressLine } from '../../terminal/progress';
 import { counted } from '../../terminal/wording';
 import { ImportReport } from './report';
-import { type LogFile, logFilesAt, STANDARD_INPUT } from './log-files';
+import { type LogFile, logFilesAt, shownName, STANDARD_INPUT } from './log-files';
 import { Regrouping } from './regrouping';
 import { Upload } from './upload';
 
@@ -22,6 +23,8 @@ export interface ImportOptions extends GivenOptions {
   readonly dryRun?: boolean;
   readonly strict?: boolean;
 }
+
+type SurveyedFile = SurveyedLog & { readonly file: LogFile };
 
 /** Unpacked text comes in pieces of this size, and each costs a turn of the event loop. */
 const UNPACKED_BYTES = 256 * 1024;
@@ -43,9 +46,7 @@ export async function importLogs(
 
   let failure: Error | undefined;
   try {
-    const surveyed: SurveyedLog[] = [];
-    for (const file of files) surveyed.push(await survey(logs, file));
-    await readAll(files, surveyed, regrouping ?? upload, report);
+    await readAll(await surveyAll(logs, files), regrouping ?? upload, report);
     await regrouping?.finish(context.signal);
   } catch (error) {
     report.complete = false;
@@ -62,7 +63,7 @@ export async function importLogs(
 
   if (report.complete && report.events + report.rejected === 0) {
     const why = report.skipped > 0 ? ` ${counted(report.skipped, 'record')} had nothing on connections.` : '';
-    throw new InputError(`${paths.join(', ')}: holds no events.${why}`);
+    throw new InputError(`${paths.map(shownName).join(', ')}: holds no events.${why}`);
   }
   report.show(context);
   if (context.signal.aborted && !report.complete) {
@@ -79,26 +80,30 @@ export async function importLogs(
   }
 }
 
-async function survey(logs: LogImport, file: LogFile): Promise<SurveyedLog> {
-  const log = await logs.survey(file);
-  if (log.problem === undefined) return log;
-  throw new InputError(
-    `${log.problem}\nNo format was recognised in ${file.name}, so nothing was stored. fleet-twin help import lists the formats.`,
-  );
+async function surveyAll(logs: LogImport, files: readonly LogFile[]): Promise<SurveyedFile[]> {
+  const surveyed: SurveyedFile[] = [];
+  for (const file of files) {
+    const log = await logs.survey(file);
+    surveyed.push({ ...log, file });
+    if (log.problem !== undefined)
+      throw new InputError(
+        `${log.problem}\nNo format was recognised in ${shownName(file.name)}, so nothing was stored. fleet-twin help import lists the formats.`,
+      );
+  }
+  return inReadingOrder(surveyed);
 }
 
 /** Each log is let go once it is read, since its reader knows its devices. */
 async function readAll(
-  files: readonly LogFile[],
-  surveyed: SurveyedLog[],
+  surveyed: SurveyedFile[],
   upload: Pick<Upload, 'add'> | undefined,
   report: ImportReport,
 ): Promise<void> {
   const showProgress = progressLine(upload ? 'Importing' : 'Reading');
-  const totalBytes = files.reduce((sum, { bytes }) => sum + bytes, 0);
+  const totalBytes = surveyed.reduce((sum, { file }) => sum + file.bytes, 0);
   let bytesBefore = 0;
-  for (const file of files) {
-    const log = surveyed.shift()!;
+  for (let log = surveyed.shift(); log; log = surveyed.shift()) {
+    const { file } = log;
     try {
       for await (const events of log.events()) {
         await upload?.add(events);

@@ -20,6 +20,11 @@ export interface LogFile extends LogSource {
   parquet?: boolean;
 }
 
+/** For a sentence. Before a line's number, and in JSON, standard input stays `-`. */
+export function shownName(name: string): string {
+  return name === STANDARD_INPUT ? 'standard input' : name;
+}
+
 /** The logs that a path names: one, or all below a directory that are not hidden. */
 export function logFilesAt(path: string, signal: AbortSignal): LogFile[] {
   const files = pathsAt(path).map((name) => logFile(name, signal));

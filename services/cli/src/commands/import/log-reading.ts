@@ -2,6 +2,7 @@ import { quote } from '@fleet-twin/events';
 import type { Reading } from '@fleet-twin/importers';
 import { table } from '../../terminal/table';
 import { count, counted, listed } from '../../terminal/wording';
+import { shownName } from './log-files';
 
 type FileReading = Reading & { readonly file: string };
 
@@ -34,7 +35,7 @@ function rolesOf({ columns }: Reading): [role: string, column: string][] {
 export function readingInShort(reading: FileReading): string {
   const roles = reading.format === 'generic' ? rolesOf(reading).map((pair) => pair.join(' ')) : [];
   const details = [roles, reading.times].filter((list) => list.length > 0).map(listed);
-  return `Read ${reading.file} as ${formatOf(reading)}${details.length > 0 ? ` (${details.join('; ')})` : ''}.`;
+  return `Read ${shownName(reading.file)} as ${formatOf(reading)}${details.length > 0 ? ` (${details.join('; ')})` : ''}.`;
 }
 
 export function readingInDetail(reading: FileReading): string[] {
@@ -64,5 +65,5 @@ export function readingInDetail(reading: FileReading): string[] {
       reading.firstEvents.map(({ boot, seq, ...event }) => JSON.stringify(event)),
     ),
   ];
-  return [reading.file, ...table(rows).map((line) => `  ${line}`), ''];
+  return [shownName(reading.file), ...table(rows).map((line) => `  ${line}`), ''];
 }
