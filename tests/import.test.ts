@@ -160,3 +160,16 @@ const hasMosquitto = ['mosquitto', 'mosquitto_pub', 'mosquitto_sub'].every(
     for (const child of children) child.kill('SIGKILL');
   }
 });
+
+it('compares AWS sessions with those that an earlier import or request has stored', async () => {
+  const event = (clientId, seconds, eventType, versionNumber) =>
+    JSON.stringify({ clientId, timestamp: 1931230800500 + seconds * 1000, eventType, versionNumber });
+  await server.post(
+    'fleets/aws/events',
+    `${event('a', 0, 'connected', 4)}\n${event('b', 9, 'disconnected', 3)}`,
+  );
+  await server.post('fleets/aws/events', event('b', 0, 'connected', 4));
+  const late = here.write('late.json', event('a', 9, 'disconnected', 3));
+  expect(await here.json('import', late, '--fleet', 'aws')).toMatchObject({ accepted: 1, duplicates: 0 });
+  expect(await statusesOf('aws')).toEqual({ a: 'CONNECTED', b: 'CONNECTED' });
+});

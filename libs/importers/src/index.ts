@@ -5,4 +5,6 @@ export { guardFormula, unguardFormula } from './formula-guard';
 export { inReadingOrder, LogImport, type LogSource, type SurveyedLog } from './log-import';
 export { FORMAT_CHOICES, type GivenOptions, readOptions } from './options';
 export { Reading, Rejection, REJECTIONS_KEPT_MAX } from './reading';
+export type { SessionReach } from './records/aws-sessions';
+export { sessionCorrections } from './records/aws-stored-sessions';
 export { detached } from './syntax/lines';

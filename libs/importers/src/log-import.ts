@@ -3,6 +3,7 @@ import { BrokenOff, gunzipped, type Inflater } from './bytes/gunzip';
 import { EventReader } from './event-reader';
 import { AcrossLogs } from './log-context';
 import type { ReadOptions } from './options';
+import type { SessionReach } from './records/aws-sessions';
 
 export interface LogSource {
   readonly name: string;
@@ -39,6 +40,11 @@ export class LogImport {
     /** Sees every chunk of the text before it is read, and may refuse it or let other work go first. */
     private readonly onChunk: (bytesSoFar: number) => Promise<void> | void = () => undefined,
   ) {}
+
+  /** Set once AWS events have been read, which `sessionCorrections` should then compare with those stored. */
+  get sessionReach(): SessionReach | undefined {
+    return this.shared.awsSessions.reach;
+  }
 
   async survey(source: LogSource): Promise<SurveyedLog> {
     const options = { ...this.options, writtenAtUs: source.writtenAtUs };

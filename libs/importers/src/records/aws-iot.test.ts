@@ -1,4 +1,5 @@
 import { importOf, permutations, read, stored, story, T, twinOf } from '../testing/read';
+import { sessionCorrections } from './aws-stored-sessions';
 
 const event = (seconds, versionNumber, eventType, more) =>
   JSON.stringify({
@@ -77,4 +78,31 @@ it('gives the same events from CSV', async () => {
     `a,${T + 5}000,disconnected,1,X,TRUE`,
   ]);
   expect(csv.events).toEqual((await read([up(0, 1), down(5, 1, 'X', true)])).events);
+});
+
+describe('events that come in an import each', () => {
+  const statusAfter = async (lines) => {
+    let events = [];
+    for (const line of lines) {
+      events = stored(events, (await read([line])).events);
+      for await (const more of sessionCorrections([events], () => true)) events = stored(events, more);
+    }
+    return twinOf(events).network.status;
+  };
+
+  it.each([
+    ['a late disconnect', [up(0, 3), up(10.5, 4), down(20, 3)], 'CONNECTED'],
+    ['one where the identity wraps', [up(10.5, 376), down(20.5, 374)], 'CONNECTED'],
+    ['a late connect', [down(10.5, 4), up(11.5, 4)], 'CONNECTING'],
+    ['a late takeover', [down(1.5, 4), down(2.5, 3, 'DUPLICATE_CLIENTID')], 'CONNECTING'],
+    ['sessions in order', [down(0.5, 375), up(10.5, 376), down(20.5, 376)], 'CONNECTING'],
+    ['versions that start again', [down(0.5, 1), up(3600.5, 0)], 'CONNECTED'],
+    [
+      "another source's disconnect",
+      [up(10, 1), `${T + 20}: Client a has exceeded timeout, disconnecting.`],
+      'CONNECTING',
+    ],
+  ])('end as in one import after %s, in any order', async (_, lines, status) => {
+    for (const order of permutations(lines)) expect(await statusAfter(order)).toBe(status);
+  });
 });

@@ -13,15 +13,24 @@ const LATE_DISCONNECT_US = HOUR_US;
 const LATE_CONNECT_US = 5 * MINUTE_US;
 const CONNECT_AFTER_OWN_END_US = 5 * SECOND_US;
 
-interface Entry {
+interface Stamped {
   readonly atUs: number;
   /** Twice the version, and one more for its disconnect. */
   readonly step: number;
+}
+
+interface Entry extends Stamped {
   /** What it says on its own. */
   readonly status: NetworkStatus;
   /** Until it is passed on. */
   change: StatusChange | undefined;
   passedAs?: NetworkStatus;
+}
+
+export interface SessionReach {
+  readonly clients: ReadonlySet<string>;
+  readonly fromUs: number;
+  readonly toUs: number;
 }
 
 /**
@@ -32,7 +41,16 @@ interface Entry {
 export class AwsSessions {
   private readonly clients = new Map<string, Entry[]>();
   private readonly waiting = new Set<string>();
+  private fromUs = Infinity;
+  private toUs = -Infinity;
   held = 0;
+
+  /** The clients that had versions, and the times at which stored events could bear on theirs. */
+  get reach(): SessionReach | undefined {
+    if (this.clients.size === 0) return undefined;
+    const [fromUs, toUs] = [Math.max(0, this.fromUs - LATE_DISCONNECT_US), this.toUs + LATE_DISCONNECT_US];
+    return { clients: new Set(this.clients.keys()), fromUs, toUs };
+  }
 
   add(given: StatusChange, version: number | undefined, tally: Tally): void {
     const ends = given.status !== 'CONNECTED';
@@ -43,6 +61,7 @@ export class AwsSessions {
     if (!this.clients.has(device)) this.clients.set(detached(device), []);
     this.clients.get(device)!.push({ atUs, step: 2 * version + Number(ends), status, change });
     this.waiting.add(device);
+    [this.fromUs, this.toUs] = [Math.min(this.fromUs, atUs), Math.max(this.toUs, atUs)];
     if (++this.held === HELD_MAX) this.release(tally);
   }
 
@@ -68,7 +87,7 @@ export class AwsSessions {
   }
 }
 
-function isLate({ step, atUs }: Entry, current: Entry, connectedStep: number): boolean {
+export function isLate({ step, atUs }: Stamped, current: Stamped, connectedStep: number): boolean {
   if (step >= current.step) return false;
   const afterUs = atUs - current.atUs;
   if (step % 2 === 1) return afterUs < LATE_DISCONNECT_US;

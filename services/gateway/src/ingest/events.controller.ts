@@ -56,9 +56,12 @@ export class EventsController {
     if (!body?.length)
       throw new InputError('The body is empty. Send events as JSON Lines or as a JSON array.');
     const packed = reply.request.headers['content-type']?.startsWith(BATCH_MEDIA_TYPE);
-    const { events, damage, ...found } = packed ? readPacked(body) : await readLogBody(body, options);
+    const { events, damage, sessionReach, ...found } = packed
+      ? readPacked(body)
+      : await readLogBody(body, options);
     const stores = events.length > 0 && !dryRun;
     const stored = stores ? await this.ingestion.accept(fleet, events) : { accepted: 0 };
+    if (stores && sessionReach) await this.ingestion.mendSessions(fleet, sessionReach);
     const devices = new Set(events.map(({ device }) => device)).size;
     const report = { ...stored, duplicates: stores ? events.length - stored.accepted : 0, devices, ...found };
 

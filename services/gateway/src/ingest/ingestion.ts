@@ -1,5 +1,8 @@
 import { EventLog } from '@fleet-twin/event-log';
 import { BatchPartitioner, type DeviceEvent, identityKey, MILLISECOND_US, quote } from '@fleet-twin/events';
+import type { SelectedEvents } from '@fleet-twin/history';
+import { sessionCorrections, type SessionReach } from '@fleet-twin/importers';
+import { pagesOf } from '@fleet-twin/resilience';
 import { AnalyticsService, ServiceError } from '@fleet-twin/service-kit';
 import { Inject, Injectable } from '@nestjs/common';
 import { Catalog, inState } from '../fleets/catalog';
@@ -7,6 +10,9 @@ import { Turns } from '../fleets/turns';
 
 /** Events of requests that have not been answered yet, over all fleets. */
 const WAITING_EVENTS_MAX = 1_000_000;
+const PAGE_EVENTS = 25_000;
+/** With more, the query reads all devices, as a list of ids would make it too long. */
+const DEVICES_NAMED_MAX = 100;
 
 export interface Stored {
   readonly fleetId: number;
@@ -52,6 +58,26 @@ export class Ingestion {
     } finally {
       this.waiting -= events.length;
     }
+  }
+
+  /** Sets right the statuses that only the AWS events of several requests together show to be stale. */
+  async mendSessions(fleet: string, { clients, ...range }: SessionReach): Promise<void> {
+    const { id: fleetId } = await this.catalog.get(fleet);
+    const devices = clients.size <= DEVICES_NAMED_MAX ? [...clients] : [];
+    const query = {
+      fleetId,
+      devices,
+      labels: [],
+      ...range,
+      reading: 'by-device',
+      limit: PAGE_EVENTS,
+    } as const;
+    const pages = pagesOf<SelectedEvents>((after) => this.analytics.selectedEvents({ ...query, after }));
+    async function* stored() {
+      for await (const { events } of pages) yield events;
+    }
+    for await (const events of sessionCorrections(stored(), (device) => clients.has(device)))
+      await this.accept(fleet, events);
   }
 
   private openRound(fleet: string): Round {

@@ -7,6 +7,7 @@ import {
   type Reading,
   readOptions,
   type Rejection,
+  type SessionReach,
 } from '@fleet-twin/importers';
 import { ServiceError } from '@fleet-twin/service-kit';
 import { setImmediate } from 'node:timers/promises';
@@ -36,6 +37,7 @@ export interface Received {
   readonly rejections: Rejection[];
   readonly warnings: string[];
   readonly reading?: Reading;
+  readonly sessionReach?: SessionReach | undefined;
   /** Why the rest of the body could not be read. */
   readonly damage?: string | undefined;
 }
@@ -64,6 +66,7 @@ export async function readLogBody(body: Uint8Array, options: GivenOptions): Prom
     rejections,
     warnings: log.reader.warnings,
     reading: log.reader.reading,
+    sessionReach: logs.sessionReach,
     damage,
   };
 }

@@ -16,6 +16,7 @@ import { counted } from '../../terminal/wording';
 import { ImportReport } from './report';
 import { type LogFile, logFilesAt, shownName, STANDARD_INPUT } from './log-files';
 import { Regrouping } from './regrouping';
+import { mendSessions } from './stored-sessions';
 import { Upload } from './upload';
 
 export interface ImportOptions extends GivenOptions {
@@ -48,6 +49,9 @@ export async function importLogs(
   try {
     await readAll(await surveyAll(logs, files), regrouping ?? upload, report);
     await regrouping?.finish(context.signal);
+    await upload?.finish();
+    const reach = logs.sessionReach;
+    if (upload && reach) await mendSessions(context, fleet!, reach, upload.accepted);
   } catch (error) {
     report.complete = false;
     if (!context.signal.aborted) failure = error as Error;
