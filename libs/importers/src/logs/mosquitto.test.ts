@@ -211,3 +211,9 @@ describe('a broker that stops in a later log', () => {
     expect((await read([...log([0, START]), ...lines])).warnings).toEqual([]);
   });
 });
+
+it('does not take a prefix that changes with the time for another broker', async () => {
+  const lines = log([0, connect('a')], [1, 'Client a closed its connection.']);
+  const { events } = await read(lines.map((line, at) => `Mar 4 05:06:0${at} ${line}`));
+  expect(twinOf(events).network.status).toBe('CONNECTING');
+});

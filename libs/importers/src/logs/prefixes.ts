@@ -49,18 +49,20 @@ export function withoutPrefixes(line: string): Carried {
   const [, syslogStamp, host, program] = take(RFC_5424.test(message) ? RFC_5424 : SYSLOG);
   for (const stamp of [syslogStamp, take(CONTAINER)[1]]) if (stamp) stamps.push(stamp);
   const takeOwnStamp = () => {
-    const [, bracketed, own = bracketed] = OWN_STAMP.exec(message) ?? [];
+    const [whole, bracketed, own = bracketed] = OWN_STAMP.exec(message) ?? [];
     if (own === undefined || !(timeShapeOf(own) || /^\d[\d\s:./TZ+-]*$/.test(own))) return false;
     stamps.push(own);
-    take(OWN_STAMP);
+    message = message.slice(whole!.length);
     return true;
   };
   const other = takeOwnStamp() ? undefined : take(OTHER)[1]?.trim();
   if (other !== undefined) takeOwnStamp();
+  // Words that hold a time, or only a number, differ from line to line, and so name no source.
+  const stream = other === undefined || /\d:\d\d|^\P{L}*$/u.test(other) ? undefined : other;
   return {
     message,
     stamps,
-    source: container ?? host ?? other ?? entry?.source ?? '',
+    source: container ?? host ?? stream ?? entry?.source ?? '',
     program: program ?? entry?.program,
   };
 }
