@@ -101,14 +101,14 @@ it('keeps a sharp storm apart from a drawn-out one that it falls in', () => {
   const log = new Log(24 * HOUR);
   log.outage(log.add(200), 8 * HOUR, 30, HOUR);
   log.outage(
-    log.add(150, () => ({ site: 'a' })),
+    log.add(190, () => ({ site: 'a' })),
     8.5 * HOUR,
     30,
     10,
   );
   expect(outline(log)).toEqual([
     ['reconnect-storm', 480, 200, undefined],
-    ['reconnect-storm', 510, 150, 'a'],
+    ['reconnect-storm', 510, 190, 'a'],
   ]);
 });
 

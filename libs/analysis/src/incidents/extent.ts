@@ -49,12 +49,14 @@ export function extentOf({ scan, fromUs, widthUs, baseline }: Burst, grainUs: nu
 /** A lapse this much shorter than a burst's usual one is not like the others. */
 const BLIP_SHARE = 0.1;
 
-/** Leaves out the blips that were over before the rest began, and all of them if the baseline explains as many. */
-export function withoutBlips(lapses: readonly Lapse[], expected: number, lastUs: number): Lapse[] {
-  const blipUs = BLIP_SHARE * median(lapses.map((lapse) => lengthUs(lapse, lastUs)));
-  const easedUs = median(lapses.map(({ endUs }) => endUs)) - blipUs;
-  const isBlip = ({ parts, startUs, endUs }: Lapse) => !parts && endUs - startUs < blipUs && endUs < easedUs;
-  const rest = lapses.filter((lapse) => !isBlip(lapse));
-  if (expected >= 1 && lapses.length - rest.length <= 2 * expected + 2) return rest;
-  return lapses.filter((lapse) => !isBlip(lapse) || lapse.endUs >= rest[0]!.startUs);
+/** Leaves out short lapses that were over before the rest began, and all blips if the baseline explains as many. */
+export function withoutBlips(all: readonly Lapse[], expected: number, lastUs: number): Lapse[] {
+  const usualUs = median(all.map((lapse) => lengthUs(lapse, lastUs)));
+  const isShorter = ({ parts, startUs, endUs }: Lapse, share: number) =>
+    !parts && endUs - startUs < share * usualUs;
+  const beganUs = all.find((lapse) => !isShorter(lapse, 0.5))!.startUs;
+  const lapses = all.filter(({ endUs }) => endUs >= beganUs);
+  const easedUs = median(lapses.map(({ endUs }) => endUs)) - BLIP_SHARE * usualUs;
+  const rest = lapses.filter((lapse) => !isShorter(lapse, BLIP_SHARE) || lapse.endUs >= easedUs);
+  return expected >= 1 && lapses.length - rest.length <= 2 * expected + 2 ? rest : lapses;
 }

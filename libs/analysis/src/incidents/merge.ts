@@ -37,6 +37,7 @@ function partOf(cluster: Cluster): Part {
 }
 
 const sizeOf = ({ cluster }: Part) => cluster.lapses.length;
+const isSlight = (part: Part, main: Part) => sizeOf(part) < SLIGHT_SHARE * sizeOf(main);
 
 function areRivals(a: string | undefined, b: string | undefined): boolean {
   return a !== undefined && b !== undefined && a !== b;
@@ -46,7 +47,10 @@ function belongsTo(main: Part, other: Part): boolean {
   const [earlier, later] = main.firstUs <= other.firstUs ? [main, other] : [other, main];
   const slackUs = Math.max(SLACK_US, PACES_MAX * later.paceUs);
   // Two labels are in one incident only if it reached both at once. So are a drawn-out burst and a sharp one.
-  const isSharper = later === other && SHARPER * other.paceUs < main.paceUs;
+  const isSharper =
+    later === other &&
+    !isSlight(other, main) &&
+    SHARPER * (other.lastUs - other.firstUs) < main.lastUs - main.firstUs;
   const runsUntilUs =
     isSharper || areRivals(main.cluster.label, other.cluster.label) ? earlier.firstUs : earlier.lastUs;
   if (later.firstUs > runsUntilUs + slackUs) return false;
@@ -68,10 +72,6 @@ export function merged(clusters: readonly Cluster[]): Cluster[] {
   return wholes.map((parts) => ({
     lapses: parts.flatMap(({ cluster }) => cluster.lapses).sort(byStart),
     expected: sum(parts.map(({ cluster }) => cluster.expected)),
-    startUs: Math.min(
-      ...parts
-        .filter((part) => sizeOf(part) >= SLIGHT_SHARE * sizeOf(parts[0]))
-        .map(({ firstUs }) => firstUs),
-    ),
+    startUs: Math.min(...parts.filter((part) => !isSlight(part, parts[0])).map(({ firstUs }) => firstUs)),
   }));
 }

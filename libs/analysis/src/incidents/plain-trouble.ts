@@ -14,6 +14,8 @@ const FLAPPERS_MAX = 20;
 const FIERCE = { drops: 30, periodUs: 30 * SECOND_US };
 const CHRONIC_SHARE_MAX = 0.2;
 const SILENCE_PAUSES_MIN = 10;
+/** Fewer can look regular by chance. */
+const SILENCE_BEATS_MIN = 20;
 const SILENCE_MIN_US = 15 * MINUTE_US;
 const OPENING_MAX_US = 30 * MINUTE_US;
 const LONG_IN_SMALL_FLEET_US = 5 * MINUTE_US;
@@ -44,8 +46,9 @@ export function plainTrouble(
   const bouts = lapses.filter(({ parts }) => parts);
   const flappers = bouts.filter(({ isUnusual, parts }) => isUnusual && parts!.length >= FLAPPER_DROPS_MIN);
   const isLongSilence = (lapse: Lapse) =>
+    lapse.trace.beatsUs.length >= SILENCE_BEATS_MIN &&
     lengthUs(lapse, lastUs) >=
-    Math.max(SILENCE_MIN_US, SILENCE_PAUSES_MIN * (lapse.startUs - lapse.heardUs!));
+      Math.max(SILENCE_MIN_US, SILENCE_PAUSES_MIN * (lapse.startUs - lapse.heardUs!));
   const alone = {
     link: bouts.filter(
       (bout) => isFierce(bout) || (flappers.length <= FLAPPERS_MAX && flappers.includes(bout)),

@@ -7,6 +7,8 @@ import { tellingLabels } from './telling-labels';
 import { victimsOf } from './victims';
 
 const LENGTH_RATIO_MIN = 5;
+/** A slow network or a rare poll alone can delay a recovery by less. */
+const LONG_MIN_US = 15 * MINUTE_US;
 /** A fault that hits more of the fleet than this at one moment is one fault, however its devices recover. */
 const WHOLE_FLEET_SHARE = 0.7;
 
@@ -28,7 +30,8 @@ export function split(cluster: Cluster, scopes: Scopes, lastUs: number): Cluster
   const isOneBlow =
     Math.abs(brief!.startUs - long!.startUs) <= MINUTE_US &&
     lapses.length > WHOLE_FLEET_SHARE * scopes.traces.length;
-  if (long!.length - brief!.length < Math.log(LENGTH_RATIO_MIN) || isOneBlow) return [cluster];
+  const [briefUs, longUs] = [Math.exp(brief!.length), Math.exp(long!.length)];
+  if (longUs < Math.max(LENGTH_RATIO_MIN * briefUs, LONG_MIN_US) || isOneBlow) return [cluster];
 
   const labelsOf = (side: readonly Lapse[]) =>
     Object.entries(tellingLabels(victimsOf(side), scopes, side[0]!.startUs).labels);

@@ -69,12 +69,13 @@ function holesIn(slots: Float64Array): Coverage['holesUs'] {
   });
 }
 
-/** The step, in slots, of which the distances between clumps of events are multiples. */
+/** The step, in slots, of which the distances between narrow clumps of events are multiples. */
 function grainOf(slots: Float64Array): number {
   const clumps = slots.filter((slot, index) => slot - 1 !== slots[index - 1]);
-  if (clumps.length < CLUMPS_MIN || slots.length > (slots.at(-1)! - slots[0]!) / 2) return 0;
+  if (clumps.length < CLUMPS_MIN) return 0;
   const steps = clumps.subarray(1).map((slot, index) => slot - clumps[index]!);
   const step = quantile(steps.toSorted(), 0.25);
+  if (slots.length / clumps.length > step / 2) return 0;
   const slack = Math.floor(step / 6);
   const multiples = steps.filter((each) => Math.abs(each - Math.round(each / step) * step) <= slack);
   return multiples.length >= 0.8 * steps.length ? step : 0;
