@@ -15,6 +15,7 @@ import { DeviceState, type PostedRecord } from './device-state';
 import { deliverHttpReply } from './http';
 import type { HttpFailure, HttpReply } from './http-messages';
 import { checkIn, type Link, updateLink } from './link';
+import { byHandle } from './lists';
 import { inRam, isReadable, Memory } from './memory';
 import { noteHandled, takeInterrupt } from './notifications';
 import { PagePool } from './pages';
@@ -162,6 +163,11 @@ export class Kernel extends SystemCalls {
   /** The records of an IRQ's ring that have not been marked as handled, oldest first. */
   unhandledRecords(irq: number): readonly PostedRecord[] {
     return this.device.centers.find((center) => center.irq === irq)?.unhandled ?? [];
+  }
+
+  /** Whether a reply to the request that was sent on a channel would still be taken. */
+  awaitsReply(channel: number): boolean {
+    return byHandle(this.device.channels, channel)?.requestedAtUs !== undefined;
   }
 
   deliverConfigReply(channel: number, items: readonly ConfigItem[]): void {

@@ -3,12 +3,19 @@ import type { DeviceEvent } from '@fleet-twin/events';
 /** Long enough to span most fetches of a large fleet, and short enough to stay in the processor's cache. */
 const HELD_EVENTS_MAX = 2048;
 
+/** Where a run's events go, in time order. */
+export interface Outlet {
+  /** Events taken in so far. */
+  readonly count: number;
+  add(event: DeviceEvent): void;
+  flush(): void;
+}
+
 /**
  * Holds events briefly, and lets them out device by device. Everything downstream does some work each time
  * the device changes, and in time order it would change at almost every event.
  */
-export class Outbox {
-  /** Events taken in so far. */
+export class Outbox implements Outlet {
   count = 0;
   private byDevice = new Map<string, DeviceEvent[]>();
   private latest: DeviceEvent[] | undefined;

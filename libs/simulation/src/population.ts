@@ -27,15 +27,16 @@ export class Population implements Receiver {
   private readonly part: Part;
   private readonly shared = new Map<string, Labels>();
 
-  /** Each device joins `actors` as it is made. */
+  /** Each device joins `actors` as it is made. They boot evenly over `rampUpUs`. */
   constructor(
     readonly group: Group,
     private readonly world: World,
     private readonly actors: DeviceActor[],
+    rampUpUs: number,
   ) {
     this.choices = Object.entries(group.labels);
     this.part = world.part ?? WHOLE;
-    this.resize(group.devices);
+    this.resize(group.devices, rampUpUs);
   }
 
   *inService(): Generator<DeviceActor> {
@@ -56,11 +57,13 @@ export class Population implements Receiver {
   }
 
   /** Each device comes or goes in a step of its own, so that a large change does not hold up the run. */
-  resize(whole: number): void {
+  resize(whole: number, overUs = 0): void {
     const { scheduler } = this.world;
     const wanted = portion(whole, this.part);
-    for (let steps = Math.abs(wanted - this.wanted); steps > 0; steps--)
-      scheduler.schedule(scheduler.nowUs, this, 0);
+    // A ramp that is still under way has steps to come, and these do not wait for them.
+    const steps = Math.abs(wanted - this.size);
+    for (let step = 0; step < steps; step++)
+      scheduler.schedule(scheduler.nowUs + Math.floor((overUs * step) / steps), this, 0);
     this.whole = whole;
     this.wanted = wanted;
   }

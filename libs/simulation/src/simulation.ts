@@ -2,12 +2,15 @@ import { type ConfigChange, type DeviceEvent, EventDigest, formatTime } from '@f
 import { PagePool } from '@fleet-twin/microvisor';
 import { z } from 'zod';
 import { type ConfigCloud, ConfigService } from './cloud/config-service';
+import { Gateway } from './cloud/gateway';
 import { HttpEndpoint } from './cloud/http-endpoint';
 import { QueueReport } from './cloud/worker-queue';
 import type { DeviceActor } from './device/device-actor';
 import { FaultReport, ScheduledFault } from './faults/scheduled-fault';
 import { Finding, Findings } from './findings/findings';
-import { Outbox } from './outbox';
+import { Recovery, recoveryOf } from './measure/recovery';
+import { Troubles } from './measure/troubles';
+import { Outbox, type Outlet } from './outbox';
 import type { Part } from './part';
 import { Population } from './population';
 import type { Scenario } from './scenario/schema';
@@ -22,9 +25,10 @@ export const RunReport = z.object({
   seed: z.int(),
   start: z.iso.datetime(),
   end: z.iso.datetime(),
-  cloud: z.object({ config: QueueReport, http: QueueReport }),
+  cloud: z.object({ gateway: QueueReport.optional(), config: QueueReport, http: QueueReport }),
   ...Tallies.shape,
   faults: z.array(FaultReport),
+  recovery: Recovery.optional().describe('Of a run in virtual time in which a fault has ended'),
   findings: z.array(Finding).describe("The firmware's mistakes, worst first"),
 });
 export type RunReport = z.infer<typeof RunReport>;
@@ -37,33 +41,34 @@ export class Simulation {
   readonly actors: DeviceActor[] = [];
   protected readonly world: World;
   protected readonly populations: readonly Population[];
-  protected readonly outbox: Outbox;
+  protected readonly outbox: Outlet;
   protected readonly faults: ScheduledFault[];
   private readonly digest = new EventDigest();
   private readonly tallies = emptyTallies();
 
+  /** With an outlet in the place of `onEvent`, the report has no digest and no tallies. */
   constructor(
     protected readonly scenario: Scenario,
-    onEvent: (event: DeviceEvent) => void,
+    onEvent: ((event: DeviceEvent) => void) | Outlet,
     config: ConfigCloud = ConfigService.holding(scenario.cloud.config, scenario.configs, scenario.start),
     part?: Part,
   ) {
-    this.outbox = new Outbox((event) => {
-      this.digest.add(event);
-      tally(this.tallies, event.fact);
-      onEvent(event);
-    });
+    this.outbox = typeof onEvent === 'function' ? this.outboxTo(onEvent) : onEvent;
     this.world = {
       seed: scenario.seed,
       part,
       scheduler: new Scheduler(scenario.start, scenario.start + scenario.duration),
       pages: new PagePool(),
+      gateway: scenario.cloud.gateway && new Gateway(scenario.cloud.gateway),
       config,
       http: new HttpEndpoint(scenario.cloud.http),
       findings: new Findings(secretsOf(scenario)),
+      troubles: config instanceof ConfigService ? new Troubles(scenario.start, scenario.duration) : undefined,
       outbox: this.outbox,
     };
-    this.populations = scenario.groups.map((group) => new Population(group, this.world, this.actors));
+    this.populations = scenario.groups.map(
+      (group) => new Population(group, this.world, this.actors, scenario.rampUp),
+    );
     this.faults = scenario.faults.map(
       (fault, index) => new ScheduledFault(fault, `fault ${index}`, this.actors, this.world),
     );
@@ -120,11 +125,24 @@ export class Simulation {
       seed,
       start: formatTime(start),
       end: formatTime(nowUs),
-      cloud: { config: world.config.queue.report(start, nowUs), http: world.http.queue.report(start, nowUs) },
+      cloud: {
+        ...(world.gateway && { gateway: world.gateway.intake.queue.report(start, nowUs) }),
+        config: world.config.queue.report(start, nowUs),
+        http: world.http.queue.report(start, nowUs),
+      },
       ...Tallies.parse(this.tallies),
       faults: this.faults.map((fault) => fault.report()),
+      recovery: world.troubles && recoveryOf(this.scenario, world.troubles, nowUs),
       findings: world.findings.list(actors.flatMap(({ audit }) => [...audit.standing(nowUs)])),
     };
+  }
+
+  private outboxTo(onEvent: (event: DeviceEvent) => void): Outbox {
+    return new Outbox((event) => {
+      this.digest.add(event);
+      tally(this.tallies, event.fact);
+      onEvent(event);
+    });
   }
 }
 

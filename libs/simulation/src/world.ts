@@ -1,8 +1,10 @@
 import type { DeviceEvent } from '@fleet-twin/events';
 import type { PagePool } from '@fleet-twin/microvisor';
 import type { ConfigCloud } from './cloud/config-service';
+import type { Gateway } from './cloud/gateway';
 import type { HttpEndpoint } from './cloud/http-endpoint';
 import type { Findings } from './findings/findings';
+import type { Troubles } from './measure/troubles';
 import type { Part } from './part';
 import type { Scheduler } from './scheduler';
 
@@ -13,9 +15,12 @@ export interface World {
   readonly part?: Part | undefined;
   readonly scheduler: Scheduler;
   readonly pages: PagePool;
+  /** Without it, a connection costs the cloud nothing. */
+  readonly gateway?: Gateway | undefined;
   readonly config: ConfigCloud;
   readonly http: HttpEndpoint;
   readonly findings: Findings;
+  readonly troubles?: Troubles | undefined;
   readonly outbox: { add(event: DeviceEvent): void };
   /** A fleet keeps none of this, since firmware may put a secret in it. The bench does. */
   readonly witness?: {

@@ -48,6 +48,7 @@ export class ConfigService extends ServiceModel implements ConfigCloud {
 
   request(actor: DeviceActor, channel: number, keys: readonly ConfigKey[]): void {
     this.send(actor, {
+      channel,
       treatment: actor.conditions.config,
       latencyUs: 0,
       limitUs: Infinity,

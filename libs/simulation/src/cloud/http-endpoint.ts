@@ -31,6 +31,7 @@ export function httpReply(
 const TROUBLE: Record<Exclude<Fate, 'served'>, HttpAnswer> = {
   failed: httpReply(500),
   rejected: httpReply(503),
+  throttled: httpReply(429),
   unanswered: 'REQUESTFAILED',
 };
 
@@ -45,6 +46,7 @@ export class HttpEndpoint extends ServiceModel {
     const refusal = httpRefusal(request);
     const error = pickByShare(this.model.errors, random.fraction())?.answer;
     this.send(actor, {
+      channel,
       // Microvisor's cloud refuses a bad request itself, so it costs the endpoint nothing.
       treatment: refusal ? { ...WELL, down: 'error' as const } : conditions.http,
       latencyUs: this.model.latency(random),

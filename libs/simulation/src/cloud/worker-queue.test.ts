@@ -1,7 +1,7 @@
 import { WorkerQueue } from './worker-queue';
 
 it('serves in order of arrival, and turns away what a full queue cannot hold', () => {
-  const queue = new WorkerQueue(2, 1);
+  const queue = new WorkerQueue({ workers: 2, queue: 1 });
   const arrivals = [
     [0, 10_000],
     [0, 4000],
@@ -19,6 +19,7 @@ it('serves in order of arrival, and turns away what a full queue cannot hold', (
   expect(queue.report(0, 20_000)).toEqual({
     requests: 5,
     rejected: 1,
+    shed: 0,
     waitedShare: 0.5,
     meanWaitMs: 2,
     maxWaitMs: 5,

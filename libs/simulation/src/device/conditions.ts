@@ -32,6 +32,7 @@ export interface Conditions {
   readonly killsChannels: 'CHANNELCLOSEDBYSERVER' | 'CHANNELRESETBYSERVER' | undefined;
   /** How wrong the time is that the server gives. */
   readonly clockErrorUs: number;
+  readonly gateway: Treatment;
   readonly config: Treatment;
   readonly http: Treatment;
   /** Oldest first. */
@@ -52,6 +53,7 @@ export const CLEAR: Conditions = {
   loggingOff: false,
   killsChannels: undefined,
   clockErrorUs: 0,
+  gateway: WELL,
   config: WELL,
   http: WELL,
   configChanges: [],
@@ -91,6 +93,7 @@ export function both(a: Conditions, b: Conditions): Conditions {
     loggingOff: a.loggingOff || b.loggingOff,
     killsChannels: b.killsChannels ?? a.killsChannels,
     clockErrorUs: a.clockErrorUs + b.clockErrorUs,
+    gateway: bothTreatments(a.gateway, b.gateway),
     config: bothTreatments(a.config, b.config),
     http: bothTreatments(a.http, b.http),
     configChanges: a.configChanges.concat(b.configChanges),

@@ -17,6 +17,7 @@ import { fixedDraw, Random } from '../random';
 import { NO_TICKET, type Receiver } from '../scheduler';
 import type { World } from '../world';
 import { both, CLEAR, type Conditions } from './conditions';
+import type { Reconnect } from './dialer';
 import { Download, type Update } from './download';
 import { Modem } from './modem';
 import { Uplink } from './uplink';
@@ -26,6 +27,8 @@ export interface Hardware {
   readonly network: NetworkProfile;
   readonly clock: { readonly driftPpb: number; readonly syncEvery: number };
   readonly minimumCheckIn: number;
+  /** Without it, a device learns at once that a lost server is back. */
+  readonly reconnect?: Reconnect | undefined;
 }
 
 /** One life of whatever makes a device's calls. */
@@ -44,6 +47,8 @@ export class DeviceActor implements Platform, Receiver {
   readonly modem = new Modem(this);
   readonly audit = new Audit(this);
   conditions = CLEAR;
+  /** Kept by the world's `troubles`. */
+  troubles = 0;
   driver: Driver | undefined;
   private effects: readonly Conditions[] = NONE;
   private application: RunningApplication | undefined;
@@ -175,6 +180,7 @@ export class DeviceActor implements Platform, Receiver {
 
   record(event: DeviceEvent): void {
     this.audit.see(event);
+    this.world.troubles?.see(this, event);
     this.world.outbox.add(event);
   }
 
@@ -224,7 +230,7 @@ export class DeviceActor implements Platform, Receiver {
       return;
     }
     this.modem.conditionsChanged(before);
-    if (!now.calm) kernel.setReason('ENHANCECALM', false);
+    if (!now.calm && !this.modem.isSentAway) kernel.setReason('ENHANCECALM', false);
     if (!now.debugged) kernel.setReason('DEBUGGERATTACHED', false);
     if (!now.loggingOff) kernel.setLoggingDisabled(false);
     if (kernel.status === 'CONNECTED') this.obeyServer();

@@ -3,6 +3,7 @@ import type { Distribution } from '../distributions';
 import { NO_TICKET, type Receiver } from '../scheduler';
 import type { Conditions } from './conditions';
 import type { DeviceActor } from './device-actor';
+import { Dialer } from './dialer';
 
 /** The end of a connection attempt or, on a connected device, the start or the end of a check-in. */
 const STEP = 0;
@@ -16,8 +17,14 @@ export class Modem implements Receiver {
   private expiry = NO_TICKET;
   /** Set while a check-in is under way. */
   private checkInTransitUs: number | undefined;
+  /** Made for the first connection of a device that has a way to `reconnect`. */
+  private dialer: Dialer | undefined;
 
   constructor(private readonly actor: DeviceActor) {}
+
+  get isSentAway(): boolean {
+    return this.dialer?.isSentAway ?? false;
+  }
 
   /** Half a round trip. */
   transitUs(): number {
@@ -26,9 +33,12 @@ export class Modem implements Receiver {
 
   statusChanged(status: NetworkStatus): void {
     const { world, hardware, conditions } = this.actor;
+    if (hardware.reconnect) this.dialer ??= new Dialer(this.actor, hardware.reconnect);
     this.cancelStep();
+    this.dialer?.hangUp();
     this.checkInTransitUs = undefined;
     if (status === 'CONNECTED') {
+      this.dialer?.connected();
       this.cancelExpiry();
       this.startCheckIn();
       return;
@@ -40,6 +50,7 @@ export class Modem implements Receiver {
         CHECK_IN_EXPIRES,
       );
     if (status === 'CONNECTING' && !conditions.noCoverage) this.attach(0);
+    if (status === 'DISCONNECTEDWITHLINKUP') this.dialer?.tryAgainLater();
   }
 
   conditionsChanged(before: Conditions): void {
@@ -47,12 +58,13 @@ export class Modem implements Receiver {
     if (conditions.slowdown !== before.slowdown) this.rescale(conditions.slowdown / before.slowdown);
     if (conditions.noCoverage) {
       this.cancelStep();
+      this.dialer?.hangUp();
       kernel.linkChanged('down');
     } else if (before.noCoverage) {
       if (kernel.status === 'CONNECTING') this.attach(hardware.network.rescan(random));
     } else if (conditions.noServer) {
       if (kernel.status === 'CONNECTED') kernel.linkChanged('serverless');
-    } else if (before.noServer && kernel.status === 'DISCONNECTEDWITHLINKUP') {
+    } else if (before.noServer && kernel.status === 'DISCONNECTEDWITHLINKUP' && !this.dialer) {
       this.scheduleStep(hardware.network.rescan(random) + this.delay(hardware.network.handshake));
     }
     if (conditions.clockErrorUs !== before.clockErrorUs) this.checkInAfter(0);
@@ -68,10 +80,29 @@ export class Modem implements Receiver {
   switchOff(): void {
     this.cancelStep();
     this.cancelExpiry();
+    this.dialer?.switchOff();
+  }
+
+  // The steps of a try to connect.
+
+  shakeHands(): void {
+    this.scheduleStep(this.delay(this.actor.hardware.network.handshake));
+  }
+
+  connect(): void {
+    const { kernel, conditions } = this.actor;
+    if (!conditions.calm) kernel.linkChanged('up');
+    this.actor.obeyServer();
+  }
+
+  findNoServer(): void {
+    const { kernel } = this.actor;
+    if (kernel.status === 'DISCONNECTEDWITHLINKUP') this.dialer?.tryAgainLater();
+    else kernel.linkChanged('serverless');
   }
 
   receive(signal: number): void {
-    const { kernel, conditions, hardware } = this.actor;
+    const { kernel, conditions, hardware, world } = this.actor;
     if (signal === CHECK_IN_EXPIRES) {
       this.expiry = NO_TICKET;
       kernel.setReason('MINIMUMCHECKINEXPIRED', true);
@@ -87,10 +118,11 @@ export class Modem implements Receiver {
       kernel.checkIn(conditions.clockErrorUs - transitUs);
       this.checkInAfter(hardware.clock.syncEvery);
     } else if (conditions.noServer) {
-      kernel.linkChanged('serverless');
+      this.findNoServer();
+    } else if (world.gateway) {
+      this.dialer!.knock(world.gateway);
     } else {
-      if (!conditions.calm) kernel.linkChanged('up');
-      this.actor.obeyServer();
+      this.connect();
     }
   }
 

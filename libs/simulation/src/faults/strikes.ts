@@ -2,6 +2,7 @@ import { labelsText, type Labels, SECOND_US } from '@fleet-twin/events';
 import { CLEAR, type Conditions, type Treatment, WELL } from '../device/conditions';
 import type { DeviceActor } from '../device/device-actor';
 import type { Update } from '../device/download';
+import type { Service } from '../measure/metrics';
 import { Random } from '../random';
 import type { Fault } from '../scenario/faults';
 import { NO_TICKET, type Receiver } from '../scheduler';
@@ -66,8 +67,10 @@ function effect(changes: Partial<Conditions>): Required<Pick<Strike, 'start' | '
   return { start: (actor) => actor.impose(conditions), end: (actor) => actor.lift(conditions) };
 }
 
-function treating(service: 'all' | 'config' | 'http', treatment: Treatment): Partial<Conditions> {
-  return service === 'all' ? { config: treatment, http: treatment } : { [service]: treatment };
+function treating(service: 'all' | Service, treatment: Treatment): Partial<Conditions> {
+  return service === 'all'
+    ? { gateway: treatment, config: treatment, http: treatment }
+    : { [service]: treatment };
 }
 
 function configChange({ scope, store, key, value }: FaultOf<'config-change'>): Strike {

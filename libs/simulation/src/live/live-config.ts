@@ -34,6 +34,7 @@ export class LiveConfig extends ServiceModel implements ConfigCloud {
   request(actor: DeviceActor, channel: number, keys: readonly ConfigKey[]): void {
     let fetched: readonly FetchedItem[] = [];
     this.send(actor, {
+      channel,
       treatment: actor.conditions.config,
       latencyUs: 0,
       limitUs: Infinity,

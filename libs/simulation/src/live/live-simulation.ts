@@ -50,8 +50,12 @@ export class LiveSimulation extends Simulation {
   private faultsMade: number;
 
   constructor(scenario: Scenario, onEvent: (event: DeviceEvent) => void, cloud: LiveCloud, part?: Part) {
+    const { gateway, http } = scenario.cloud;
     const config = portionOf(scenario.cloud.config, part);
-    const own = { ...scenario, cloud: { config, http: portionOf(scenario.cloud.http, part) } };
+    const own = {
+      ...scenario,
+      cloud: { gateway: gateway && portionOf(gateway, part), config, http: portionOf(http, part) },
+    };
     // Each part sees a fault that changes a config, and one change is enough.
     const reach = part?.index ? { ...cloud, write: () => undefined } : cloud;
     super(own, onEvent, new LiveConfig(config, reach), part);
@@ -137,7 +141,7 @@ export class LiveSimulation extends Simulation {
   inject(text: string, load?: FirmwareLoader): void {
     const { data } = new ScenarioDocument(text, 'fault');
     const fault = readFault(isRecord(data) ? { at: '0s', ...data } : data, load);
-    const problems = checkFault(fault, { groups: this.scenario.groups, faults: this.updates }, true);
+    const problems = checkFault(fault, { ...this.scenario, faults: this.updates }, true);
     if (this.clockUs + fault.at >= this.world.scheduler.endUs)
       problems.push({ path: ['at'], message: 'is after the end of the run.' });
     if (problems.length > 0) throw givenError('fault', problems);
@@ -170,8 +174,13 @@ export class LiveSimulation extends Simulation {
 /** Each part models a share of a service, for its own devices. */
 function portionOf<Model extends Capacity>(model: Model, part: Part | undefined): Model {
   if (!part) return model;
-  const { workers, queue } = model;
-  return { ...model, workers: Math.max(1, portion(workers, part)), queue: queue && portion(queue, part) };
+  const { workers, queue, rate } = model;
+  return {
+    ...model,
+    workers: Math.max(1, portion(workers, part)),
+    queue: queue && portion(queue, part),
+    rate: rate && rate / part.count,
+  };
 }
 
 function keepLatest<T>(list: T[], item: T): void {

@@ -22,6 +22,7 @@ function mergeQueues(queues: readonly QueueReport[]): QueueReport {
   return {
     requests: total(queues, ({ requests }) => requests),
     rejected: total(queues, ({ rejected }) => rejected),
+    shed: total(queues, ({ shed }) => shed),
     waitedShare: mean('waitedShare'),
     meanWaitMs: mean('meanWaitMs'),
     maxWaitMs: Math.max(...queues.map(({ maxWaitMs }) => maxWaitMs)),
@@ -52,6 +53,7 @@ export function mergeReports(reports: readonly LiveReport[]): LiveReport {
     digest: sumOfDigests(reports.map(({ digest }) => digest)),
     end: reports.map(({ end }) => end).reduce((a, b) => (Date.parse(b) > Date.parse(a) ? b : a)),
     cloud: {
+      ...(first.cloud.gateway && { gateway: mergeQueues(reports.map(({ cloud }) => cloud.gateway!)) }),
       config: mergeQueues(reports.map(({ cloud }) => cloud.config)),
       http: mergeQueues(reports.map(({ cloud }) => cloud.http)),
     },

@@ -2,7 +2,7 @@ import { InputError, quote } from '@fleet-twin/events';
 import { z } from 'zod';
 import { type EndpointModel, type HttpAnswer, httpReply } from '../cloud/http-endpoint';
 import { Delay } from './delays';
-import { anyText, checked, integer, section, share } from './values';
+import { anyText, checked, flag, integer, rate, section, share } from './values';
 
 const BODY_LENGTH_MAX = 64 * 1024;
 const HEADER_LENGTH_MAX = 4096;
@@ -16,6 +16,12 @@ function capacity(service: string) {
       'The time that a worker spends on one request',
     ),
     queue: integer(0, 10_000_000).optional().describe('How many requests may wait. Unbounded if not given'),
+    rate: rate()
+      .optional()
+      .describe('How many requests may start, such as 100/s. The others wait in the queue'),
+    shed: flag()
+      .prefault(false)
+      .describe('Whether it drops the waiting requests of clients that have given up'),
   };
 }
 
@@ -53,4 +59,16 @@ const Http = section({
   return { ...model, respond: () => reply };
 });
 
-export const Cloud = section({ config: section(capacity('20ms')).prefault({}), http: Http.prefault({}) });
+const Gateway = section({
+  ...capacity('50ms'),
+  calm: Delay.optional().describe('A device that finds the queue full gets ENHANCECALM for this long'),
+}).refine(({ calm, queue }) => !calm || queue !== undefined, {
+  path: ['calm'],
+  error: 'is the answer of a full queue, and so needs "queue" beside it.',
+});
+
+export const Cloud = section({
+  gateway: Gateway.optional().describe('Without it, a connection costs the cloud nothing'),
+  config: section(capacity('20ms')).prefault({}),
+  http: Http.prefault({}),
+});

@@ -19,40 +19,62 @@ export function crossCheck(scenario: Scenario, live = false): Problem[] {
 /** The paths start at the fault. */
 export function checkFault(
   fault: Fault,
-  scenario: Pick<Scenario, 'groups' | 'faults'>,
+  scenario: Pick<Scenario, 'groups' | 'faults' | 'cloud'>,
   live: boolean,
 ): Problem[] {
-  return [...checkTargets(fault, scenario), ...(live ? checkLiveChange(fault) : [])];
+  const lacksGateway = 'service' in fault && fault.service === 'gateway' && !scenario.cloud.gateway;
+  return [
+    ...checkTargets(fault, scenario),
+    ...(lacksGateway
+      ? [{ path: ['service'], message: 'the scenario has no gateway. Add cloud.gateway.' }]
+      : []),
+    ...(live ? checkLiveChange(fault) : []),
+  ];
 }
 
 /** Things that are allowed, but probably not meant. */
-export function doubtsAbout({ faults, duration }: Scenario): Problem[] {
-  const message = `is not within the run of ${formatDuration(duration)}, so this fault never happens.`;
+export function doubtsAbout({ faults, duration, rampUp }: Scenario): Problem[] {
+  const never = `is not within the run of ${formatDuration(duration)}, so this fault never happens.`;
+  const early = `is within the rampUp of ${formatDuration(rampUp)}, so this fault misses the devices that boot later.`;
   return faults.flatMap(({ at }, index) =>
-    at >= duration ? [{ path: ['faults', index, 'at'], message }] : [],
+    at >= duration || at < rampUp
+      ? [{ path: ['faults', index, 'at'], message: at >= duration ? never : early }]
+      : [],
   );
 }
 
-function* checkSize({ groups, faults, start, duration }: Scenario): Generator<Problem> {
-  const count = (value: number) => Math.round(value).toLocaleString('en-US');
-  const devices = groups.reduce((sum, group) => sum + group.devices, 0);
-  if (devices > DEVICES_MAX) {
-    yield {
-      path: ['groups'],
-      message: `${count(devices)} devices are more than the limit of ${count(DEVICES_MAX)}.`,
-    };
-  }
+export function deviceCount({ groups }: Pick<Scenario, 'groups'>): number {
+  return groups.reduce((sum, group) => sum + group.devices, 0);
+}
+
+/** Of a run in which nothing is retried. */
+export function estimatedEvents({ groups, faults, duration }: Scenario): number {
   const updated = faults.map((fault) => ('firmware' in fault && fault.firmware?.eventsPerSecond) || 0);
   const perSecond = groups.reduce(
     (sum, { devices, firmware, clock }) =>
       sum + devices * (Math.max(firmware.eventsPerSecond, ...updated) + SECOND_US / clock.syncEvery),
     0,
   );
-  const events = (perSecond * duration) / SECOND_US;
+  return (perSecond * duration) / SECOND_US;
+}
+
+function* checkSize(scenario: Scenario): Generator<Problem> {
+  const { start, duration, rampUp } = scenario;
+  const count = (value: number) => Math.round(value).toLocaleString('en-US');
+  const devices = deviceCount(scenario);
+  const events = estimatedEvents(scenario);
+  if (devices > DEVICES_MAX) {
+    yield {
+      path: ['groups'],
+      message: `${count(devices)} devices are more than the limit of ${count(DEVICES_MAX)}. They would make about ${count(events)} events.`,
+    };
+  }
   if (events > EVENTS_ESTIMATE_MAX) {
     const excess = `the run would make about ${count(events)} events, and the limit is ${count(EVENTS_ESTIMATE_MAX)}.`;
     yield { path: ['duration'], message: `${excess} Shorten it, use fewer devices, or poll less often.` };
   }
+  if (rampUp >= duration)
+    yield { path: ['rampUp'], message: `is not shorter than the run of ${formatDuration(duration)}.` };
   if (!isTime(start + duration))
     yield { path: ['start'], message: 'the run would end after the year 2199. Start earlier.' };
 }

@@ -20,6 +20,11 @@ const ALIAS_USES_MAX = 2000;
 
 export type Path = readonly PropertyKey[];
 
+export function pathText(path: Path): string {
+  const steps = path.map((step) => (typeof step === 'number' ? `[${step}]` : `.${String(step)}`));
+  return steps.join('').replace(/^\./, '');
+}
+
 const YAML_FIXES: Record<string, string> = {
   TAB_AS_INDENT: 'Indent with spaces.',
   MULTIPLE_DOCS: 'Keep one scenario in a file.',
@@ -28,6 +33,8 @@ const YAML_FIXES: Record<string, string> = {
 /** A YAML or JSON text as plain data, which can say on what line each value stood. */
 export class ScenarioDocument {
   readonly data: unknown;
+  /** The places whose values have been given apart from the file. */
+  changed: readonly Path[] = [];
   private readonly lines = new LineCounter();
   private readonly document: Document;
 
@@ -65,6 +72,12 @@ export class ScenarioDocument {
         `${file}: its aliases cannot be expanded, or expand past the limit. Write the values out.`,
       );
     }
+  }
+
+  /** Where a value was given, for a message. */
+  placeOf(path: Path): string {
+    const isChanged = this.changed.some((keys) => keys.every((key, index) => key === path[index]));
+    return isChanged ? `${this.file}, as changed` : `${this.file}:${this.lineOf(path)}`;
   }
 
   /** The line of a value's key, or of the nearest thing around it that is in the file. */

@@ -1,6 +1,7 @@
 import { DAY_US, isRecord } from '@fleet-twin/events';
 import { z } from 'zod';
 import { SLOWDOWN_MAX } from '../device/conditions';
+import { SERVICES } from '../measure/metrics';
 import { ConfigValue, keyFields } from './configs';
 import { Delay } from './delays';
 import { GroupName, LabelFilter, LabelValue } from './labels';
@@ -38,7 +39,7 @@ const untilUndone = { for: duration(1).optional().describe('By default, to the e
 const atOnce = {
   for: duration().prefault('0s').describe('How long it goes on killing the channels that are used'),
 };
-const service = choice(['all', 'config', 'http']).prefault('all');
+const service = choice(['all', ...SERVICES]).prefault('all');
 const slowdown = decimal(1, SLOWDOWN_MAX).prefault(10);
 
 const ROLLOUT = fault('update-rollout', {

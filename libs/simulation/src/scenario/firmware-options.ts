@@ -8,7 +8,7 @@ import { anyText, choice, decimal, duration, flag, integer, list, section, share
 
 const TEXT_LENGTH_MAX = 4096;
 
-const Retry = section({
+export const Retry = section({
   policy: choice(RETRY_POLICIES).prefault('full-jitter'),
   base: duration(MILLISECOND_US).prefault('1s').describe('The first pause'),
   cap: duration(MILLISECOND_US).prefault('5m').describe('The longest pause of a policy that grows'),

@@ -1,6 +1,6 @@
 import { InputError } from '@fleet-twin/events';
 import type { z } from 'zod';
-import type { Path, ScenarioDocument } from './document';
+import { type Path, pathText, type ScenarioDocument } from './document';
 import { MAY_BE_SECRET } from './values';
 
 export interface Problem {
@@ -28,12 +28,7 @@ export function problemsFrom(issues: readonly z.core.$ZodIssue[], parent: Path =
 
 /** `storm.yaml:14: faults[0].for: "10" has no unit. Write 10s, 10m or 10h.` */
 export function describeProblem(document: ScenarioDocument, { path, message }: Problem): string {
-  return `${document.file}:${document.lineOf(path)}: ${fieldAt(path) || 'the scenario'}: ${message}`;
-}
-
-function fieldAt(path: Path): string {
-  const steps = path.map((step) => (typeof step === 'number' ? `[${step}]` : `.${String(step)}`));
-  return steps.join('').replace(/^\./, '');
+  return `${document.placeOf(path)}: ${pathText(path) || 'the scenario'}: ${message}`;
 }
 
 /** Parses a piece of a scenario that comes from code, and so has no lines. */
@@ -46,7 +41,7 @@ export function parseGiven<T>(name: string, schema: z.ZodType<T>, given: unknown
 export function givenError(name: string, problems: readonly Problem[]): InputError {
   const lines = problems
     .slice(0, PROBLEMS_SHOWN_MAX)
-    .map(({ path, message }) => `${fieldAt([name, ...path])}: ${message}`);
+    .map(({ path, message }) => `${pathText([name, ...path])}: ${message}`);
   return new InputError(lines.join('\n'));
 }
 

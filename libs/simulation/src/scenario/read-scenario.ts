@@ -1,9 +1,10 @@
 import { InputError, within } from '@fleet-twin/events';
+import { applyChanges, type Overrides } from './changes';
 import { crossCheck, doubtsAbout } from './cross-checks';
 import { ScenarioDocument } from './document';
 import type { FirmwareLoader } from './programs';
 import { describeProblem, problemsFrom, scenarioError } from './problems';
-import { DEVICES_MAX, type Group, RUN_MIN_US, type Scenario, scenarioSchema, SEED_MAX } from './schema';
+import { type Group, readDevices, RUN_MIN_US, type Scenario, scenarioSchema, SEED_MAX } from './schema';
 import { DURATION_MAX_US, readCount, readDurationWithin } from './values';
 
 /** A scenario as the user gave it. Unlike a parsed one, it can cross a thread or the network. */
@@ -15,6 +16,8 @@ export interface ScenarioSource {
   readonly devices?: string | undefined;
   readonly duration?: string | undefined;
   readonly seed?: string | undefined;
+  /** Each is PATH=VALUE, and takes the place of what the file has there. */
+  readonly set?: readonly string[] | undefined;
   /** Whether it is to be paced by the wall clock. */
   readonly live?: boolean | undefined;
 }
@@ -25,9 +28,11 @@ export function readScenario(
   load?: FirmwareLoader,
 ): { scenario: Scenario; warnings: string[] } {
   const document = new ScenarioDocument(source.text, source.file);
-  const parsed = scenarioSchema(load).safeParse(document.data || {});
+  const { data, changed, overrides } = applyChanges(document.data || {}, source.set ?? [], source);
+  document.changed = changed;
+  const parsed = scenarioSchema(load).safeParse(data);
   if (!parsed.success) throw scenarioError(document, problemsFrom(parsed.error.issues));
-  const scenario = withOverrides(parsed.data, source);
+  const scenario = withOverrides(parsed.data, overrides);
   const problems = crossCheck(scenario, source.live);
   if (problems.length > 0) throw scenarioError(document, problems);
   return { scenario, warnings: doubtsAbout(scenario).map((doubt) => describeProblem(document, doubt)) };
@@ -47,14 +52,14 @@ export function checkWithoutModules(source: ScenarioSource): string[] | undefine
   }
 }
 
-function withOverrides(given: Scenario, { devices, duration, seed }: ScenarioSource): Scenario {
+function withOverrides(given: Scenario, { devices, duration, seed }: Overrides): Scenario {
   const scenario = { ...given };
   if (seed !== undefined) scenario.seed = within('seed', () => readCount(seed, 0, SEED_MAX));
   if (duration !== undefined) {
     scenario.duration = within('duration', () => readDurationWithin(duration, RUN_MIN_US, DURATION_MAX_US));
   }
   if (devices !== undefined) {
-    const total = within('devices', () => readCount(devices, 1, DEVICES_MAX));
+    const total = within('devices', () => readDevices(devices));
     scenario.groups = resized(scenario.groups, total);
   }
   return scenario;

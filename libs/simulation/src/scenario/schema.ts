@@ -1,12 +1,13 @@
-import { InputError, quote, SECOND_US } from '@fleet-twin/events';
+import { HOUR_US, InputError, quote, SECOND_US } from '@fleet-twin/events';
 import { z } from 'zod';
 import { Cloud } from './cloud';
 import { ConfigEntry, distinctEntries } from './configs';
 import { Network } from './delays';
 import { faultSchema } from './faults';
+import { Retry } from './firmware-options';
 import { GroupLabels, GroupName } from './labels';
 import { type FirmwareLoader, FirmwareName, FirmwareOptions, misplacedOption, programFrom } from './programs';
-import { duration, integer, list, scalar, section, time } from './values';
+import { duration, integer, list, readCount, scalar, section, time } from './values';
 
 // In a parsed scenario, times and durations are microseconds and shares run from 0 to 1.
 
@@ -14,6 +15,12 @@ export const DEVICES_MAX = 2_000_000;
 export const SEED_MAX = Number.MAX_SAFE_INTEGER;
 export const RUN_MIN_US = SECOND_US;
 const DRIFT_PPM_MAX = 100_000;
+
+/** Too many pass here, to be refused with the size of the run that they would make. */
+export function readDevices(text: string): number {
+  const isPastLimit = Number(text.replaceAll('_', '')) > DEVICES_MAX;
+  return readCount(text, 1, isPastLimit ? Number.MAX_SAFE_INTEGER : DEVICES_MAX);
+}
 
 const DriftPpb = scalar(
   { anyOf: [{ type: 'string', pattern: '^\\d+(\\.\\d+)? ?ppm$' }, { const: 0 }] },
@@ -29,10 +36,26 @@ const Clock = section({
   syncEvery: duration(SECOND_US).prefault('1h').describe('How often a connected device has its clock set'),
 }).transform(({ drift, syncEvery }) => ({ driftPpb: drift, syncEvery }));
 
+const RECONNECT_BASE_US_MIN = SECOND_US / 10;
+
+const Reconnect = section({
+  timeout: duration(SECOND_US, HOUR_US).prefault('30s').describe('How long a device waits for the gateway'),
+  retry: Retry.refine(({ policy }) => policy !== 'none', {
+    path: ['policy'],
+    error: 'Microvisor never stops trying to connect. Choose another policy.',
+  })
+    .refine(({ base }) => base >= RECONNECT_BASE_US_MIN, {
+      path: ['base'],
+      error: 'is too short. Use at least 100ms.',
+    })
+    .prefault({})
+    .describe('The pauses before each try, from the loss of the server on'),
+});
+
 const GroupFields = section(
   {
     name: GroupName.describe('Its devices are NAME-0, NAME-1 and so on'),
-    devices: integer(1, DEVICES_MAX),
+    devices: scalar({ type: 'integer', minimum: 1, maximum: DEVICES_MAX }, readDevices),
     network: Network.prefault('lte-m'),
     firmware: FirmwareName,
     with: FirmwareOptions,
@@ -40,6 +63,9 @@ const GroupFields = section(
     minimumCheckIn: duration(SECOND_US)
       .prefault('1d')
       .describe('Microvisor connects by itself after this long offline'),
+    reconnect: Reconnect.optional().describe(
+      'Without it and without cloud.gateway, a device learns at once that a lost server is back',
+    ),
     labels: GroupLabels.prefault({}).describe(
       'For each key: a value, a list to spread evenly, or a share per value',
     ),
@@ -64,10 +90,18 @@ export function scenarioSchema(load?: FirmwareLoader) {
     seed: integer(0, SEED_MAX).prefault(1),
     start: time().prefault('2031-03-04T00:00:00Z'),
     duration: duration(RUN_MIN_US).prefault('1h'),
+    rampUp: duration().prefault('0s').describe('The devices boot evenly over this time'),
     groups: list(Group, 1, 1000),
     cloud: Cloud.prefault({}),
     configs: list(ConfigEntry, 0, 10_000).prefault(DEFAULT_CONFIGS).transform(distinctEntries),
     faults: list(faultSchema(load), 0, 1000).prefault([]),
+  }).transform((scenario) => {
+    // A gateway may turn any device away, so each needs a way to try again.
+    const usual = scenario.cloud.gateway && Reconnect.parse({});
+    return {
+      ...scenario,
+      groups: scenario.groups.map((group) => ({ ...group, reconnect: group.reconnect ?? usual })),
+    };
   });
 }
 

@@ -175,10 +175,39 @@ export function share() {
       { type: 'number', minimum: 0, maximum: 1 },
     ],
   };
+  return scalar(jsonSchema, readShare);
+}
+
+export function readShare(text: string): number {
+  const [, amount, percent] = /^(\d*\.?\d+) ?(%?)$/.exec(text.trim()) ?? [];
+  const value = Number(amount) / (percent ? 100 : 1);
+  if (value <= 1) return value;
+  throw new InputError(`${quote(text)} is not a share. Write it from 0% to 100%, or from 0 to 1.`);
+}
+
+const RATE_PATTERN = '^\\d+(\\.\\d+)? ?/ ?[smh]$';
+const RATE_MAX = 100_000;
+const RATE_UNITS_S = { s: 1, m: 60, h: 3600 };
+
+/** Reads 100/s, 6000/m or 100 as so many a second. */
+export function readRate(text: string): number {
+  const [, amount = '', unit = 's'] =
+    /^([\d_]*\.?\d+)(?: ?\/ ?([smh]))?$/.exec(text.trim().toLowerCase()) ?? [];
+  if (amount === '') throw new InputError(`${quote(text)} is not a rate. Write it like 100/s or 600/m.`);
+  return Number(amount.replaceAll('_', '')) / RATE_UNITS_S[unit as keyof typeof RATE_UNITS_S];
+}
+
+/** Per second. */
+export function rate() {
+  const jsonSchema = {
+    anyOf: [
+      { type: 'string', pattern: RATE_PATTERN },
+      { type: 'number', exclusiveMinimum: 0, maximum: RATE_MAX },
+    ],
+  };
   return scalar(jsonSchema, (text) => {
-    const [, amount, percent] = /^(\d*\.?\d+) ?(%?)$/.exec(text.trim()) ?? [];
-    const value = Number(amount) / (percent ? 100 : 1);
-    if (value <= 1) return value;
-    throw new InputError(`${quote(text)} is not a share. Write it from 0% to 100%, or from 0 to 1.`);
+    const value = readRate(text);
+    if (value >= 1 / RATE_UNITS_S.h && value <= RATE_MAX) return value;
+    throw new InputError(`${quote(text)} is not a rate from 1/h to ${RATE_MAX}/s.`);
   });
 }

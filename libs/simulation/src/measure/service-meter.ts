@@ -1,0 +1,105 @@
+import { SECOND_US } from '@fleet-twin/events';
+import type { Ending } from '../cloud/gateway';
+import type { QueueWatcher } from '../cloud/worker-queue';
+import { Histogram } from './histogram';
+import { PERCENTILES, type ServiceMetric, type Statistic } from './metrics';
+
+/** The part of a run that counts, and the steps in which all of it is charted. */
+export interface Window {
+  readonly startUs: number;
+  /** The end of the warm-up. */
+  readonly fromUs: number;
+  readonly endUs: number;
+  readonly everyUs: number;
+}
+
+/** Measures one service: its queue, and how requests ended for their devices. */
+export class ServiceMeter implements QueueWatcher {
+  /** Requests that arrived, and that succeeded, in each step. */
+  readonly arrivals: Float64Array;
+  readonly successes: Float64Array;
+  requests = 0;
+  private readonly waits = new Histogram();
+  private readonly latencies = new Histogram();
+  private readonly endings = { succeeded: 0, failed: 0, abandoned: 0 };
+  private rejected = 0;
+  private busyUs = 0;
+  private second = 0;
+  private inSecond = 0;
+  private peak = 0;
+
+  constructor(
+    private readonly window: Window,
+    private readonly workers: number,
+  ) {
+    const steps = Math.ceil((window.endUs - window.startUs) / window.everyUs);
+    this.arrivals = new Float64Array(steps);
+    this.successes = new Float64Array(steps);
+  }
+
+  arrived(atUs: number, rejected: boolean): void {
+    this.arrivals[this.stepOf(atUs)]!++;
+    if (atUs < this.window.fromUs) return;
+    this.requests++;
+    if (rejected) this.rejected++;
+    const second = Math.floor((atUs - this.window.startUs) / SECOND_US);
+    this.inSecond = second === this.second ? this.inSecond + 1 : 1;
+    this.second = second;
+    this.peak = Math.max(this.peak, this.inSecond);
+  }
+
+  waited(arrivedUs: number, untilUs: number, serviceUs: number): void {
+    const { fromUs, endUs } = this.window;
+    if (arrivedUs >= fromUs) this.waits.add(untilUs - arrivedUs);
+    this.busyUs += Math.max(0, Math.min(endUs, untilUs + serviceUs) - Math.max(fromUs, untilUs));
+  }
+
+  ended(atUs: number, ending: Ending, tookUs: number): void {
+    if (ending === 'succeeded') this.successes[this.stepOf(atUs)]!++;
+    if (atUs < this.window.fromUs) return;
+    this.endings[ending]++;
+    if (ending === 'succeeded') this.latencies.add(tookUs);
+    if (ending === 'abandoned') this.latencies.addEndless(tookUs);
+  }
+
+  get isUsed(): boolean {
+    return this.requests + this.endings.succeeded + this.endings.failed + this.endings.abandoned > 0;
+  }
+
+  /** Infinity stands for an answer that never came. */
+  metrics(): Record<ServiceMetric, number> {
+    const { waits, latencies, requests, window } = this;
+    const { succeeded, failed, abandoned } = this.endings;
+    const failures = failed + abandoned;
+    const lengthUs = window.endUs - window.fromUs;
+    return {
+      ...statisticsOf('wait', waits, 0),
+      'wait.share': 1 - (waits.count === 0 ? 1 : waits.zeros / waits.count),
+      ...statisticsOf('latency', latencies, Infinity),
+      failures: failures / (succeeded + failures || 1),
+      rejected: this.rejected / (requests || 1),
+      retries: failures && failures / succeeded,
+      utilisation: this.busyUs / (this.workers * lengthUs),
+      'load.mean': (requests * SECOND_US) / lengthUs,
+      'load.peak': this.peak,
+    };
+  }
+
+  private stepOf(atUs: number): number {
+    return Math.floor((atUs - this.window.startUs) / this.window.everyUs);
+  }
+}
+
+function statisticsOf<Name extends string>(name: Name, histogram: Histogram, ifEmpty: number) {
+  const { count, sumUs } = histogram;
+  const values: [string, number][] = [
+    ['mean', sumUs / count],
+    ...Object.entries(PERCENTILES).map(([key, share]): [string, number] => [
+      key,
+      histogram.quantileUs(share),
+    ]),
+  ];
+  return Object.fromEntries(
+    values.map(([key, valueUs]) => [`${name}.${key}`, count === 0 ? ifEmpty : valueUs / SECOND_US]),
+  ) as Record<`${Name}.${Statistic}`, number>;
+}
