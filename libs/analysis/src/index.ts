@@ -1,3 +1,4 @@
+export type { Laboratory, Watch } from './capacity/laboratory';
 export type { Finding } from './incidents/describe';
 export { detailOf } from './incidents/detail';
 export { findIncidents } from './incidents/find';
@@ -6,5 +7,6 @@ export { BEAT_US, TELLING_TYPES } from './traces/device-watch';
 export { type IncidentFilter, TooMuchHistory, Tracer, type Traces } from './traces/tracer';
 export { incidentsIn } from './incidents/in-memory';
 export { findingNamed, findingsWithin } from './incidents/names';
-export { REPORT_POLICY, reportPage } from './report/page';
+export { REPORT_POLICY } from './report/document';
+export { reportPage } from './report/page';
 export { hasCause, KINDS, labelsInWords, roughly, secondsBetween, summaryOf, toTheSecond } from './wording';

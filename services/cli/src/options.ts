@@ -1,4 +1,4 @@
-import { Option } from 'commander';
+import { type Command, Option } from 'commander';
 import type { CommonOptions, Context } from './context';
 
 // What the definitions of the commands share.
@@ -15,7 +15,19 @@ export const groupBy = () => new Option('--group-by <key>', 'split by the values
 export const label = () => repeatable('--label <key=value>', 'only devices with this label');
 export const devices = () => repeatable('--device <id>', 'only this device');
 
-function repeatable(flags: string, description: string): Option {
+/** Adds the options that change a scenario. */
+export function changingScenario(
+  command: Command,
+  set = 'change a field of the scenario, such as cloud.config.workers=14',
+): Command {
+  return command
+    .option('--devices <n>', "the fleet's size; groups keep their proportions")
+    .option('--duration <duration>', 'such as 90s, 5m or 2h')
+    .option('--seed <n>', 'the same scenario and seed give the same events')
+    .addOption(repeatable('--set <path=value>', set));
+}
+
+export function repeatable(flags: string, description: string): Option {
   return new Option(flags, `${description} (repeatable)`).argParser((value, earlier: string[] = []) => [
     ...earlier,
     value,

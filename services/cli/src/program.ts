@@ -1,5 +1,6 @@
 import { Command, Option } from 'commander';
 import { lacksOnlyKafka } from './cluster/settings';
+import { addCapacityCommands } from './commands/capacity/commands';
 import { addChangesCommands } from './commands/changes';
 import { addConfigCommands } from './commands/config/commands';
 import { deadLetters } from './commands/dead-letters';
@@ -19,7 +20,7 @@ import { timing, type TimingOptions } from './commands/timing';
 import { trends, type TrendsOptions } from './commands/trends';
 import type { CommonOptions } from './context';
 import { version } from './installation';
-import { at, groupBy, label, type Run, type WithContext } from './options';
+import { at, changingScenario, groupBy, label, type Run, type WithContext } from './options';
 import { warn } from './terminal/output';
 
 /** The command line. `run` gives each command its context. */
@@ -90,14 +91,10 @@ export function createProgram(run: Run, args: readonly string[]): Command {
       run(program.opts<CommonOptions>(), (context) => serve(context, options)),
     );
 
-  program
-    .command('simulate')
+  changingScenario(program.command('simulate'))
     .description('simulate a scenario into a new fleet')
     .argument('<file>', 'a YAML or JSON scenario, or the name of an example')
     .requiredOption('--fleet <name>', 'the fleet to make')
-    .option('--devices <n>', "the fleet's size; groups keep their proportions")
-    .option('--duration <duration>', 'such as 90s, 5m or 2h')
-    .option('--seed <n>', 'the same scenario and seed give the same events')
     .option('--replace', 'replace the fleet if it exists')
     .option('--strict', 'exit 1 if the run has any finding')
     .option('--live', 'pace it by the wall clock, with fetches that go to the config service')
@@ -178,6 +175,7 @@ export function createProgram(run: Run, args: readonly string[]): Command {
     );
 
   addIncidentCommands(program, withContext);
+  addCapacityCommands(program, withContext);
   addChangesCommands(program, withContext);
   addReplayCommands(program, withContext);
   addExportCommands(program, withContext);

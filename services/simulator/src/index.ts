@@ -5,6 +5,7 @@ import { SETTINGS, Simulator, type SimulatorSettings } from './simulator';
 
 export { bridge } from './live/bridge';
 export { RunThread } from './run-thread';
+export { TrialPool } from './trials/trial-pool';
 export { Simulator, type SimulatorSettings };
 
 /** Needs an EventLog, the config service, a Keyring, Patience and the client of REQUESTS. */

@@ -13,7 +13,8 @@ export interface ModuleRoot {
 }
 
 export interface ThreadData {
-  readonly source: ScenarioSource;
+  /** Without one, the thread is of a pool, and takes tasks. */
+  readonly source?: ScenarioSource;
   readonly modules: ModuleRoot | undefined;
   /** The memory of a `Pulse`. */
   readonly pulse: SharedArrayBuffer;
@@ -86,11 +87,11 @@ export interface Opening {
   readonly configs: readonly ConfigEntry[];
 }
 
-/**
- * The first is the Opening of a scenario that can be run. Bad input ends with a refusal, and a fault of ours
- * with a failure.
- */
-export type Reply = Opening | Slice | Turn | { readonly refusal: string } | { readonly failure: Error };
+/** The first is the Opening of a scenario that can be run. */
+export type Reply = Opening | Slice | Turn;
+
+/** Bad input ends a thread's work with a refusal, and a fault of ours with a failure. */
+export type Mishap = { readonly refusal: string } | { readonly failure: Error };
 
 /** A hold on a run's thread, wherever it is. `next` throws once the run has failed. */
 export interface Link<Item = FetchedItem> {

@@ -1,21 +1,28 @@
 import { InputError } from '@fleet-twin/events';
-import { readScenario } from '@fleet-twin/simulation';
+import { readScenario, type ScenarioSource } from '@fleet-twin/simulation';
 import { parentPort, workerData } from 'node:worker_threads';
 import { Modules } from './firmware/modules';
 import { printStraightToStderr } from './firmware/printing';
 import { Pulse } from './firmware/pulse';
-import type { ThreadData } from './protocol';
+import type { Mishap, ThreadData } from './protocol';
 import { Host } from './thread/host';
 import { LiveRun } from './thread/live-run';
+import { doTask } from './thread/tasks';
 import { runInVirtualTime } from './thread/virtual-run';
+import type { Task, TaskReply } from './trials/protocol';
 
 // This file is bundled alone. It must never load chdb, which closes every connection when a thread exits.
 
 const { source, modules: root, pulse } = workerData as ThreadData;
-const modules = new Modules(root, new Pulse(pulse));
-const host = new Host(parentPort!);
+const port = parentPort!;
+const reply = (message: Mishap | TaskReply) => port.postMessage(message);
+const fail = (error: Error) =>
+  reply(error instanceof InputError ? { refusal: error.message } : { failure: error });
+const loadAnew = () => new Modules(root, new Pulse(pulse));
+let modules = loadAnew();
 
-async function run(): Promise<void> {
+async function run(source: ScenarioSource): Promise<void> {
+  const host = new Host(port);
   const { scenario, warnings } = readScenario(source, (name) => modules.load(name));
   host.reply({ warnings, configs: source.live ? scenario.configs : [] });
   await host.started();
@@ -27,8 +34,8 @@ async function run(): Promise<void> {
 printStraightToStderr();
 // Our own errors are all caught below, so these come from a module. Their text may hold a secret.
 for (const event of ['unhandledRejection', 'uncaughtException'] as const)
-  process.on(event, (thrown: unknown) => host.reply({ refusal: modules.describeStray(thrown) }));
+  process.on(event, (thrown: unknown) => reply({ refusal: modules.describeStray(thrown) }));
 
-run().catch((error: Error) =>
-  host.reply(error instanceof InputError ? { refusal: error.message } : { failure: error }),
-);
+if (source) run(source).catch(fail);
+// A module may keep state, which one trial must not pass to the next.
+else port.on('message', (task: Task) => void doTask(task, (modules = loadAnew()), reply).catch(fail));

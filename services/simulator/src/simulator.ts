@@ -15,17 +15,21 @@ import {
 import {
   checkWithoutModules,
   type LiveReport,
+  type Outline,
   readScenario,
   type ScenarioSource,
+  type TrialOrder,
+  type TrialResult,
 } from '@fleet-twin/simulation';
-import { Inject, Injectable } from '@nestjs/common';
+import { Inject, Injectable, type OnModuleDestroy } from '@nestjs/common';
 import { refuseModule } from './firmware/find-module';
 import { ClientThread } from './live/client-thread';
 import { Fetcher } from './live/fetcher';
 import { ENDED, LiveFleet } from './live/live-fleet';
 import { openingSecrets } from './live/secrets';
-import type { Answer, Link, Order } from './protocol';
+import type { Answer, Link, ModuleRoot, Order } from './protocol';
 import { RunThread } from './run-thread';
+import { TrialPool } from './trials/trial-pool';
 
 export const SETTINGS = Symbol('SETTINGS');
 
@@ -40,12 +44,13 @@ export interface SimulatorSettings {
 
 /** Runs each simulation on a thread of its own, which leaves this one free for the stores and the API. */
 @Injectable()
-export class Simulator extends SimulatorService {
+export class Simulator extends SimulatorService implements OnModuleDestroy {
   /** Checks that need a thread take turns, as no limit on jobs covers them. */
   private readonly checks = new Serial();
   private readonly live = new Set<LiveFleet>();
   /** One for each run. */
   private readonly cancels = new Set<AbortController>();
+  private readonly pool: TrialPool;
   private stopped = false;
 
   constructor(
@@ -57,6 +62,7 @@ export class Simulator extends SimulatorService {
     @Inject(Patience) private readonly patience: Patience,
   ) {
     super();
+    this.pool = new TrialPool(settings.threadFile, this.modules);
   }
 
   async check(source: ScenarioSource): Promise<string[]> {
@@ -78,6 +84,16 @@ export class Simulator extends SimulatorService {
     // Another copy can run it to its end.
     if (!end.finished && !given.signal.aborted) throw new Unavailable(STOPPING);
     return end;
+  }
+
+  outline(source: ScenarioSource): Promise<Outline> {
+    return this.checks.run(() => this.pool.outline(source));
+  }
+
+  trial(order: TrialOrder, given: Work): Promise<TrialResult> {
+    return this.untilStopped(given, (work) => this.pool.trial(order, work)).catch((error: unknown) => {
+      throw this.stopped && !given.signal.aborted ? new Unavailable(STOPPING) : error;
+    });
   }
 
   runLive(start: LiveStart, given: Work): Promise<RunEnd> {
@@ -125,6 +141,15 @@ export class Simulator extends SimulatorService {
     for (const cancel of this.cancels) cancel.abort();
   }
 
+  onModuleDestroy(): Promise<void> {
+    return this.pool.close();
+  }
+
+  private get modules(): ModuleRoot | undefined {
+    const { firmwareDirectory: directory } = this.settings;
+    return directory === undefined ? undefined : { directory, confined: true };
+  }
+
   /** Those that run here, by index. */
   private partsOf(fleetId: number): Map<number, LiveFleet> {
     const parts = [...this.live].filter(({ start }) => start.fleetId === fleetId);
@@ -135,7 +160,7 @@ export class Simulator extends SimulatorService {
     return Promise.all(Array.from(this.partsOf(fleetId).values(), (part) => part.order(what)));
   }
 
-  private async untilStopped(work: Work, run: (work: Work) => Promise<RunEnd>): Promise<RunEnd> {
+  private async untilStopped<T>(work: Work, run: (work: Work) => Promise<T>): Promise<T> {
     if (this.stopped) throw new Unavailable(STOPPING);
     const cancel = new AbortController();
     this.cancels.add(cancel);
@@ -147,12 +172,7 @@ export class Simulator extends SimulatorService {
   }
 
   private async onThread<T>(source: ScenarioSource, use: (thread: RunThread) => Promise<T>): Promise<T> {
-    const { threadFile, firmwareDirectory: directory } = this.settings;
-    const thread = new RunThread(
-      threadFile,
-      source,
-      directory === undefined ? undefined : { directory, confined: true },
-    );
+    const thread = new RunThread(this.settings.threadFile, source, this.modules);
     try {
       return await use(thread);
     } finally {

@@ -2,6 +2,7 @@ import { parseDuration, parseTime, SECOND_US } from '@fleet-twin/events';
 import type { IncidentDetail } from '../incidents/incident';
 import { KINDS } from '../wording';
 import { type Chart, chart } from './chart';
+import { COLOURS } from './frame';
 import { type Html, markup } from './html';
 
 /** A trend of the fleet, with a bucket for each point of the incident's course. */
@@ -14,7 +15,6 @@ const STATUS_COLOURS: Record<string, string> = {
   UNKNOWN: 'pink',
   CONNECTED: 'blue',
 };
-const COLOURS = ['blue', 'red', 'green', 'pink', 'orange', 'sky', 'yellow'];
 
 function frameOf({ course, start, peak, end }: IncidentDetail): Pick<Chart, 'fromUs' | 'everyUs' | 'marks'> {
   return {

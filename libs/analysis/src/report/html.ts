@@ -3,7 +3,7 @@ export class Html {
   constructor(readonly text: string) {}
 }
 
-type Content = Html | string | number | false | undefined | readonly Content[];
+export type Content = Html | string | number | false | undefined | readonly Content[];
 
 /** Characters that are markup, or that are invisible and could reorder what is around them. */
 const UNSAFE = /[&<>"']|[\p{Cc}\p{Bidi_Control}]/gu;

@@ -1,8 +1,8 @@
 import type { IncidentDetail } from '../incidents/incident';
 import { hasCause, KINDS, labelsInWords, roughly, secondsBetween, summaryOf, whole } from '../wording';
 import { type Buckets, courseCharts, recoveryChart, trendChart } from './charts';
+import { htmlDocument, tiles, warningNotes } from './document';
 import { type Html, markup } from './html';
-import { STYLE } from './style';
 import { deviceTable, labelTable, recoveryTable, tallyTable } from './tables';
 
 export interface ReportData {
@@ -14,10 +14,7 @@ export interface ReportData {
   readonly warnings: readonly string[];
 }
 
-/** The page loads nothing and runs nothing. */
-export const REPORT_POLICY = "default-src 'none'; style-src 'unsafe-inline'";
-
-function tiles({
+function headlines({
   start,
   peak,
   end,
@@ -27,16 +24,16 @@ function tiles({
   deviceSecondsLost,
   neverBack,
 }: IncidentDetail): Html {
-  const tile = (name: string, value: string, note: string) =>
-    markup`<div><dt>${name}</dt><dd>${value}<small>${note}</small></dd></div>`;
   const clock = (time: string) => time.slice(11, 19);
-  return markup`<dl>
-${tile('Start', clock(start), `${start.slice(0, 10)}, UTC`)}
-${tile('Peak', clock(peak), `${whole(peakDevices)} at once`)}
-${end === null ? tile('End', 'Ongoing', 'at the last event') : tile('End', clock(end), `after ${roughly(secondsBetween(start, end))}`)}
-${tile('Devices hit', whole(devices), `of ${whole(fleetDevices)}; ${whole(neverBack)} not back`)}
-${tile('Device-time lost', roughly(deviceSecondsLost), 'beyond the baseline')}
-</dl>`;
+  return tiles([
+    ['Start', clock(start), `${start.slice(0, 10)}, UTC`],
+    ['Peak', clock(peak), `${whole(peakDevices)} at once`],
+    end === null
+      ? ['End', 'Ongoing', 'at the last event']
+      : ['End', clock(end), `after ${roughly(secondsBetween(start, end))}`],
+    ['Devices hit', whole(devices), `of ${whole(fleetDevices)}; ${whole(neverBack)} not back`],
+    ['Device-time lost', roughly(deviceSecondsLost), 'beyond the baseline'],
+  ]);
 }
 
 /** One incident as a page that needs nothing else, for a postmortem. */
@@ -45,22 +42,11 @@ export function reportPage({ fleet, incident, trends, filter, warnings }: Report
   const labels = labelsInWords(incident);
   const title = `${KINDS[kind].title}${labels && ` in ${labels}`}`;
   const among = filter.length > 0 ? `, among the devices with ${filter.join(' ')}` : '';
-  return markup`<!doctype html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta http-equiv="Content-Security-Policy" content="${REPORT_POLICY}">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<title>${title}: ${fleet}, ${incident.start.slice(0, 10)}</title>
-<style>${STYLE}</style>
-</head>
-<body>
-<main>
-<p class="soft">Fleet ${fleet}${among}. Incident ${id}, ranked ${rank} by device-time lost.</p>
+  const body = markup`<p class="soft">Fleet ${fleet}${among}. Incident ${id}, ranked ${rank} by device-time lost.</p>
 <h1>${title}</h1>
 <p class="lead">${summaryOf(incident).join(' ')}</p>
-${warnings.map((warning) => markup`<p class="warning">Warning: ${warning}</p>`)}
-${tiles(incident)}
+${warningNotes(warnings)}
+${headlines(incident)}
 <h2>What happened</h2>
 ${courseCharts(incident)}
 <h2>Who was hit</h2>
@@ -76,10 +62,6 @@ ${recoveryTable(incident)}
 <h2>The fleet meanwhile</h2>
 ${(['status', 'cause', 'reason'] as const).map((by) => trendChart(incident, by, trends[by]))}
 <h2>${hit.length < devices ? `The ${whole(hit.length)} devices hit worst, of ${whole(devices)}` : 'The devices hit'}</h2>
-${deviceTable(incident)}
-<footer>Made by fleet-twin. All times are UTC.</footer>
-</main>
-</body>
-</html>
-`.text;
+${deviceTable(incident)}`;
+  return htmlDocument(`${title}: ${fleet}, ${incident.start.slice(0, 10)}`, body, 'All times are UTC.');
 }

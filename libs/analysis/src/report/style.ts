@@ -30,6 +30,7 @@ figcaption i { display: inline-block; width: 10px; height: 10px; margin-right: 5
 figure svg { display: block; width: 100%; min-width: 620px; }
 text { fill: var(--soft); font-size: 12px; }
 .grid { stroke: var(--rule); } .mark { stroke: var(--ink); stroke-dasharray: 3 3; opacity: 0.6; }
+.band { opacity: 0.25; }
 .area, rect { fill: var(--colour); } .line { fill: none; stroke: var(--colour); stroke-width: 3; } .thin { stroke-width: 1.5; }
 table { width: 100%; margin: 12px 0; border-collapse: collapse; font-size: 14px; font-variant-numeric: tabular-nums; }
 th, td { padding: 5px 16px 5px 0; border-bottom: 1px solid var(--rule); text-align: left; white-space: nowrap; }

@@ -1,9 +1,9 @@
 import { parseDuration, parseTime } from '@fleet-twin/events';
 import type { Incident, IncidentDetail } from '../incidents/incident';
 import { KINDS, roughly, whole } from '../wording';
+import { figure, table } from './document';
 import { type Html, markup } from './html';
 
-const figure = (text: string) => markup`<td class="figure">${text}</td>`;
 const percent = (share: number) => figure(`${(100 * share).toFixed(share > 0 && share < 0.1 ? 1 : 0)}%`);
 
 /** From one share of the cell's width to another. */
@@ -11,19 +11,6 @@ function bar(from: number, to: number): Html {
   const left = Math.min(99.5, Math.max(0, 100 * from));
   const width = Math.max(0.5, Math.min(100, 100 * to) - left);
   return markup`<td class="bar"><svg aria-hidden="true"><rect class="red" x="${left}%" width="${width}%" height="10"/></svg></td>`;
-}
-
-/** The first heading is of text, and those in `figures` are set to the right. */
-function table(
-  first: string,
-  figures: readonly string[],
-  rest: readonly string[],
-  rows: readonly Html[],
-): Html {
-  if (rows.length === 0) return markup``;
-  return markup`<div class="wide"><table>
-<tr><th>${first}</th>${figures.map((name) => markup`<th class="figure">${name}</th>`)}${rest.map((name) => (name ? markup`<th>${name}</th>` : markup`<td></td>`))}</tr>
-${rows.map((row) => markup`<tr>${row}</tr>\n`)}</table></div>`;
 }
 
 export function labelTable({ labelEvidence, devices, fleetDevices }: Incident): Html {

@@ -1,5 +1,13 @@
 import type { ConfigChange } from '@fleet-twin/events';
-import type { LiveReport, Part, RunReport, ScenarioSource } from '@fleet-twin/simulation';
+import type {
+  LiveReport,
+  Outline,
+  Part,
+  RunReport,
+  ScenarioSource,
+  TrialOrder,
+  TrialResult,
+} from '@fleet-twin/simulation';
 import type { Line } from '../line';
 import type { Work } from './work';
 
@@ -36,6 +44,10 @@ export abstract class SimulatorService {
    * Firmware that has to be stopped gives an InputError.
    */
   abstract run(fleetId: number, source: ScenarioSource, work: Work): Promise<RunEnd>;
+  /** As `check`, with what is needed to plan trials. */
+  abstract outline(source: ScenarioSource): Promise<Outline>;
+  /** A run that is measured and not stored. It waits its turn for a core, and rejects if it is cancelled. */
+  abstract trial(order: TrialOrder, work: Work): Promise<TrialResult>;
   /** As `run`, paced by the wall clock. */
   abstract runLive(start: LiveStart, work: Work): Promise<RunEnd>;
   /** Gives the parts of a fleet the start that they share. */

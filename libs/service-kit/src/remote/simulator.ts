@@ -1,4 +1,4 @@
-import type { LiveReport, ScenarioSource } from '@fleet-twin/simulation';
+import type { LiveReport, Outline, ScenarioSource, TrialOrder, TrialResult } from '@fleet-twin/simulation';
 import { once } from 'node:events';
 import { type LiveStart, type RunEnd, SimulatorService, type Steering } from '../contracts/simulator';
 import type { Work } from '../contracts/work';
@@ -44,6 +44,14 @@ export class RemoteSimulator extends SimulatorService {
     );
   }
 
+  outline(source: ScenarioSource): Promise<Outline> {
+    return this.peers.any('simulator', 'outline', [source]);
+  }
+
+  trial(order: TrialOrder, work: Work): Promise<TrialResult> {
+    return this.peers.any('simulator', 'trial', [order, work]);
+  }
+
   runLive({ origin, ...start }: LiveStart, work: Work): Promise<RunEnd> {
     return this.peers.once('simulator', 'runLive', [
       { ...start, origin: 'listen' in origin ? lent(origin) : origin },
@@ -86,7 +94,17 @@ export class RemoteSimulator extends SimulatorService {
 
 export function simulatorMethods(local: SimulatorService): Methods {
   return {
-    ...methodsOf('simulator', local, ['check', 'run', 'runLive', 'begin', 'parts', 'steer', 'restart']),
+    ...methodsOf('simulator', local, [
+      'check',
+      'run',
+      'outline',
+      'trial',
+      'runLive',
+      'begin',
+      'parts',
+      'steer',
+      'restart',
+    ]),
     'simulator.serveRemote': (fleetId: number, part: number, line: Line) => (
       local.serveRemote(fleetId, part, line),
       ended(line)

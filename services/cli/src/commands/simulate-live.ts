@@ -6,6 +6,7 @@ import type { Context } from '../context';
 import { note, warn } from '../terminal/output';
 import { progressLine } from '../terminal/progress';
 import { shellWord } from '../terminal/wording';
+import { scenarioQuery } from './scenario-file';
 
 interface LiveOptions {
   readonly fleet: string;
@@ -58,9 +59,9 @@ async function detach(
 
 function start(
   api: Api,
-  { text, file, devices, duration, seed }: ScenarioSource,
+  source: ScenarioSource,
   { fleet, replace, split }: LiveOptions,
 ): Promise<LiveStarted> {
-  const url = urlOf(['fleets', fleet, 'live'], { devices, duration, seed, replace, split, file });
-  return api.send({ method: 'POST', url, body: Buffer.from(text) });
+  const url = urlOf(['fleets', fleet, 'live'], { ...scenarioQuery(source), replace, split });
+  return api.send({ method: 'POST', url, body: Buffer.from(source.text) });
 }

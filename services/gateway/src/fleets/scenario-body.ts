@@ -1,15 +1,18 @@
 import { readTextFile } from '@fleet-twin/importers';
 import type { SimulatorService } from '@fleet-twin/service-kit';
 import type { ScenarioSource } from '@fleet-twin/simulation';
-import { optional, replace, withDefault } from '../http/parameters';
+import { optional, repeated, replace, withDefault } from '../http/parameters';
 
 export const SCENARIO_OPTIONS = {
   devices: optional("The fleet's size. Groups keep their proportions", String, { type: 'integer' }),
   duration: optional("Instead of the scenario's", String),
   seed: optional("Instead of the scenario's", String, { type: 'integer' }),
-  replace,
+  set: repeated('PATH=VALUE, in the place of what the scenario has there', String),
   file: withDefault(optional('What messages call the scenario', String), 'scenario'),
 };
+
+/** For a run into a fleet. */
+export const RUN_OPTIONS = { ...SCENARIO_OPTIONS, replace };
 
 export const SCENARIO_BODY = {
   description: 'A scenario, as /api/scenario.schema.json describes it',

@@ -7,7 +7,7 @@ import { Operation } from '../http/operation';
 import { FleetName, Values, type ValuesOf } from '../http/parameters';
 import { jobReply, MayRunAsJob } from '../jobs/job-reply';
 import { RunOutcome, Runs } from './runs';
-import { readScenarioBody, SCENARIO_BODY, SCENARIO_OPTIONS } from './scenario-body';
+import { readScenarioBody, RUN_OPTIONS, SCENARIO_BODY } from './scenario-body';
 
 const SimulationReport = RunReport.extend({ ...RunOutcome.shape, warnings: z.array(z.string()) });
 export type SimulationReport = z.infer<typeof SimulationReport>;
@@ -23,14 +23,14 @@ export class SimulationController {
   @Operation({
     summary: 'Simulate a scenario into a new fleet',
     path: ['fleet'],
-    query: SCENARIO_OPTIONS,
+    query: RUN_OPTIONS,
     body: SCENARIO_BODY,
     answer: SimulationReport,
   })
   @MayRunAsJob()
   async simulate(
     @FleetName() name: string,
-    @Values(SCENARIO_OPTIONS) { replace, ...options }: ValuesOf<typeof SCENARIO_OPTIONS>,
+    @Values(RUN_OPTIONS) { replace, ...options }: ValuesOf<typeof RUN_OPTIONS>,
     @Body() body: Uint8Array | undefined,
     @Res({ passthrough: true }) reply: FastifyReply,
   ): Promise<unknown> {

@@ -1,8 +1,10 @@
 import { MILLISECOND_US } from '@fleet-twin/events';
+import { ServiceError } from '@fleet-twin/service-kit';
 import { Controller, Delete, Get, Inject, Param, Res } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import { setTimeout } from 'node:timers/promises';
-import { Operation } from '../http/operation';
+import { Operation, PageOperation } from '../http/operation';
+import { asPage } from '../http/page';
 import { duration, flag, Values, type ValuesOf } from '../http/parameters';
 import { cancelIfClientLeaves } from './job-reply';
 import { Jobs, JobView } from './jobs';
@@ -39,6 +41,19 @@ export class JobsController {
     ]);
     answered.abort();
     return view;
+  }
+
+  @Get('report')
+  @PageOperation({
+    summary: 'The result of a plan, or of another study, as a page with charts',
+    path: ['job'],
+  })
+  report(@Param('job') id: string, @Res({ passthrough: true }) reply: FastifyReply): string {
+    const { view, page } = this.jobs.get(id);
+    if (!page) throw new ServiceError('not-found', 'A job of this kind has no report.');
+    if (view.result === undefined)
+      throw new ServiceError('conflict', `The job has no result, as its state is ${view.state}.`);
+    return asPage(page(), reply);
   }
 
   @Delete()

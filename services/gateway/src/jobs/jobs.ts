@@ -23,6 +23,8 @@ export interface Job {
   readonly cancelling: AbortController;
   /** Never rejects. */
   readonly ended: Promise<void>;
+  /** Its result as a page, if it can be one. */
+  page?: () => string;
 }
 
 const RUNNING_MAX = 8;

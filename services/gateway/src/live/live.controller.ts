@@ -6,7 +6,7 @@ import { Body, Controller, Delete, Get, Inject, Patch, Post, Res } from '@nestjs
 import type { FastifyReply } from 'fastify';
 import { z } from 'zod';
 import { RunOutcome } from '../fleets/runs';
-import { readScenarioBody, SCENARIO_BODY, SCENARIO_OPTIONS } from '../fleets/scenario-body';
+import { readScenarioBody, RUN_OPTIONS, SCENARIO_BODY } from '../fleets/scenario-body';
 import { Operation, SocketOperation } from '../http/operation';
 import { count, FleetName, optional, replace, Values, type ValuesOf } from '../http/parameters';
 import { Jobs } from '../jobs/jobs';
@@ -17,7 +17,7 @@ const LiveEnd = LiveReport.extend({ ...RunOutcome.shape, warnings: z.array(z.str
 export type LiveEnd = z.infer<typeof LiveEnd>;
 
 const START = {
-  ...SCENARIO_OPTIONS,
+  ...RUN_OPTIONS,
   split: count('Into how many parts, each on a thread of a simulator', PARTS_MAX),
 };
 const RESIZE = {

@@ -1,10 +1,11 @@
-import { IncidentDetail, IncidentList, REPORT_POLICY, reportPage } from '@fleet-twin/analysis';
+import { IncidentDetail, IncidentList, reportPage } from '@fleet-twin/analysis';
 import { parseDuration, parseTime } from '@fleet-twin/events';
 import { AnalyticsService } from '@fleet-twin/service-kit';
 import { Controller, Get, Inject, Param, Res } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import { Catalog } from '../fleets/catalog';
 import { Operation, PageOperation } from '../http/operation';
+import { asPage } from '../http/page';
 import { count, FleetName, label, time, Values, type ValuesOf, withDefault } from '../http/parameters';
 import { Cautioned, cautionsFor } from './cautions';
 import { orderedRange } from './range';
@@ -87,8 +88,7 @@ export class IncidentsController {
       filter: query.labels.map((pair) => pair.join('=')),
       ...cautions,
     });
-    reply.type('text/html; charset=utf-8').header('content-security-policy', REPORT_POLICY);
-    return page;
+    return asPage(page, reply);
   }
 
   private async searchOf(name: string, { from, to, label: labels }: ValuesOf<typeof SEARCH>) {
