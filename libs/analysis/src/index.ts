@@ -1,4 +1,11 @@
+export { type Account, comparisonAccount, planAccount, sweepAccount } from './capacity/accounts';
+export { Comparison, prepareComparison } from './capacity/compare';
 export type { Laboratory, Watch } from './capacity/laboratory';
+export { comparisonPage, planPage, sweepPage } from './capacity/pages';
+export { Plan, preparePlan } from './capacity/plan';
+export { type Prepared, SEEDS, type StudyOptions } from './capacity/study';
+export { prepareSweep, Sweep } from './capacity/sweep';
+export { failureToRecover } from './capacity/wording';
 export type { Finding } from './incidents/describe';
 export { detailOf } from './incidents/detail';
 export { findIncidents } from './incidents/find';

@@ -1,6 +1,7 @@
 import { CONFIG_STORES } from '@fleet-twin/events';
 import { Module } from '@nestjs/common';
 import { AboutController } from './about.controller';
+import { StudiesController } from './capacity/studies.controller';
 import { Accounts } from './configs/accounts';
 import { DriftController } from './configs/drift.controller';
 import { keysController } from './configs/keys.controller';
@@ -41,6 +42,7 @@ import { v1KeysController } from './v1/keys.controller';
     FleetsController,
     SimulationController,
     RemoteRunsController,
+    StudiesController,
     EventsController,
     DeadLettersController,
     FleetQueriesController,

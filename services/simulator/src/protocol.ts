@@ -15,7 +15,7 @@ export interface ModuleRoot {
 export interface ThreadData {
   /** Without one, the thread is of a pool, and takes tasks. */
   readonly source?: ScenarioSource;
-  readonly modules: ModuleRoot | undefined;
+  readonly modules?: ModuleRoot | undefined;
   /** The memory of a `Pulse`. */
   readonly pulse: SharedArrayBuffer;
 }

@@ -18,8 +18,8 @@ const port = parentPort!;
 const reply = (message: Mishap | TaskReply) => port.postMessage(message);
 const fail = (error: Error) =>
   reply(error instanceof InputError ? { refusal: error.message } : { failure: error });
-const loadAnew = () => new Modules(root, new Pulse(pulse));
-let modules = loadAnew();
+const modulesUnder = (root: ThreadData['modules']) => new Modules(root, new Pulse(pulse));
+let modules = modulesUnder(root);
 
 async function run(source: ScenarioSource): Promise<void> {
   const host = new Host(port);
@@ -38,4 +38,8 @@ for (const event of ['unhandledRejection', 'uncaughtException'] as const)
 
 if (source) run(source).catch(fail);
 // A module may keep state, which one trial must not pass to the next.
-else port.on('message', (task: Task) => void doTask(task, (modules = loadAnew()), reply).catch(fail));
+else
+  port.on(
+    'message',
+    (task: Task) => void doTask(task, (modules = modulesUnder(task.modules)), reply).catch(fail),
+  );

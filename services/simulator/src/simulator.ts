@@ -62,7 +62,7 @@ export class Simulator extends SimulatorService implements OnModuleDestroy {
     @Inject(Patience) private readonly patience: Patience,
   ) {
     super();
-    this.pool = new TrialPool(settings.threadFile, this.modules);
+    this.pool = new TrialPool(settings.threadFile, () => this.modules);
   }
 
   async check(source: ScenarioSource): Promise<string[]> {

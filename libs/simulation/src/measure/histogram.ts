@@ -4,7 +4,7 @@ const LOG_GROWTH = Math.log(GROWTH);
 /** Enough for a hundred years of microseconds. */
 const BUCKETS = 3600;
 
-/** Durations in microseconds, kept to within half a percent in fixed memory. */
+/** Durations in microseconds, kept to within a percent in fixed memory. */
 export class Histogram {
   count = 0;
   zeros = 0;
@@ -34,6 +34,8 @@ export class Histogram {
     if (rest <= 0) return 0;
     if (rest > this.count - this.zeros - this.endless) return Infinity;
     const bucket = this.buckets.findIndex((count) => (rest -= count) <= 0);
-    return share === 1 ? this.maxUs : Math.min(this.maxUs, GROWTH ** (bucket + 0.5));
+    // Going by its rank in the bucket, a percentile differs from seed to seed as the true one does.
+    const along = 1 + (rest - 0.5) / this.buckets[bucket]!;
+    return share === 1 ? this.maxUs : Math.min(this.maxUs, GROWTH ** (bucket + along));
   }
 }

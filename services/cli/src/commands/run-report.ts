@@ -1,3 +1,4 @@
+import { failureToRecover, roughly } from '@fleet-twin/analysis';
 import { formatTime, parseTime, SECOND_US } from '@fleet-twin/events';
 import type { LiveStatus, SimulationReport } from '@fleet-twin/gateway-service';
 import { BEHIND_MS_MIN } from '../terminal/progress';
@@ -31,10 +32,11 @@ type Report = Omit<LiveStatus, 'live' | 'job'> &
 
 /** Of a run that has ended or, without an outcome, of a live one so far. */
 export function describeRun(report: Report): string[] {
-  const { cloud, http, crashes, updates, live, outcome } = report;
+  const { cloud, http, crashes, updates, live, outcome, recovery } = report;
   const faults = report.faults.filter(({ start }) => !outcome || parseTime(start) < parseTime(report.end));
   const { OK, ...failures } = http.results;
   const statuses = Object.entries(http.statusCodes).map(([code, total]) => `${count(total)} got ${code}`);
+  const lingering = recovery ? failureToRecover(recovery, report.end) : [];
   const restarts = [...crashCounts(crashes.application, crashes.kernel), counted(updates, 'update')];
   return [
     ...table([
@@ -49,15 +51,23 @@ export function describeRun(report: Report): string[] {
         'Fault',
         `${kind} hit ${counted(devices, 'device')} ${span({ start, end })}`,
       ]),
+      ...(recovery?.peakDevices ? [['Recovery', recoveryText(recovery)]] : []),
+      ...(cloud.gateway ? serviceRows('Gateway', [], cloud.gateway).slice(1) : []),
       // The queue of a live run's config service is a real one, which `timing` measures.
       ...serviceRows('Config', tallied(report.fetches), cloud.config).slice(0, live ? 1 : undefined),
       ...serviceRows('HTTP', [...statuses, ...tallied(failures)], cloud.http),
       ...(crashes.application + crashes.kernel + updates > 0 ? [['Restarts', listed(restarts)]] : []),
       ['Findings', report.findings.length > 0 ? count(report.findings.length) : 'none'],
     ]),
+    ...(lingering.length > 0 ? ['', ...lingering] : []),
     ...report.findings.flatMap((finding) => describeFinding(finding, report)),
     ...OUTCOMES[outcome ?? 'complete'],
   ];
+}
+
+function recoveryText({ peakDevices, seconds: { p50, p90, p99 } }: NonNullable<Report['recovery']>): string {
+  const times = [p50, p90, p99].map(roughly).join(', ');
+  return `${counted(peakDevices, 'device')} in trouble at worst; 50, 90 and 99% back after ${times}`;
 }
 
 function liveRows(
@@ -88,13 +98,13 @@ function serviceRows(
   outcomes: string[],
   queue: SimulationReport['cloud']['config'],
 ): string[][] {
-  const { requests, rejected, waitedShare, meanWaitMs, maxWaitMs, utilisation } = queue;
+  const { requests, rejected, shed, waitedShare, meanWaitMs, maxWaitMs, utilisation } = queue;
   if (outcomes.length === 0 && requests === 0) return [];
   return [
     [`${name} outcomes`, listed(outcomes)],
     [
       `${name} load`,
-      `${counted(requests, 'request')}, ${count(rejected)} rejected, workers ${percent(utilisation)} busy`,
+      `${counted(requests, 'request')}, ${count(rejected)} rejected, ${shed > 0 ? `${count(shed)} shed, ` : ''}workers ${percent(utilisation)} busy`,
     ],
     [
       `${name} waits`,

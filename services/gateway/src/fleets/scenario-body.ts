@@ -23,13 +23,21 @@ export const SCENARIO_BODY = {
   },
 };
 
+/** The scenario is not checked yet. */
+export function scenarioIn(
+  body: Uint8Array | undefined,
+  { file, devices, duration, seed, set, live }: Omit<ScenarioSource, 'text'>,
+): { source: ScenarioSource; warnings: string[] } {
+  const { text, warnings } = readTextFile(body ?? new Uint8Array(), file);
+  return { source: { text, file, devices, duration, seed, set, live }, warnings };
+}
+
 /** Throws an InputError that lists the scenario's mistakes. */
 export async function readScenarioBody(
   body: Uint8Array | undefined,
   options: Omit<ScenarioSource, 'text'>,
   simulator: SimulatorService,
 ): Promise<{ source: ScenarioSource; warnings: string[] }> {
-  const file = readTextFile(body ?? new Uint8Array(), options.file);
-  const source = { ...options, text: file.text };
-  return { source, warnings: [...file.warnings, ...(await simulator.check(source))] };
+  const { source, warnings } = scenarioIn(body, options);
+  return { source, warnings: [...warnings, ...(await simulator.check(source))] };
 }

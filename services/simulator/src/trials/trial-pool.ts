@@ -48,20 +48,24 @@ export class TrialPool implements Laboratory {
   /** `file` is the bundle of `simulation-thread.ts`. */
   constructor(
     private readonly file: string,
-    private readonly modules: ModuleRoot | undefined,
+    private readonly modulesOf: (source: ScenarioSource) => ModuleRoot | undefined,
     readonly threads = availableParallelism(),
   ) {}
 
   async outline(source: ScenarioSource): Promise<Outline> {
-    if (!this.modules || checkWithoutModules(source)) return outlineOf(source, refuseModule);
+    const modules = this.modulesOf(source);
+    if (!modules || checkWithoutModules(source)) return outlineOf(source, refuseModule);
     const work = { signal: new AbortController().signal, onProgress: () => undefined };
-    return (await this.onThread({ outline: source }, work)) as Outline;
+    return (await this.onThread({ outline: source, modules }, work)) as Outline;
   }
 
   async trial(order: TrialOrder, work: Work): Promise<TrialResult> {
     const leave = await this.turn(THREAD_BYTES + order.devices * DEVICE_BYTES, work.signal);
     try {
-      return (await this.onThread({ trial: order }, work)) as TrialResult;
+      return (await this.onThread(
+        { trial: order, modules: this.modulesOf(order.source) },
+        work,
+      )) as TrialResult;
     } finally {
       leave();
     }
@@ -109,7 +113,7 @@ export class TrialPool implements Laboratory {
   private async onThread(task: Task, { signal, onProgress }: Work): Promise<Outline | TrialResult> {
     signal.throwIfAborted();
     const [kept] = this.idle;
-    const thread = kept ? this.take(kept) : new TaskThread(this.file, { modules: this.modules });
+    const thread = kept ? this.take(kept) : new TaskThread(this.file, {});
     const stop = () => void thread.close();
     signal.addEventListener('abort', stop);
     try {

@@ -1,0 +1,90 @@
+import { type Metric, METRICS, type Recovery, SERVICES, type Unit } from '@fleet-twin/simulation';
+import { roughly, secondsBetween, whole } from '../wording';
+import type { Estimate } from './estimate';
+import type { Summary } from './summary';
+
+// How the figures of trials are put in words, the same in the terminal and in a report.
+
+function significant(value: number, digits: number): string {
+  return value >= 10 ** digits
+    ? whole(value)
+    : value.toLocaleString('en-US', { maximumSignificantDigits: digits });
+}
+
+export function amount(value: number, unit: Unit, digits = 3): string {
+  if (unit === 'share') return `${significant(100 * value, digits)}%`;
+  if (unit !== 'seconds') return `${significant(value, digits)}${unit === 'rate' ? '/s' : ''}`;
+  if (value >= 60) return roughly(value);
+  return value >= 1 || value === 0
+    ? `${significant(value, digits)}s`
+    : `${significant(1000 * value, digits)}ms`;
+}
+
+/** A mean with the reach of its interval. */
+export function estimateText({ metrics, seeds }: Summary, metric: Metric): string {
+  const estimate = metrics[metric];
+  const unit = METRICS[metric];
+  if (!estimate) return '-';
+  const { mean, low, high, never } = estimate;
+  if (mean === null)
+    return `${unit === 'number' ? 'no success' : 'never'}${never < seeds ? ` on ${never} of ${seeds}` : ''}`;
+  const reach = Math.max(high! - mean, mean - low!);
+  if (mean === 0 && reach > 0) return `under ${amount(reach, unit, 1)}`;
+  return `${amount(mean, unit)}${reach > 1e-9 * mean ? ` ± ${amount(reach, unit, 2)}` : ''}`;
+}
+
+/** Whether a difference is more than chance, and which way. */
+export function directionOf(difference: Estimate | undefined): 'higher' | 'lower' | undefined {
+  if (!difference) return undefined;
+  return difference.low! > 0 ? 'higher' : difference.high! < 0 ? 'lower' : undefined;
+}
+
+export function recoveredText({ recovery, seeds }: Summary): string {
+  if (!recovery) return '-';
+  const { recovered, stuck } = recovery;
+  if (recovered === seeds) return 'yes';
+  return recovered > 0 ? `on ${recovered} of ${seeds}` : stuck > 0 ? 'no' : 'not yet';
+}
+
+export const SERVICE_NAMES = { gateway: 'Gateway', config: 'Config', http: 'HTTP' };
+
+const HEADLINES = {
+  'load.peak': 'peak load',
+  retries: 'retries per success',
+  failures: 'failures',
+  'latency.p99': 'latency p99',
+  utilisation: 'utilisation',
+} as const;
+
+/** The metrics that are shown side by side, of those that any of the summaries has. */
+export function headlinesOf(summaries: readonly Summary[]): { metric: Metric; name: string }[] {
+  return [
+    ...SERVICES.flatMap((service) =>
+      Object.entries(HEADLINES).map(([key, name]) => ({
+        metric: `${service}.${key}` as Metric,
+        name: `${SERVICE_NAMES[service]} ${name}`,
+      })),
+    ),
+    ...([50, 90, 99] as const).map((share) => ({
+      metric: `recovery.p${share}` as const,
+      name: `Time until ${share}% are back`,
+    })),
+  ].filter(({ metric }) => summaries.some(({ metrics }) => metrics[metric]));
+}
+
+/** Of one run that ended at a time. Nothing if the fleet recovered. */
+export function failureToRecover(
+  { outcome, devicesLeft, devicesBefore, peakDevices, faultEnd }: Recovery,
+  end: string,
+): string[] {
+  if (outcome === 'recovered') return [];
+  const left = `${roughly(secondsBetween(faultEnd, end))} after the fault ended, ${whole(devicesLeft)} ${devicesLeft === 1 ? 'device was' : 'devices were'} still in trouble`;
+  return [
+    outcome === 'stuck'
+      ? `The fleet did not recover: ${left}, and their number was not falling.`
+      : `The fleet had not recovered when the run ended: ${left}, down from ${whole(peakDevices)}. A longer run would show whether it does.`,
+    ...(2 * devicesBefore > devicesLeft
+      ? [`${whole(devicesBefore)} were in trouble before the first fault too.`]
+      : []),
+  ];
+}
