@@ -8,6 +8,7 @@ import { Simulation } from '../simulation';
 import { type Metric, type Service, SERVICES } from './metrics';
 import type { Recovery } from './recovery';
 import { ServiceMeter, type Window } from './service-meter';
+import { type Spell, type SpellKind, Spells } from './spells';
 
 export interface TrialOrder {
   readonly source: ScenarioSource;
@@ -15,6 +16,8 @@ export interface TrialOrder {
   readonly devices: number;
   /** What happens this long from the start is left out of the metrics. */
   readonly warmUpUs: number;
+  /** Also time each device's spells of this trouble. */
+  readonly spells?: SpellKind | undefined;
 }
 
 /** A run from its start to its end, in equal steps. */
@@ -38,6 +41,8 @@ export interface TrialResult {
   readonly course: Course;
   /** The kinds of mistake that the firmware made. */
   readonly findings: readonly string[];
+  /** If they were ordered: those after the warm-up, for each device that had any. */
+  readonly spells?: readonly (readonly Spell[])[] | undefined;
 }
 
 const COURSE_STEPS_MAX = 360;
@@ -48,6 +53,7 @@ const COURSE_STEPS_US = '1s 2s 5s 10s 20s 30s 1m 2m 5m 10m 30m 1h 2h 6h 12h 1d 2
 /** Takes what a trial needs from each event, and keeps none. */
 class Meters implements Outlet {
   count = 0;
+  spells: Spells | undefined;
   readonly of: Record<Service, ServiceMeter>;
 
   constructor(window: Window, { gateway, config, http }: Scenario['cloud']) {
@@ -58,8 +64,10 @@ class Meters implements Outlet {
     };
   }
 
-  add({ fact, atUs }: DeviceEvent): void {
+  add(event: DeviceEvent): void {
+    const { fact, atUs } = event;
     this.count++;
+    this.spells?.add(event);
     if (fact.type !== 'config.fetch-ended' && fact.type !== 'http.ended') return;
     const [meter, outcome] =
       fact.type === 'http.ended' ? [this.of.http, fact.result] : [this.of.config, fact.outcome];
@@ -76,11 +84,12 @@ export class Trial extends Simulation {
   private readonly meters: Meters;
   private readonly window: Window;
 
-  constructor(scenario: Scenario, warmUpUs: number) {
+  constructor(scenario: Scenario, warmUpUs: number, spells?: SpellKind) {
     const { start: startUs, duration } = scenario;
     const everyUs = COURSE_STEPS_US.find((stepUs) => duration / stepUs <= COURSE_STEPS_MAX)!;
     const window = { startUs, fromUs: startUs + warmUpUs, endUs: startUs + duration, everyUs };
     const meters = new Meters(window, scenario.cloud);
+    meters.spells = spells && new Spells(spells, startUs);
     super(scenario, meters);
     this.meters = meters;
     this.window = window;
@@ -138,6 +147,7 @@ export class Trial extends Simulation {
         })),
       },
       findings: [...new Set(findings.map(({ kind }) => kind))],
+      spells: this.meters.spells?.since(fromUs - startUs),
     };
   }
 }

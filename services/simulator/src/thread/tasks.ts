@@ -19,12 +19,12 @@ export async function doTask(
 }
 
 async function runTrial(
-  { source, warmUpUs }: TrialOrder,
+  { source, warmUpUs, spells }: TrialOrder,
   modules: Modules,
   reply: (message: TaskReply) => void,
 ): Promise<TrialResult> {
   const { scenario } = readScenario(source, (name) => modules.load(name));
-  const trial = new Trial(scenario, warmUpUs);
+  const trial = new Trial(scenario, warmUpUs, spells);
   modules.nowUs = () => trial.clockUs;
   while (!trial.finished) {
     const untilMs = performance.now() + PROGRESS_MS;
