@@ -102,6 +102,10 @@ function courseCharts(given: readonly (readonly [name: string, course: Course])[
         points: values.map((value, step) => ({ x: step * everySeconds, y: value })),
       })),
     });
+  // Every run begins with its devices booting, which alone is not worth a chart.
+  const hasTrouble = runs.some(
+    ([, { inTrouble, faults }]) => faults.length > 0 || inTrouble.at(-1)! > 0.01 * Math.max(...inTrouble),
+  );
   const perSecond: Axis = { text: (value) => amount(value, 'number') };
   const loads = SERVICES.map((service) => {
     const title = (what: string) => `${SERVICE_NAMES[service]} ${what} a second`;
@@ -114,11 +118,14 @@ function courseCharts(given: readonly (readonly [name: string, course: Course])[
       ? over(title('requests'), perSecond, [...linesOf('successes'), ...linesOf('requests')])
       : (['requests', 'successes'] as const).map((what) => over(title(what), perSecond, linesOf(what)));
   });
-  return markup`${over(
-    'Devices in trouble',
-    { text: whole, of: 'counts' },
-    runs.map(([name, course]) => [name, course, course.inTrouble]),
-  )}
+  return markup`${
+    hasTrouble &&
+    over(
+      'Devices in trouble',
+      { text: whole, of: 'counts' },
+      runs.map(([name, course]) => [name, course, course.inTrouble]),
+    )
+  }
 ${loads}
 <p class="soft">On one seed, from the start of the run, in steps of ${roughly(runs[0]![1].everySeconds)}.${runs[0]![1].faults.length > 0 && ' Faults are shaded.'}${given.length > runs.length && ` Only the first ${runs.length} variants are drawn.`}</p>`;
 }

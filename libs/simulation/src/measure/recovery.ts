@@ -80,21 +80,21 @@ export function recoveryOf(scenario: Scenario, troubles: Troubles, nowUs: number
   const recoveries = ended.map(({ startUs, endUs }, index) => {
     const untilStep = windowEnds[index]!;
     const peakDevices = highest(levels.subarray(stepOf(startUs), untilStep));
-    const secondsUntil = (share: number) => {
-      const allowed = usual + (1 - share) * Math.max(0, peakDevices - usual);
+    const secondsUntil = (percent: number) => {
+      const allowed = usual + ((100 - percent) * Math.max(0, peakDevices - usual)) / 100;
       const relapse = levels.subarray(0, untilStep).findLastIndex((level) => level > allowed + BLIP_DEVICES);
       let step = Math.max(relapse, stepOf(endUs));
       while (step < windowEnds.at(-1)! && levels[step]! > allowed) step++;
       if (step >= windowEnds.at(-1)! && levels[step - 1]! > allowed) return null;
       return Math.max(0, step * troubles.stepUs - endUs) / SECOND_US;
     };
-    const [p50, p90, p95, p99] = [
-      secondsUntil(0.5),
-      secondsUntil(0.9),
-      secondsUntil(0.95),
-      secondsUntil(0.99),
-    ];
-    return { endUs, peakDevices, seconds: { p50, p90, p95, p99 } };
+    const seconds = {
+      p50: secondsUntil(50),
+      p90: secondsUntil(90),
+      p95: secondsUntil(95),
+      p99: secondsUntil(99),
+    };
+    return { endUs, peakDevices, seconds };
   });
 
   const { endUs, ...worst } = recoveries.reduce((a, b) =>
