@@ -17,3 +17,4 @@ export { findingNamed, findingsWithin } from './incidents/names';
 export { REPORT_POLICY } from './report/document';
 export { reportPage } from './report/page';
 export { hasCause, KINDS, labelsInWords, roughly, secondsBetween, summaryOf, toTheSecond } from './wording';
+export * from './sizing';

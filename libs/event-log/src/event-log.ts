@@ -86,9 +86,15 @@ export class OutOfStep extends Error {
   }
 }
 
+/** Of a topic that fleet-twin makes, unless KAFKA_PARTITIONS says otherwise. */
+export const KAFKA_PARTITIONS_DEFAULT = 16;
+export const KAFKA_PARTITIONS_MAX = 1024;
+
 /** The partitioned, durable log between those who produce events and those who store them. */
 export abstract class EventLog {
   abstract readonly partitions: number;
+  /** Those of its topic or, for a log that has none, those that a cluster would start with. */
+  abstract readonly kafkaPartitions: number;
   /** What this process has appended. */
   readonly appended = { records: 0, bytes: 0 };
 

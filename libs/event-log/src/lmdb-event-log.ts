@@ -7,6 +7,7 @@ import {
   ConsumerFailing,
   type Delivery,
   EventLog,
+  KAFKA_PARTITIONS_DEFAULT,
   type LogRecord,
   STORE_GROUPS,
   type StoreGroup,
@@ -28,6 +29,7 @@ export type LogLimits = typeof DEFAULT_LIMITS;
  */
 export class LmdbEventLog extends EventLog {
   readonly partitions = 64;
+  readonly kafkaPartitions = KAFKA_PARTITIONS_DEFAULT;
   private readonly limits: LogLimits;
   private readonly root: RootDatabase;
   private readonly records: Database<Uint8Array, [offset: number, partition: number]>;

@@ -3,6 +3,7 @@ export { ClickHouse } from './clickhouse';
 export { type ChangesQuery, dropConfigChanges, readConfigChanges, saveConfigChanges } from './config-changes';
 export { configArchive } from './config-archive';
 export { type DeadLetterRow, DeadLetters, readDeadLetters, saveDeadLetters } from './dead-letters';
+export { fleetBytes, INSERT_EVERY_US, type LiveCopy, type LiveCopyQuery, measureLiveCopy } from './disk-use';
 export { EventRows } from './event-rows';
 export {
   droppedFleetIds,
@@ -39,6 +40,13 @@ export { labelsInUse, type LabelUse } from './queries/labels';
 export { STATUS_NAMES } from './queries/tally';
 export { historyStamp, thinnedEvents } from './queries/thinned-events';
 export { Timing, timing, type TimingQuery } from './queries/timing';
+export {
+  type FleetPeriod,
+  sampledEvents,
+  type SampleQuery,
+  type TrafficCounts,
+  trafficCounts,
+} from './queries/traffic';
 export { trend, Trend, TREND_KINDS, type TrendQuery } from './queries/trends';
 export {
   clockUs,

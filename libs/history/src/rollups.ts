@@ -6,10 +6,11 @@ import { raw, type Sql, sql } from './sql';
 const ROLLUPS = ['device_changes', 'device_spans'];
 
 /** Each has a partition for each fleet. */
-const FLEET_TABLES = ['events', 'twin_commits', 'twin_snapshots', ...ROLLUPS];
+export const FLEET_TABLES = ['events', 'twin_commits', 'twin_snapshots', ...ROLLUPS];
 
-function draftOf(rollup: string, fleetId: number): Sql {
-  return raw(`${rollup}_draft_${fleetId}`);
+/** A table like one of those, for work on the side. It goes with the fleet. */
+export function draftOf(table: string, fleetId: number): Sql {
+  return raw(`${table}_draft_${fleetId}`);
 }
 
 /**
@@ -43,8 +44,8 @@ export async function dropFleetHistory(clickhouse: ClickHouse, fleetId: number):
     await clickhouse.command(sql`ALTER TABLE ${raw(table)} DROP PARTITION ${fleetId}`);
   }
   await dropConfigChanges(clickhouse, fleetId);
-  for (const rollup of ROLLUPS) {
-    await clickhouse.command(sql`DROP TABLE IF EXISTS ${draftOf(rollup, fleetId)} SYNC`);
+  for (const table of FLEET_TABLES) {
+    await clickhouse.command(sql`DROP TABLE IF EXISTS ${draftOf(table, fleetId)} SYNC`);
   }
 }
 

@@ -1,5 +1,11 @@
 import type { IncidentDetail, IncidentList } from '@fleet-twin/analysis';
-import { type ConfigChange, type EventJson, eventToJson, type Identity } from '@fleet-twin/events';
+import {
+  type ConfigChange,
+  type DeviceEvent,
+  type EventJson,
+  eventToJson,
+  type Identity,
+} from '@fleet-twin/events';
 import * as history from '@fleet-twin/history';
 import {
   AnalyticsService,
@@ -101,6 +107,22 @@ export class Analytics extends AnalyticsService {
 
   incident(query: IncidentsQuery, name: string, devicesMax: number): Promise<IncidentDetail> {
     return this.search.detail(query, name, devicesMax);
+  }
+
+  traffic(period: history.FleetPeriod): Promise<history.TrafficCounts> {
+    return history.trafficCounts(this.clickhouse, period);
+  }
+
+  sample(query: history.SampleQuery): Promise<DeviceEvent[]> {
+    return history.sampledEvents(this.clickhouse, query);
+  }
+
+  diskBytes(fleetId: number): Promise<number> {
+    return history.fleetBytes(this.clickhouse, fleetId);
+  }
+
+  measureLiveCopy(query: history.LiveCopyQuery, signal: AbortSignal): Promise<history.LiveCopy> {
+    return history.measureLiveCopy(this.clickhouse, query, signal);
   }
 
   configChanges(query: history.ChangesQuery): Promise<ConfigChange[]> {

@@ -1,12 +1,18 @@
 import type { Delivery } from '@fleet-twin/event-log';
-import { BatchReader, holdsChanges, type LedgerChanges, unpackChanges } from '@fleet-twin/events';
-import { ClickHouse, EventRows, saveConfigChanges } from '@fleet-twin/history';
+import {
+  BatchReader,
+  holdsChanges,
+  type LedgerChanges,
+  MILLISECOND_US,
+  unpackChanges,
+} from '@fleet-twin/events';
+import { ClickHouse, EventRows, INSERT_EVERY_US, saveConfigChanges } from '@fleet-twin/history';
 import { Consumes, DroppedFleets } from '@fleet-twin/service-kit';
 import { Controller, Inject } from '@nestjs/common';
 import { setImmediate } from 'node:timers/promises';
 
 /** Each insert makes a part that ClickHouse later has to merge. */
-const BATCHING = { bytes: 5 * 1024 * 1024, lingerMs: 2000 };
+const BATCHING = { bytes: 5 * 1024 * 1024, lingerMs: INSERT_EVERY_US / MILLISECOND_US };
 /** Bounds the memory of one insert, here and in the engine. */
 const INSERT_ROWS = 500_000;
 /** Each fleet is a partition, and ClickHouse refuses an insert into more than 100. */

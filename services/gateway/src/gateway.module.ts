@@ -29,6 +29,9 @@ import { FleetQueriesController } from './queries/fleet.controller';
 import { IncidentsController } from './queries/incidents.controller';
 import { ReplayController } from './replay/replay.controller';
 import { Replays } from './replay/replays';
+import { Gauge } from './sizing/gauge';
+import { SizingsController } from './sizing/sizings.controller';
+import { Sizings } from './sizing/sizings';
 import { Sockets } from './sockets/sockets';
 import { TwinFeedController } from './sockets/twin-feed.controller';
 import { V1DevicesController } from './v1/devices.controller';
@@ -43,6 +46,7 @@ import { v1KeysController } from './v1/keys.controller';
     SimulationController,
     RemoteRunsController,
     StudiesController,
+    SizingsController,
     EventsController,
     DeadLettersController,
     FleetQueriesController,
@@ -69,6 +73,8 @@ import { v1KeysController } from './v1/keys.controller';
     Jobs,
     LiveFleets,
     Replays,
+    Gauge,
+    Sizings,
     Sockets,
     Accounts,
     Directory,

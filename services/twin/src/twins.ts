@@ -1,3 +1,4 @@
+import type { TwinLengths } from '@fleet-twin/analysis';
 import { ClickHouse } from '@fleet-twin/history';
 import {
   DroppedFleets,
@@ -43,6 +44,21 @@ export class Twins extends TwinService {
 
   saveTimings(): Promise<void> {
     return this.times.save();
+  }
+
+  async lengths(fleetId: number, signal: AbortSignal): Promise<TwinLengths> {
+    const [ids, twins] = [new Map<number, number>(), new Map<number, number>()];
+    const count = (counts: Map<number, number>, bytes: number) =>
+      counts.set(bytes, (counts.get(bytes) ?? 0) + 1);
+    for await (const devices of this.store.devices(fleetId)) {
+      signal.throwIfAborted();
+      (await this.store.read(fleetId, devices)).forEach((stored, index) => {
+        if (!stored) return;
+        count(ids, Buffer.byteLength(devices[index]!));
+        count(twins, stored.length);
+      });
+    }
+    return { ids: [...ids], twins: [...twins] };
   }
 
   async verify(fleetId: number, work: Work): Promise<VerifyReport> {

@@ -31,6 +31,7 @@ export interface KafkaOptions {
 /** The log of a cluster: one topic, with a consumer group for each store and one for the intake. */
 export class KafkaEventLog extends EventLog {
   readonly partitions: number;
+  readonly kafkaPartitions: number;
   readonly deadLetters: KafkaDeadLetters;
   private readonly connection: KafkaConnection;
   private readonly topics: Topics;
@@ -44,7 +45,7 @@ export class KafkaEventLog extends EventLog {
     private readonly options: KafkaOptions = {},
   ) {
     super();
-    this.partitions = settings.partitions;
+    this.partitions = this.kafkaPartitions = settings.partitions;
     this.connection = new KafkaConnection(settings);
     this.topics = new Topics(this.connection);
     this.sender = new Sender(this.connection, this.connection.events);

@@ -1,5 +1,5 @@
 import type { IncidentDetail, IncidentFilter, IncidentList } from '@fleet-twin/analysis';
-import type { ConfigChange, EventJson, Identity } from '@fleet-twin/events';
+import type { ConfigChange, DeviceEvent, EventJson, Identity } from '@fleet-twin/events';
 import type {
   ChangesQuery,
   DeadLetterRow,
@@ -14,15 +14,20 @@ import type {
   EventSelection,
   EventSpan,
   EventsQuery,
+  FleetPeriod,
   FleetRecord,
   FleetSize,
   FleetState,
   LabelUse,
+  LiveCopy,
+  LiveCopyQuery,
+  SampleQuery,
   SelectedEvents,
   SelectedEventsQuery,
   StateQuery,
   Timing,
   TimingQuery,
+  TrafficCounts,
   Trend,
   TrendQuery,
 } from '@fleet-twin/history';
@@ -58,6 +63,10 @@ export abstract class AnalyticsService {
   abstract incidents(query: IncidentsQuery, limit: number): Promise<IncidentList>;
   /** By its id or rank. */
   abstract incident(query: IncidentsQuery, name: string, devicesMax: number): Promise<IncidentDetail>;
+  abstract traffic(period: FleetPeriod): Promise<TrafficCounts>;
+  abstract sample(query: SampleQuery): Promise<DeviceEvent[]>;
+  abstract diskBytes(fleetId: number): Promise<number>;
+  abstract measureLiveCopy(query: LiveCopyQuery, signal: AbortSignal): Promise<LiveCopy>;
   abstract configChanges(query: ChangesQuery): Promise<ConfigChange[]>;
   abstract dropConfigChanges(accountId: number): Promise<void>;
   abstract deadLetters(limit: number): Promise<DeadLetters>;

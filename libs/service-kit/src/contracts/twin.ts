@@ -1,3 +1,4 @@
+import type { TwinLengths } from '@fleet-twin/analysis';
 import type { TwinView } from '@fleet-twin/twin';
 import { z } from 'zod';
 import type { ErrorDetail } from '../errors';
@@ -38,6 +39,8 @@ export abstract class TwinService {
   abstract watch(fleetId: number, watcher: TwinWatcher, until: AbortSignal): void;
   /** Resolves once the history knows when each event so far became visible. */
   abstract saveTimings(): Promise<void>;
+  /** Of the stored twins and their ids. */
+  abstract lengths(fleetId: number, signal: AbortSignal): Promise<TwinLengths>;
   // These two need the log settled, and the fleet left alone until they end.
   abstract verify(fleetId: number, work: Work): Promise<VerifyReport>;
   abstract rebuild(fleetId: number, work: Work): Promise<RebuildReport>;

@@ -24,12 +24,16 @@ const ROUTES: Routes<AnalyticsService> = {
   drift: 'any',
   incidents: 'any',
   incident: 'any',
+  traffic: 'any',
+  sample: 'any',
+  diskBytes: 'any',
   configChanges: 'any',
   dropConfigChanges: 'any',
   deadLetters: 'any',
   saveDeadLetters: 'any',
   // The statements of a lost copy may still be running.
   rebuild: 'once',
+  measureLiveCopy: 'once',
   drop: 'all',
 };
 

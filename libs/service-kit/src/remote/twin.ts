@@ -1,3 +1,4 @@
+import type { TwinLengths } from '@fleet-twin/analysis';
 import type { TwinView } from '@fleet-twin/twin';
 import { once } from 'node:events';
 import {
@@ -53,6 +54,10 @@ export class RemoteTwins extends TwinService {
     await this.peers.all('twin', 'saveTimings', []);
   }
 
+  lengths(fleetId: number, signal: AbortSignal): Promise<TwinLengths> {
+    return this.peers.any('twin', 'lengths', [fleetId, signal]);
+  }
+
   verify(fleetId: number, work: Work): Promise<VerifyReport> {
     return this.peers.any('twin', 'verify', [fleetId, work]);
   }
@@ -103,7 +108,7 @@ export function twinMethods(local: TwinService, stopping: AbortSignal): Methods 
     return reason;
   };
   return {
-    ...methodsOf('twin', local, ['twin', 'saveTimings', 'verify', 'rebuild', 'drop']),
+    ...methodsOf('twin', local, ['twin', 'saveTimings', 'lengths', 'verify', 'rebuild', 'drop']),
     'twin.watch': watch,
   };
 }

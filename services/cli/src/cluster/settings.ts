@@ -1,4 +1,4 @@
-import type { KafkaSettings } from '@fleet-twin/event-log';
+import { KAFKA_PARTITIONS_DEFAULT, KAFKA_PARTITIONS_MAX, type KafkaSettings } from '@fleet-twin/event-log';
 import {
   formatDuration,
   InputError,
@@ -98,7 +98,9 @@ function kafkaSettings(env: Environment, prefix: string): KafkaSettings {
     brokers: setting(env, 'KAFKA_BROKERS', readBrokers)!,
     mechanism: given,
     prefix,
-    partitions: setting(env, 'KAFKA_PARTITIONS', (text) => readInteger(text, 1, 1024)) ?? 16,
+    partitions:
+      setting(env, 'KAFKA_PARTITIONS', (text) => readInteger(text, 1, KAFKA_PARTITIONS_MAX)) ??
+      KAFKA_PARTITIONS_DEFAULT,
     replicas: setting(env, 'KAFKA_REPLICAS', (text) => readInteger(text, 1, 16)),
     sessionTimeoutMs: setting(env, 'KAFKA_SESSION_TIMEOUT', readSessionMs) ?? 10_000,
   };

@@ -1,14 +1,24 @@
+import { Sizing } from '@fleet-twin/analysis';
 import { BATCH_MEDIA_TYPE, InputError, quote } from '@fleet-twin/events';
 import { Body, Controller, Inject, Param, Post } from '@nestjs/common';
 import { z } from 'zod';
 import { readRunChanges, RunChanges } from '../configs/change-schemas';
 import { openApiSchema, Operation } from '../http/operation';
-import { choice, FleetName, optional, replace, Values, type ValuesOf, withDefault } from '../http/parameters';
+import {
+  choice,
+  FleetName,
+  optional,
+  replace,
+  time,
+  Values,
+  type ValuesOf,
+  withDefault,
+} from '../http/parameters';
 import { readPackedBody } from '../ingest/packed-body';
 import { RemoteRuns, RUN_ENDS } from './remote-runs';
 import { RunOutcome } from './runs';
 
-const OpenedRun = z.object({ run: z.string().describe('Also the id of its job') });
+export const OpenedRun = z.object({ run: z.string().describe('Also the id of its job') });
 export type OpenedRun = z.infer<typeof OpenedRun>;
 
 const Appended = z.object({ events: z.int() });
@@ -22,7 +32,11 @@ const START = { replace };
 const APPEND = {
   share: withDefault(optional('How far the run has come, from 0 to 1', readShare, { type: 'number' }), 0),
 };
-const END = { as: withDefault(choice('A run that failed leaves no fleet', RUN_ENDS), 'finished') };
+const END = {
+  as: withDefault(choice('A run that failed leaves no fleet', RUN_ENDS), 'finished'),
+  from: time('For a sizing, with `to`: when the run began'),
+  to: time('When it ended'),
+};
 
 @Controller('api')
 export class RemoteRunsController {
@@ -66,13 +80,14 @@ export class RemoteRunsController {
       description: 'What the run did to its configs',
       content: { 'application/json': { schema: openApiSchema(RunChanges) } },
     },
-    answer: RunOutcome,
+    answer: z.union([RunOutcome, Sizing]),
   })
   end(
     @Param('run') id: string,
-    @Values(END) query: ValuesOf<typeof END>,
+    @Values(END) { as, from, to }: ValuesOf<typeof END>,
     @Body() body: Buffer | undefined,
   ): Promise<unknown> {
-    return this.runs.end(id, query.as, body?.length ? readRunChanges(body) : []);
+    const period = from === undefined || to === undefined ? undefined : { fromUs: from, toUs: to };
+    return this.runs.end(id, as, body?.length ? readRunChanges(body) : [], period);
   }
 }

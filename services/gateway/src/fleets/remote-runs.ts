@@ -1,3 +1,4 @@
+import type { Period } from '@fleet-twin/analysis';
 import { EventLog } from '@fleet-twin/event-log';
 import {
   BatchPartitioner,
@@ -13,7 +14,7 @@ import { EventEmitter, once } from 'node:events';
 import { resultOf } from '../jobs/job-reply';
 import { Gateways } from '../jobs/gateways';
 import type { Job } from '../jobs/jobs';
-import { Runs } from './runs';
+import { type Producer, Runs } from './runs';
 
 export const RUN_ENDS = ['finished', 'stopped', 'failed'] as const;
 export type RunEnding = (typeof RUN_ENDS)[number];
@@ -22,12 +23,12 @@ export type RunEnding = (typeof RUN_ENDS)[number];
 const SILENCE_MS = 60_000;
 
 interface OpenRun {
-  readonly name: string;
+  readonly name: string | undefined;
   readonly job: Job;
   readonly fleetId: number;
   readonly work: Work;
   readonly silence: NodeJS.Timeout;
-  readonly end: (ending: RunEnding, changes?: readonly ConfigChange[]) => void;
+  readonly end: (ending: RunEnding, changes?: readonly ConfigChange[], period?: Period) => void;
   readonly appends: Set<Promise<unknown>>;
   events: number;
 }
@@ -45,9 +46,14 @@ export class RemoteRuns {
   ) {}
 
   /** Resolves with the id of the run, which is also that of its job, once the fleet can take events. */
-  async start(name: string, replace: boolean): Promise<string> {
+  start(name: string, replace: boolean): Promise<string> {
+    return this.startIn((produce) => this.runs.start(name, replace, produce), name);
+  }
+
+  /** As `start`, in a job that `begin` makes around the client's part. */
+  async startIn(begin: (produce: Producer) => Job, name?: string): Promise<string> {
     const signals = new EventEmitter();
-    const job: Job = this.runs.start(name, replace, async (fleetId, work) => {
+    const job: Job = begin(async (fleetId, work) => {
       const ended = once(signals, 'end') as Promise<Parameters<OpenRun['end']>>;
       const end: OpenRun['end'] = (...how) => signals.emit('end', ...how);
       const silence = setTimeout(
@@ -60,12 +66,12 @@ export class RemoteRuns {
       if (work.signal.aborted) end('stopped');
       work.signal.addEventListener('abort', () => end('stopped'));
 
-      const [ending, changes] = await ended;
+      const [ending, changes, period] = await ended;
       clearTimeout(silence);
       this.open.delete(job.view.job);
       await Promise.allSettled(run.appends);
       if (ending === 'failed') throw new InputError('The client gave up on its run.');
-      return { report: {}, finished: ending === 'finished', changes };
+      return { report: {}, finished: ending === 'finished', changes, period };
     });
     await Promise.race([once(signals, 'open'), resultOf(job)]);
     return job.view.job;
@@ -85,9 +91,14 @@ export class RemoteRuns {
   }
 
   /** Resolves with the RunOutcome, once the fleet can be queried. */
-  async end(id: string, ending: RunEnding, changes: readonly ConfigChange[] = []): Promise<unknown> {
+  async end(
+    id: string,
+    ending: RunEnding,
+    changes: readonly ConfigChange[] = [],
+    period?: Period,
+  ): Promise<unknown> {
     const { name, job, end } = this.get(id);
-    end(ending, changes);
+    end(ending, changes, period);
     if (ending !== 'failed') return resultOf(job);
     await job.ended;
     return { fleet: name, outcome: 'discarded' };

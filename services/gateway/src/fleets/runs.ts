@@ -1,3 +1,4 @@
+import type { Period } from '@fleet-twin/analysis';
 import { EventLog } from '@fleet-twin/event-log';
 import { type ConfigChange, InputError, packChanges, quote } from '@fleet-twin/events';
 import type { FleetRecord } from '@fleet-twin/history';
@@ -25,7 +26,7 @@ export type RunOutcome = z.infer<typeof RunOutcome>;
 export type Producer = (
   fleetId: number,
   work: Work,
-) => Promise<{ report: object; finished: boolean; changes?: readonly ConfigChange[] }>;
+) => Promise<{ report: object; finished: boolean; changes?: readonly ConfigChange[]; period?: Period }>;
 
 /** The life of a fleet that a simulation writes, wherever the simulation runs. */
 @Injectable()

@@ -1,0 +1,97 @@
+import { MILLISECOND_US, SECOND_US } from '@fleet-twin/events';
+import type { ClickHouse } from './clickhouse';
+import { isSampled, type SampleQuery } from './queries/traffic';
+import { draftOf, FLEET_TABLES } from './rollups';
+import { joined, raw, type Sql, sql } from './sql';
+
+export interface TableSize {
+  readonly table: string;
+  readonly rows: number;
+  readonly bytes: number;
+}
+
+export interface LiveCopyQuery extends SampleQuery {
+  /** The fleet whose deletion removes the copy, if this process dies first. */
+  readonly ownerId: number;
+  readonly sendEveryUs: number;
+}
+
+export interface LiveCopy {
+  readonly events: number;
+  readonly tables: TableSize[];
+  readonly sendings: TableSize;
+}
+
+/** How long the recorder lets a live feed's events gather. */
+export const INSERT_EVERY_US = 2 * SECOND_US;
+const SENDINGS = 50_000;
+
+function partsOf(condition: Sql): Sql {
+  return sql`SELECT sum(rows) AS rows, sum(bytes_on_disk) AS bytes FROM system.parts
+    WHERE database = currentDatabase() AND active AND ${condition}`;
+}
+
+/** Of a fleet's parts as they are, merged or not. */
+export async function fleetBytes(clickhouse: ClickHouse, fleetId: number): Promise<number> {
+  const tables = joined(
+    FLEET_TABLES.map((table) => sql`${table}`),
+    ', ',
+  );
+  const [parts] = await clickhouse.rows<TableSize>(
+    partsOf(sql`table IN (${tables}) AND partition = ${String(fleetId)}`),
+  );
+  return parts!.bytes;
+}
+
+/** A moment within the step after that of a time, the same for the whole step. A timer never fires on the dot. */
+function stepAfter(timeUs: Sql, stepUs: number, grainUs: number): Sql {
+  const step = sql`intDiv(${timeUs}, ${stepUs})`;
+  const lateUs = sql`cityHash64(${step}) % ${Math.ceil(stepUs / grainUs)} * ${grainUs}`;
+  return sql`fromUnixTimestamp64Micro(toInt64((${step} + 1) * ${stepUs} + ${lateUs}), 'UTC')`;
+}
+
+/**
+ * What a sample takes once it is merged, had it come from a live feed. A run in virtual time gives 100,000
+ * events the same `sent_at` and `stored_at`, which then take almost nothing. The copy leaves the fleet as it is.
+ */
+export async function measureLiveCopy(
+  clickhouse: ClickHouse,
+  query: LiveCopyQuery,
+  signal: AbortSignal,
+): Promise<LiveCopy> {
+  const { ownerId, sendEveryUs } = query;
+  const merged = async (table: string, rows: Sql): Promise<TableSize> => {
+    signal.throwIfAborted();
+    const draft = draftOf(table, ownerId);
+    await clickhouse.command(sql`CREATE OR REPLACE TABLE ${draft} AS ${raw(table)}`);
+    // A small part has another layout than those that hold nearly all of a large table.
+    await clickhouse.command(
+      sql`ALTER TABLE ${draft} MODIFY SETTING min_bytes_for_wide_part = 0, fsync_after_insert = 0,
+        fsync_part_directory = 0, min_rows_to_fsync_after_merge = 0`,
+    );
+    await clickhouse.command(sql`INSERT INTO ${draft} ${rows}`);
+    await clickhouse.command(sql`OPTIMIZE TABLE ${draft} FINAL`);
+    const [parts] = await clickhouse.rows<TableSize>(partsOf(sql`table = ${draft.text}`));
+    return { ...parts!, table };
+  };
+
+  const atUs = sql`toUnixTimestamp64Micro(at)`;
+  const events = await merged(
+    'events',
+    sql`SELECT * REPLACE (
+        ${stepAfter(atUs, sendEveryUs, MILLISECOND_US)} AS sent_at, ${stepAfter(atUs, INSERT_EVERY_US, 1)} AS stored_at
+      ) FROM events WHERE ${isSampled(query)} ORDER BY device, boot, seq LIMIT ${query.eventsMax}`,
+  );
+  const changes = await merged(
+    'device_changes',
+    sql`SELECT * FROM device_changes WHERE fleet_id = ${query.fleetId}
+      AND (device, boot, seq) IN (SELECT device, boot, seq FROM ${draftOf('events', ownerId)})`,
+  );
+  const sentUs = sql`${query.fromUs} + number * ${sendEveryUs}`;
+  const sendings = await merged(
+    'twin_commits',
+    sql`SELECT ${query.fleetId}, ${stepAfter(sentUs, sendEveryUs, MILLISECOND_US)},
+      ${stepAfter(sql`${sentUs} + ${SENDINGS * sendEveryUs}`, sendEveryUs, MILLISECOND_US)} FROM numbers(${SENDINGS})`,
+  );
+  return { events: events.rows, tables: [events, changes], sendings };
+}

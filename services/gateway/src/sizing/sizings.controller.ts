@@ -1,0 +1,96 @@
+import { Sizing } from '@fleet-twin/analysis';
+import { KAFKA_PARTITIONS_MAX } from '@fleet-twin/event-log';
+import { DAY_US, formatDuration, MILLISECOND_US, parseTime } from '@fleet-twin/events';
+import { SimulatorService } from '@fleet-twin/service-kit';
+import { Body, Controller, Inject, Post, Res } from '@nestjs/common';
+import type { FastifyReply } from 'fastify';
+import { RemoteRuns } from '../fleets/remote-runs';
+import { OpenedRun } from '../fleets/remote-runs.controller';
+import { readScenarioBody, SCENARIO_BODY, SCENARIO_OPTIONS } from '../fleets/scenario-body';
+import { Operation } from '../http/operation';
+import { count, duration, FleetName, Values, type ValuesOf } from '../http/parameters';
+import { jobReply, MayRunAsJob } from '../jobs/job-reply';
+import { type SizingRequest, Sizings } from './sizings';
+
+const FOR_DEVICES_MAX = 1_000_000_000;
+const RETENTION_US = 30 * DAY_US;
+/** That of a live simulation. */
+const SEND_EVERY_US = 50 * MILLISECOND_US;
+
+const TARGET = {
+  forDevices: count('Extrapolate to a fleet of this size', FOR_DEVICES_MAX),
+  retention: duration(`How long the history keeps events. By default ${formatDuration(RETENTION_US)}`),
+  partitions: count("Of the topic. By default the cluster's, or those of a new one", KAFKA_PARTITIONS_MAX),
+  sendEvery: duration(`How long the producer gathers events. By default ${formatDuration(SEND_EVERY_US)}`),
+};
+const { replace: _, ...SOURCE } = SCENARIO_OPTIONS;
+const OF_SCENARIO = { ...SOURCE, ...TARGET };
+const OF_RUN = { file: SCENARIO_OPTIONS.file, ...TARGET };
+
+function requestOf({ forDevices, retention, partitions, sendEvery }: ValuesOf<typeof TARGET>): SizingRequest {
+  return {
+    devices: forDevices,
+    partitions,
+    retentionUs: retention ?? RETENTION_US,
+    sendEveryUs: sendEvery ?? SEND_EVERY_US,
+  };
+}
+
+@Controller('api')
+export class SizingsController {
+  constructor(
+    @Inject(Sizings) private readonly sizings: Sizings,
+    @Inject(RemoteRuns) private readonly remoteRuns: RemoteRuns,
+    @Inject(SimulatorService) private readonly simulator: SimulatorService,
+  ) {}
+
+  @Post('sizings')
+  @Operation({
+    summary: 'Size Kafka, Redis and ClickHouse for a scenario, by running it',
+    query: OF_SCENARIO,
+    body: SCENARIO_BODY,
+    answer: Sizing,
+  })
+  @MayRunAsJob()
+  async ofScenario(
+    @Values(SOURCE) options: ValuesOf<typeof SOURCE>,
+    @Values(TARGET) target: ValuesOf<typeof TARGET>,
+    @Body() body: Uint8Array | undefined,
+    @Res({ passthrough: true }) reply: FastifyReply,
+  ): Promise<unknown> {
+    const { source, warnings } = await readScenarioBody(body, options, this.simulator);
+    const job = this.sizings.ofScenario(requestOf(target), async (fleetId, work) => {
+      const { report, finished } = await this.simulator.run(fleetId, source, work);
+      const period = { fromUs: parseTime(report.start), toUs: parseTime(report.end) };
+      return finished ? { file: source.file, period, warnings } : undefined;
+    });
+    return jobReply(job, reply);
+  }
+
+  @Post('sizings/runs')
+  @Operation({
+    summary: 'Open a run for a simulation that the client runs itself. Its end answers with the sizing',
+    query: OF_RUN,
+    answer: OpenedRun,
+  })
+  async ofRun(@Values(OF_RUN) query: ValuesOf<typeof OF_RUN>): Promise<OpenedRun> {
+    const run = await this.remoteRuns.startIn((produce) =>
+      this.sizings.ofScenario(requestOf(query), async (fleetId, work) => {
+        const { finished, period } = await produce(fleetId, work);
+        return finished ? { file: query.file, period, warnings: [] } : undefined;
+      }),
+    );
+    return { run };
+  }
+
+  @Post('fleets/:fleet/sizing')
+  @Operation({ summary: 'Size them for a stored fleet', path: ['fleet'], query: TARGET, answer: Sizing })
+  @MayRunAsJob()
+  async ofFleet(
+    @FleetName() name: string,
+    @Values(TARGET) target: ValuesOf<typeof TARGET>,
+    @Res({ passthrough: true }) reply: FastifyReply,
+  ): Promise<unknown> {
+    return jobReply(await this.sizings.ofFleet(requestOf(target), name), reply);
+  }
+}
