@@ -153,7 +153,7 @@ function kafkaFigures({ log, drain, phases, target, scale, perDay }: Known): Siz
     bulkBytesPerEvent: measured(
       bulk.valueBytes / bulk.events,
       'bytes/event',
-      'the same events in one sending, as in an import',
+      'the same events in one sending, device by device',
     ),
     bytesPerDay: extrapolated(aDay(live), 'bytes/day', "a day's events, packed and framed, for each replica"),
     jsonBytesPerDay: extrapolated(

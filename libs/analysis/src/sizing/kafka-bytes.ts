@@ -25,7 +25,7 @@ export interface LogCosts {
   readonly live: LogCost;
   /** Those of the live feed that had events. */
   readonly sendings: number;
-  /** All of the sample in one sending, as from a run in virtual time or an import. */
+  /** All of the sample in one sending, which a run in virtual time comes near. */
   readonly bulk: LogCost;
   /** One keyed JSON record for each event, as from another producer. */
   readonly json: LogCost;

@@ -30,7 +30,7 @@ export const SizingFigures = z.object({
       recordsPerSecond: figure('Records, live'),
       valueBytesPerEvent: figure('Packed, live'),
       framingBytesPerEvent: figure("Kafka's framing, live"),
-      bulkBytesPerEvent: figure('Packed, in bulk'),
+      bulkBytesPerEvent: figure('Packed, at best'),
       bytesPerDay: figure('A day, live'),
       jsonBytesPerDay: figure('A day more, if fed as JSON'),
     })

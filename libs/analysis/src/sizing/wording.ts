@@ -5,7 +5,7 @@ import { type Figure, type Sizing, SizingFigures } from './sizing';
 
 const BYTE_UNITS = ['B', 'kB', 'MB', 'GB', 'TB', 'PB'];
 
-function digits(value: number): string {
+export function digits(value: number): string {
   return value >= 100 ? whole(value) : String(Number(value.toPrecision(3)));
 }
 
@@ -22,6 +22,7 @@ export function figureInWords({ value, unit }: Figure): string {
 }
 
 export interface SizingSection {
+  readonly part: string;
   readonly title: string;
   readonly rows: readonly { readonly title: string; readonly figure: Figure }[];
 }
@@ -34,7 +35,7 @@ export function sizingSections(sizing: Sizing): SizingSection[] {
       title: description!,
       figure: figures[name]!,
     }));
-    return { title: description!, rows };
+    return { part, title: description!, rows };
   });
 }
 
