@@ -11,27 +11,42 @@ import { progressLine } from '../terminal/progress';
 /** The gateway knows the fleet, and deals the events out to its own partitions. */
 const DESTINATION = { fleetId: 0, partitions: 1 };
 
-/** Runs a scenario that names the user's own firmware in this process, and sends its events. No server runs that code. */
+export interface RunTaker {
+  /** Of the route that opens the run. */
+  readonly url: string;
+  /** Looks after the run's job while the server finishes it. */
+  readonly whileEnding?: (api: Api, job: string) => Promise<unknown>;
+}
+
 export async function simulateHere(
   context: Context,
   source: ScenarioSource,
   directory: string,
   { fleet, replace }: { readonly fleet: string; readonly replace?: boolean },
 ): Promise<SimulationReport> {
+  const url = urlOf(['fleets', fleet, 'runs'], { replace });
+  const { answer, report, warnings } = await runHere<RunOutcome>(context, source, directory, { url });
+  return { ...answer, ...report, warnings };
+}
+
+/** Runs a scenario that names the user's own firmware in this process, and sends its events. No server runs that code. */
+export async function runHere<Answer>(
+  context: Context,
+  source: ScenarioSource,
+  directory: string,
+  { url, whileEnding }: RunTaker,
+): Promise<{ answer: Answer; report: RunEnd['report']; warnings: string[] }> {
   const { RunThread } = await import('@fleet-twin/simulator-service');
   const thread = new RunThread(SIMULATION_THREAD_FILE, source, { directory, confined: false });
   try {
     const { warnings } = await thread.opened();
     warn(...warnings);
     const api = await context.api();
-    const { run } = await api.send<OpenedRun>({
-      method: 'POST',
-      url: urlOf(['fleets', fleet, 'runs'], { replace }),
-    });
-    const end = (as: string, changes: RunEnd['changes'] = []) =>
-      api.send<RunOutcome>({
+    const { run } = await api.send<OpenedRun>({ method: 'POST', url });
+    const end = (as: string, { report, changes = [] }: Partial<RunEnd> = {}) =>
+      api.send<Answer>({
         method: 'POST',
-        url: urlOf(['runs', run, 'end'], { as }),
+        url: urlOf(['runs', run, 'end'], { as, from: report?.start, to: report?.end }),
         body: Buffer.from(JSON.stringify(changes)),
       });
     let share = 0;
@@ -42,13 +57,14 @@ export async function simulateHere(
       share = progress.share;
       showProgress(progress);
     };
-    const { report, finished, changes } = await thread
+    const ran = await thread
       .run(DESTINATION, (batches) => send(api, run, batches, share), { signal: context.signal, onProgress })
       .catch(async (error: unknown) => {
         await end(error instanceof InputError ? 'failed' : 'stopped').catch(() => undefined);
         throw error;
       });
-    return { ...(await end(finished ? 'finished' : 'stopped', changes)), ...report, warnings };
+    const [answer] = await Promise.all([end(ran.finished ? 'finished' : 'stopped', ran), whileEnding?.(api, run)]);
+    return { answer, report: ran.report, warnings };
   } finally {
     await thread.close();
   }

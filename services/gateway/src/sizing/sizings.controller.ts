@@ -1,15 +1,15 @@
-import { Sizing } from '@fleet-twin/analysis';
+import { Sizing, sizingPage } from '@fleet-twin/analysis';
 import { KAFKA_PARTITIONS_MAX } from '@fleet-twin/event-log';
 import { DAY_US, formatDuration, MILLISECOND_US, parseTime } from '@fleet-twin/events';
 import { SimulatorService } from '@fleet-twin/service-kit';
 import { Body, Controller, Inject, Post, Res } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
+import { AnswersAsStudy, studyReply } from '../capacity/study-reply';
 import { RemoteRuns } from '../fleets/remote-runs';
 import { OpenedRun } from '../fleets/remote-runs.controller';
 import { readScenarioBody, SCENARIO_BODY, SCENARIO_OPTIONS } from '../fleets/scenario-body';
 import { Operation } from '../http/operation';
 import { count, duration, FleetName, Values, type ValuesOf } from '../http/parameters';
-import { jobReply, MayRunAsJob } from '../jobs/job-reply';
 import { type SizingRequest, Sizings } from './sizings';
 
 const FOR_DEVICES_MAX = 1_000_000_000;
@@ -23,8 +23,7 @@ const TARGET = {
   partitions: count("Of the topic. By default the cluster's, or those of a new one", KAFKA_PARTITIONS_MAX),
   sendEvery: duration(`How long the producer gathers events. By default ${formatDuration(SEND_EVERY_US)}`),
 };
-const { replace: _, ...SOURCE } = SCENARIO_OPTIONS;
-const OF_SCENARIO = { ...SOURCE, ...TARGET };
+const OF_SCENARIO = { ...SCENARIO_OPTIONS, ...TARGET };
 const OF_RUN = { file: SCENARIO_OPTIONS.file, ...TARGET };
 
 function requestOf({ forDevices, retention, partitions, sendEvery }: ValuesOf<typeof TARGET>): SizingRequest {
@@ -51,9 +50,9 @@ export class SizingsController {
     body: SCENARIO_BODY,
     answer: Sizing,
   })
-  @MayRunAsJob()
+  @AnswersAsStudy()
   async ofScenario(
-    @Values(SOURCE) options: ValuesOf<typeof SOURCE>,
+    @Values(SCENARIO_OPTIONS) options: ValuesOf<typeof SCENARIO_OPTIONS>,
     @Values(TARGET) target: ValuesOf<typeof TARGET>,
     @Body() body: Uint8Array | undefined,
     @Res({ passthrough: true }) reply: FastifyReply,
@@ -64,7 +63,7 @@ export class SizingsController {
       const period = { fromUs: parseTime(report.start), toUs: parseTime(report.end) };
       return finished ? { file: source.file, period, warnings } : undefined;
     });
-    return jobReply(job, reply);
+    return studyReply(job, sizingPage, reply);
   }
 
   @Post('sizings/runs')
@@ -74,23 +73,25 @@ export class SizingsController {
     answer: OpenedRun,
   })
   async ofRun(@Values(OF_RUN) query: ValuesOf<typeof OF_RUN>): Promise<OpenedRun> {
-    const run = await this.remoteRuns.startIn((produce) =>
-      this.sizings.ofScenario(requestOf(query), async (fleetId, work) => {
+    const run = await this.remoteRuns.startIn((produce) => {
+      const job = this.sizings.ofScenario(requestOf(query), async (fleetId, work) => {
         const { finished, period } = await produce(fleetId, work);
         return finished ? { file: query.file, period, warnings: [] } : undefined;
-      }),
-    );
+      });
+      job.page = () => sizingPage(job.view.result as Sizing);
+      return job;
+    });
     return { run };
   }
 
   @Post('fleets/:fleet/sizing')
   @Operation({ summary: 'Size them for a stored fleet', path: ['fleet'], query: TARGET, answer: Sizing })
-  @MayRunAsJob()
+  @AnswersAsStudy()
   async ofFleet(
     @FleetName() name: string,
     @Values(TARGET) target: ValuesOf<typeof TARGET>,
     @Res({ passthrough: true }) reply: FastifyReply,
   ): Promise<unknown> {
-    return jobReply(await this.sizings.ofFleet(requestOf(target), name), reply);
+    return studyReply(await this.sizings.ofFleet(requestOf(target), name), sizingPage, reply);
   }
 }
