@@ -69,7 +69,9 @@ async function check(url: string, settings: Record<string, string>, kafkaDirecto
   let diskBytes = 0;
   for (const table of ['events', 'device_changes', 'device_spans', 'twin_commits']) {
     await query(`OPTIMIZE TABLE ${table} FINAL`);
-    diskBytes += await query(`SELECT sum(bytes_on_disk) FROM system.parts WHERE active AND table = '${table}'`);
+    diskBytes += await query(
+      `SELECT sum(bytes_on_disk) FROM system.parts WHERE active AND table = '${table}'`,
+    );
   }
   const found = diskBytes / live.events;
   compare('ClickHouse, bytes an event', clickhouse.bytesPerDay.value / events.perDay.value, found);
@@ -84,7 +86,11 @@ async function check(url: string, settings: Record<string, string>, kafkaDirecto
     const sized = await ask<Sizing>('size', SCENARIO, ...MANY);
     const empty = await usedMemory();
     await ask('simulate', SCENARIO, '--fleet', 'many', ...MANY);
-    compare(`Redis, bytes for ${whole(sized.devices)} twins`, sized.redis.bytes.value, (await usedMemory()) - empty);
+    compare(
+      `Redis, bytes for ${whole(sized.devices)} twins`,
+      sized.redis.bytes.value,
+      (await usedMemory()) - empty,
+    );
     const rates = [kafka, sized.kafka].map((figures) => whole(figures.partitionEventsPerSecond.value));
     console.log(`  One partition carried ${rates.join(' and ')} events a second.`);
   } finally {

@@ -26,15 +26,21 @@ beforeAll(async () => {
 });
 
 async function startLongSizing() {
-  const { job } = await server.post('sizings', scenario('config-poller', 100, '1000d'), AS_JOB);
+  const { job } = await server.post('sizings', scenario('config-poller', 100, '300d'), AS_JOB);
   await until(async () => (await server.get(`jobs/${job}`)).progress.events > 0);
   return job;
 }
 
-it.each([1, 20, 63, 64, 8200, 600_000])('frames a value of %d bytes as the Kafka client does', async (bytes) => {
-  const record = encodeRecord({ key: null, ...marked('live', { partition: 0, value: Buffer.alloc(bytes) }) });
-  expect(bytes + framingBytes(bytes)).toBe((await RecordBatch({ records: [record] })).buffer.length);
-});
+it.each([1, 20, 63, 64, 8200, 600_000])(
+  'frames a value of %d bytes as the Kafka client does',
+  async (bytes) => {
+    const record = encodeRecord({
+      key: null,
+      ...marked('live', { partition: 0, value: Buffer.alloc(bytes) }),
+    });
+    expect(bytes + framingBytes(bytes)).toBe((await RecordBatch({ records: [record] })).buffer.length);
+  },
+);
 
 it('measures the rates of the events that the scenario makes', async () => {
   const { job } = await server.post('sizings?retention=2d', POLLERS, AS_JOB);
@@ -59,7 +65,9 @@ it('measures the rates of the events that the scenario makes', async () => {
   // LTE-M takes two seconds or more to attach, and as long again for its handshake.
   expect(bootSeconds).toBeGreaterThanOrEqual(4);
   expect(bootSeconds).toBeLessThan(120);
-  expect(events.perDay.value).toBe(Math.round((steady.length * 86_400) / (Math.max(...steady) + 1 - bootSeconds)));
+  expect(events.perDay.value).toBe(
+    Math.round((steady.length * 86_400) / (Math.max(...steady) + 1 - bootSeconds)),
+  );
   // So few devices hardly ever share a batch, and each has a header and an id.
   expect(kafka.valueBytesPerEvent.value).toBeGreaterThan(1.5 * kafka.bulkBytesPerEvent.value);
   expect(clickhouse.retainedBytes.value).toBe(2 * clickhouse.bytesPerDay.value);
@@ -91,13 +99,16 @@ it("sizes the user's own firmware, as a table and a page", async () => {
   );
   const file = workspace.write('own.yaml', scenario('beat.js', 3, '10m'));
   const { code, stdout } = await workspace.run('size', file, '--set', 'duration=20m', '--report', 'own.html');
-  expect([code, stdout]).toEqual([0, expect.stringMatching(/^Sized for 3 devices, from \d+ events of 3 in 20m/)]);
+  expect([code, stdout]).toEqual([
+    0,
+    expect.stringMatching(/^Sized for 3 devices, from \d+ events of 3 in 20m/),
+  ]);
   expect(stdout).toMatch(/Redis's cost for each +[\d.]+ B +extrapolated +not measured/);
   expect(readFileSync(join(workspace.directory, 'own.html'), 'utf8')).toContain('Sizing for own.yaml');
 });
 
 it.each([
-  ['sizings?devices=2000000&duration=1000d', 400, /about [\d,]+ events/],
+  ['sizings?devices=2000000&duration=300d', 400, /about [\d,]+ events/],
   ['sizings?forDevices=0', 400, /^forDevices/],
   ['sizings?retention=30', 400, /^retention: "30" has no unit/],
   ['fleets/kep/sizing', 404, /no fleet "kep"/],

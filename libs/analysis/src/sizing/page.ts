@@ -69,7 +69,8 @@ ${tiles([
   tile('ClickHouse', clickhouse.bytesPerDay),
 ])}
 ${sizingSections(sizing).map(
-  ({ part, title: name, rows }) => markup`<h2>${name}</h2>\n${figureTable('Figure', rows)}\n${charts[part]}\n`,
+  ({ part, title: name, rows }) =>
+    markup`<h2>${name}</h2>\n${figureTable('Figure', rows)}\n${charts[part]}\n`,
 )}`;
   return htmlDocument(title, body, 'A kB is 1,000 bytes.');
 }

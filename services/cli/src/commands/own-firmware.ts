@@ -63,7 +63,10 @@ export async function runHere<Answer>(
         await end(error instanceof InputError ? 'failed' : 'stopped').catch(() => undefined);
         throw error;
       });
-    const [answer] = await Promise.all([end(ran.finished ? 'finished' : 'stopped', ran), whileEnding?.(api, run)]);
+    const [answer] = await Promise.all([
+      end(ran.finished ? 'finished' : 'stopped', ran),
+      whileEnding?.(api, run),
+    ]);
     return { answer, report: ran.report, warnings };
   } finally {
     await thread.close();

@@ -2,6 +2,7 @@ import { SEEDS } from '@fleet-twin/analysis';
 import type { Command } from 'commander';
 import { changingScenario, repeatable, type WithContext } from '../../options';
 import { reportOption } from './report-file';
+import { addSizeCommand } from './size';
 import { compare, type CompareOptions, plan, type PlanOptions, sweep, type SweepOptions } from './studies';
 
 const FILE = 'a YAML or JSON scenario, or the name of an example';
@@ -56,4 +57,6 @@ export function addCapacityCommands(program: Command, withContext: WithContext):
   ).action((files: string[], options: CompareOptions) =>
     withContext((context) => compare(context, files, options)),
   );
+
+  addSizeCommand(program, withContext);
 }

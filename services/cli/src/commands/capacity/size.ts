@@ -51,7 +51,9 @@ function targetQuery({ forDevices, retention, partitions, sendEvery }: SizeOptio
 }
 
 async function sizeFleet(context: Context, fleet: string, options: SizeOptions): Promise<Sizing> {
-  const change = (['devices', 'duration', 'seed', 'set'] as const).find((name) => options[name] !== undefined);
+  const change = (['devices', 'duration', 'seed', 'set'] as const).find(
+    (name) => options[name] !== undefined,
+  );
   if (change)
     throw new InputError(
       `--${change} changes a scenario, not a stored fleet.${change === 'devices' ? ' To extrapolate, give --for-devices.' : ''}`,
