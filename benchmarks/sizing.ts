@@ -17,7 +17,7 @@ const SCENARIO = join(__dirname, 'sizing.yaml');
 /** Of the live run: well after its boot burst, and before its end. */
 const WINDOW = { fromMs: 40_000, lengthMs: 180_000 };
 /** Redis is checked on a fleet that dwarfs the buffers of its clients. */
-const MANY = ['--devices', '100000', '--duration', '20s', '--set', 'groups.meters.with.every=5m'];
+const MANY = ['--devices', '100000', '--duration', '20s', '--set', 'groups[0].with.every=5m'];
 /** Redis shrinks the buffers of a client that has been idle for a while. */
 const IDLE_MS = 5000;
 const DAY_SECONDS = 86_400;

@@ -1,3 +1,4 @@
+import { BATCH_MEDIA_TYPE, BatchWriter, eventFromJson } from '@fleet-twin/events';
 import { Chdb, sql } from '@fleet-twin/history';
 import encodeRecord from 'kafkajs/src/protocol/recordBatch/record/v0';
 import { RecordBatch } from 'kafkajs/src/protocol/recordBatch/v0';
@@ -6,7 +7,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { framingBytes } from '../libs/analysis/src/sizing/kafka-bytes';
 import { marked } from '../libs/event-log/src/kafka/marks';
-import { until, Workspace } from './support/product';
+import { PUMP_EVENTS, until, Workspace } from './support/product';
 
 const START_MS = Date.UTC(2031, 2, 4);
 const scenario = (firmware, devices, duration) =>
@@ -25,12 +26,6 @@ beforeAll(async () => {
   server = await workspace.serve();
 });
 
-async function startLongSizing() {
-  const { job } = await server.post('sizings', scenario('config-poller', 100, '300d'), AS_JOB);
-  await until(async () => (await server.get(`jobs/${job}`)).progress.events > 0);
-  return job;
-}
-
 it.each([1, 20, 63, 64, 8200, 600_000])(
   'frames a value of %d bytes as the Kafka client does',
   async (bytes) => {
@@ -45,11 +40,8 @@ it.each([1, 20, 63, 64, 8200, 600_000])(
 it('measures the rates of the events that the scenario makes', async () => {
   const { job } = await server.post('sizings?retention=2d', POLLERS, AS_JOB);
   await server.post('fleets/kept/simulation', POLLERS, YAML);
-  const { stdout } = await workspace.run('export', 'kept');
-  const seconds = stdout
-    .trim()
-    .split('\n')
-    .map((line) => Math.floor((Date.parse(JSON.parse(line).at) - START_MS) / 1000));
+  const all = await server.get('fleets/kept/events', { limit: 10_000 });
+  const seconds = all.events.map(({ at }) => Math.floor((Date.parse(at) - START_MS) / 1000));
   ofScenario = await until(async () => (await server.get(`jobs/${job}`)).result);
 
   const { run, events, kafka, clickhouse } = ofScenario;
@@ -120,11 +112,18 @@ it.each([
 });
 
 it('shows no scratch fleet, and leaves none after an end, a cancel or a kill', async () => {
-  const cancelled = await startLongSizing();
+  const { run: killed } = await server.post('sizings/runs');
+  const batch = new BatchWriter();
+  for (const event of PUMP_EVENTS) batch.add(eventFromJson(event));
+  await server.post(`runs/${killed}/events`, batch.finish({ fleetId: 0, sentAtUs: 0 }), {
+    'content-type': BATCH_MEDIA_TYPE,
+  });
+  const { job: cancelled } = await server.post('sizings', scenario('config-poller', 100, '300d'), AS_JOB);
+  await until(async () => (await server.get(`jobs/${cancelled}`)).progress.events > 0);
   expect((await server.get('fleets')).fleets.map(({ name }) => name)).toEqual(['kept']);
   await server.send('DELETE', `/api/jobs/${cancelled}`);
   expect((await server.get(`jobs/${cancelled}`, { wait: '30s' })).state).toBe('cancelled');
-  await startLongSizing();
+  expect((await server.get(`jobs/${killed}`)).state).toBe('running');
   await server.stop('SIGKILL');
   await workspace.json('fleets');
 

@@ -5,7 +5,7 @@ import { doubtsAbout } from './doubts';
 import type { LogCosts } from './kafka-bytes';
 import { countOf, redisBytes, storedBytes, type TwinLengths } from './redis-memory';
 import type { Figure, Sizing, SizingFigures } from './sizing';
-import { type Period, type Phases, stretchOf, type Traffic } from './traffic';
+import { longestWaitSeconds, type Period, type Phases, stretchOf, type Traffic } from './traffic';
 
 const DAY_SECONDS = DAY_US / SECOND_US;
 const RATE_ROWS_MAX = 360;
@@ -118,7 +118,7 @@ function eventFigures(known: Known): SizingFigures['events'] {
   };
 }
 
-function kafkaFigures({ log, drain, phases, target, scale, perDay }: Known): SizingFigures['kafka'] {
+function kafkaFigures({ log, drain, traffic, phases, target, scale, perDay }: Known): SizingFigures['kafka'] {
   const { live, bulk, json } = log;
   const carried = drain.events / drain.seconds;
   const feed = `${whole(live.events)} events sent every ${formatDuration(target.sendEveryUs)} to ${target.partitions} partitions`;
@@ -134,6 +134,16 @@ function kafkaFigures({ log, drain, phases, target, scale, perDay }: Known): Siz
       Math.ceil((phases.whole.peak * scale) / carried),
       'partitions',
       'the peak over what one carries, with a copy of each consumer for each',
+    ),
+    steadyPartitionsNeeded: extrapolated(
+      Math.ceil((phases.steady.perSecond * scale) / carried),
+      'partitions',
+      'likewise; with fewer, the lag grows without end',
+    ),
+    lagSeconds: extrapolated(
+      longestWaitSeconds(traffic, (carried * target.partitions) / scale),
+      's',
+      `the backlog that the run's bursts would leave on ${target.partitions} such partitions`,
     ),
     recordsPerSecond: extrapolated(
       (live.records / live.events) * (perDay / DAY_SECONDS),

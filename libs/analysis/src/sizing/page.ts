@@ -45,7 +45,8 @@ function figureTable(heading: string, rows: readonly { title: string; figure: Fi
 export function sizingPage(sizing: Sizing): string {
   const { subject, run, events, kafka, redis, clickhouse, rates, tables } = sizing;
   const title = `Sizing for ${subject}`;
-  const tile = (name: string, shown: Figure) => [name, figureInWords(shown), shown.basis] as const;
+  const tile = (name: string, { value, basis }: Figure, text = bytesInWords) =>
+    [name, text(value), basis] as const;
   const bootSeconds = events.bootSeconds.value;
   const afterBoot = rates.filter(({ second }) => second >= bootSeconds);
   const fleet = `${digits(run.devices)} devices`;
@@ -62,11 +63,11 @@ ${figureTable(
 <p class="lead">${sizingSummary(sizing).join(' ')}</p>
 ${warningNotes(sizing.warnings)}
 ${tiles([
-  tile('Steady mean', events.steadyPerSecond),
-  tile('Peak', events.peakPerSecond),
-  tile('Kafka', kafka.bytesPerDay),
-  tile('Redis', redis.bytes),
-  tile('ClickHouse', clickhouse.bytesPerDay),
+  tile('Steady events/s', events.steadyPerSecond, digits),
+  tile('Peak events/s', events.peakPerSecond, digits),
+  tile('Kafka, a day', kafka.bytesPerDay),
+  tile('Redis memory', redis.bytes),
+  tile('ClickHouse, a day', clickhouse.bytesPerDay),
 ])}
 ${sizingSections(sizing).map(
   ({ part, title: name, rows }) =>

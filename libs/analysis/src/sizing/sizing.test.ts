@@ -20,6 +20,13 @@ describe('the phases of a run', () => {
     expect([steady.perSecond, steady.peak, whole.peak]).toEqual([10, 10, 500]);
   });
 
+  it('waits for the end of a ramp, however quiet its start', () => {
+    const traffic = trafficOf([...times(50, 5), ...times(550, 10)]);
+    traffic.buckets.forEach((bucket, second) => (bucket.boots = second < 50 ? 2 : 0));
+    const { boot, steady } = phasesOf(traffic);
+    expect([boot.toUs, steady.perSecond]).toEqual([50 * SECOND_US, 10]);
+  });
+
   it('counts whole turns of devices that work in step', () => {
     const turn = [600, ...times(299, 0)];
     expect(phasesOf(trafficOf([...turn, ...turn])).steady.perSecond).toBe(2);
@@ -115,6 +122,12 @@ describe('a sizing', () => {
     const { events, kafka, partitions } = sized(devices);
     expect(events.peakPerSecond).toMatchObject({ value: devices * 50, basis: 'extrapolated' });
     expect([kafka.partitionsNeeded.value, partitions.enough]).toEqual([needed, enough]);
+  });
+
+  it('tells the lag of a burst that is more than the partitions carry', () => {
+    // 1,000,000 events in each of two seconds, of which 16 partitions take 400,000 a second.
+    const { kafka } = sized(20_000, 'a.yaml', [5000, 5000, ...times(1998, 10)]);
+    expect([kafka.lagSeconds.value, kafka.steadyPartitionsNeeded.value]).toEqual([3, 1]);
   });
 
   it('warns of a rate that does not settle', () => {

@@ -27,6 +27,8 @@ export const SizingFigures = z.object({
     .object({
       partitionEventsPerSecond: figure('One partition carries'),
       partitionsNeeded: figure('Partitions for the peak'),
+      steadyPartitionsNeeded: figure('Partitions for the steady mean'),
+      lagSeconds: figure('Longest lag'),
       recordsPerSecond: figure('Records, live'),
       valueBytesPerEvent: figure('Packed, live'),
       framingBytesPerEvent: figure("Kafka's framing, live"),

@@ -11,7 +11,7 @@ export interface TrafficBucket {
   readonly events: number;
   /** The events of its busiest second. */
   readonly peak: number;
-  /** Devices that booted in it. */
+  /** Devices that first appeared in it, by booting. */
   readonly boots: number;
 }
 
@@ -41,6 +41,7 @@ export interface Phases {
 
 /** Longer than the lull in which devices that have booted wait for their network. */
 const CALM_US = 30 * SECOND_US;
+const BOOTED_SHARE = 0.99;
 
 /** Buckets from `first` up to, but not including, `end`. */
 export function stretchOf(traffic: Traffic, first: number, end: number): Stretch {
@@ -55,10 +56,9 @@ export function stretchOf(traffic: Traffic, first: number, end: number): Stretch
 export function phasesOf(traffic: Traffic): Phases {
   const { length } = traffic.buckets;
   const middle = Math.floor(length / 2);
-  const calm = firstCalm(traffic, middle);
-  const boots = sum(traffic.buckets.slice(0, calm ?? middle).map((bucket) => bucket.boots));
-  // A real fleet's log may start with its busy hours, which come again every day.
-  const first = boots >= traffic.devices / 2 ? (calm ?? middle) : 0;
+  const booted = bootedBy(traffic);
+  const calm = booted === undefined ? 0 : firstCalm(traffic, booted, middle);
+  const first = calm ?? middle;
   // Devices that work in step are silent between turns. From the end of one turn to that of another is whole turns.
   const end =
     Math.max(
@@ -70,18 +70,39 @@ export function phasesOf(traffic: Traffic): Phases {
     whole: stretchOf(traffic, 0, length),
     boot: first > 0 ? stretchOf(traffic, 0, first) : undefined,
     steady: stretchOf(traffic, first, end),
-    bootEnded: first === 0 || calm !== undefined,
+    bootEnded: calm !== undefined,
     halves: half > first ? [stretchOf(traffic, first, half), stretchOf(traffic, half, end)] : undefined,
   };
 }
 
-/** The first bucket after the opening one that starts a while no busier than all that follows it. */
-function firstCalm(traffic: Traffic, last: number): number | undefined {
+/**
+ * The bucket before which nearly all devices have booted. Undefined for a fleet that was running already: its
+ * log may start with its busy hours, which come again every day.
+ */
+function bootedBy({ buckets, devices }: Traffic): number | undefined {
+  const boots = sum(buckets.map((bucket) => bucket.boots));
+  if (boots < devices / 2) return undefined;
+  let soFar = 0;
+  return buckets.findIndex((bucket) => (soFar += bucket.boots) >= BOOTED_SHARE * boots) + 1;
+}
+
+/** The first of some buckets that starts a while no busier than all that follows it. */
+function firstCalm(traffic: Traffic, from: number, last: number): number | undefined {
   const { length } = traffic.buckets;
   const width = Math.ceil(CALM_US / traffic.bucketUs);
-  for (let first = 1; first <= last && first + width < length; first++) {
+  for (let first = from; first <= last && first + width < length; first++) {
     const next = first + width;
     if (stretchOf(traffic, first, next).perSecond <= stretchOf(traffic, next, length).perSecond) return first;
   }
   return undefined;
+}
+
+/** The longest wait of an event if the fleet's are taken at this rate. Within a bucket only its busiest second is known. */
+export function longestWaitSeconds({ buckets, bucketUs }: Traffic, perSecond: number): number {
+  let [waiting, most] = [0, 0];
+  for (const { events, peak } of buckets) {
+    waiting = Math.max(0, waiting + events - (perSecond * bucketUs) / SECOND_US);
+    most = Math.max(most, waiting, peak - perSecond);
+  }
+  return most / perSecond;
 }

@@ -41,11 +41,14 @@ export function sizingSections(sizing: Sizing): SizingSection[] {
 
 export function sizingSummary({ run, devices, partitions, kafka }: Sizing): string[] {
   const needed = kafka.partitionsNeeded.value;
+  const shortfall =
+    kafka.steadyPartitionsNeeded.value > partitions.available
+      ? 'too few even for the steady mean. Make it with a larger KAFKA_PARTITIONS'
+      : `too few for that, so the stores would lag by up to ${roughly(kafka.lagSeconds.value)}`;
+  const verdict = partitions.enough ? 'enough' : shortfall;
   const span = roughly(secondsBetween(run.start, run.end));
   return [
     `Sized for ${whole(devices)} ${devices === 1 ? 'device' : 'devices'}, from ${whole(run.events)} events of ${whole(run.devices)} in ${span}.`,
-    `The peak needs ${whole(needed)} ${needed === 1 ? 'partition' : 'partitions'}, and the topic has ${whole(partitions.available)}: ${
-      partitions.enough ? 'enough.' : 'too few, so twins will lag after it. Raise KAFKA_PARTITIONS.'
-    }`,
+    `The peak needs ${whole(needed)} ${needed === 1 ? 'partition' : 'partitions'}, and the topic has ${whole(partitions.available)}: ${verdict}.`,
   ];
 }

@@ -34,7 +34,7 @@ export function isSampled(query: SampleQuery): Sql {
   )`;
 }
 
-/** For each bucket of the period: its events, those of its busiest second, and its boots. */
+/** For each bucket of the period: its events, those of its busiest second, and the boots with which devices first appear. */
 export async function trafficCounts(clickhouse: ClickHouse, period: FleetPeriod): Promise<TrafficCounts> {
   const seconds = Math.ceil((period.toUs - period.fromUs) / SECOND_US);
   const bucketSeconds = Math.ceil(seconds / BUCKETS_MAX);
@@ -42,7 +42,9 @@ export async function trafficCounts(clickhouse: ClickHouse, period: FleetPeriod)
     SELECT intDiv(second, ${bucketSeconds}) AS bucket, sum(made) AS events, max(made) AS peak, sum(booted) AS boots
     FROM (
       SELECT intDiv(toUnixTimestamp64Micro(at) - ${period.fromUs}, ${SECOND_US}) AS second,
-        count() AS made, countIf(type = 'device.booted') AS booted
+        count() AS made, countIf(type = 'device.booted' AND (device, at) IN (
+          SELECT device, min(first_at) FROM device_spans WHERE fleet_id = ${period.fleetId} GROUP BY device
+        )) AS booted
       FROM events FINAL WHERE ${isIn(period)} GROUP BY second
     ) GROUP BY bucket`);
   const length = Math.ceil(seconds / bucketSeconds);
