@@ -25,22 +25,20 @@ export interface LiveCopy {
 /** How long the recorder lets a live feed's events gather. */
 export const INSERT_EVERY_US = 2 * SECOND_US;
 const SENDINGS = 50_000;
+const NO_FLEET = 0;
 
-function partsOf(condition: Sql): Sql {
-  return sql`SELECT sum(rows) AS rows, sum(bytes_on_disk) AS bytes FROM system.parts
-    WHERE database = currentDatabase() AND active AND ${condition}`;
+async function sizeOf(clickhouse: ClickHouse, tables: readonly string[], fleetId: number) {
+  const names = tables.map((table) => sql`${table}`);
+  const [size] = await clickhouse.rows<Omit<TableSize, 'table'>>(sql`
+    SELECT sum(rows) AS rows, sum(bytes_on_disk) AS bytes FROM system.parts
+    WHERE database = currentDatabase() AND active AND table IN (${joined(names, ', ')})
+      AND partition = ${String(fleetId)}`);
+  return size!;
 }
 
 /** Of a fleet's parts as they are, merged or not. */
 export async function fleetBytes(clickhouse: ClickHouse, fleetId: number): Promise<number> {
-  const tables = joined(
-    FLEET_TABLES.map((table) => sql`${table}`),
-    ', ',
-  );
-  const [parts] = await clickhouse.rows<TableSize>(
-    partsOf(sql`table IN (${tables}) AND partition = ${String(fleetId)}`),
-  );
-  return parts!.bytes;
+  return (await sizeOf(clickhouse, FLEET_TABLES, fleetId)).bytes;
 }
 
 /** A moment within the step after that of a time, the same for the whole step. A timer never fires on the dot. */
@@ -71,8 +69,15 @@ export async function measureLiveCopy(
     );
     await clickhouse.command(sql`INSERT INTO ${draft} ${rows}`);
     await clickhouse.command(sql`OPTIMIZE TABLE ${draft} FINAL`);
-    const [parts] = await clickhouse.rows<TableSize>(partsOf(sql`table = ${draft.text}`));
-    return { ...parts!, table };
+    // A part costs some kilobytes however few its rows, which a day of events would not notice.
+    await clickhouse.command(
+      sql`INSERT INTO ${draft} SELECT * REPLACE (${NO_FLEET} AS fleet_id) FROM ${draft} LIMIT 1`,
+    );
+    const [all, oneRow] = await Promise.all([
+      sizeOf(clickhouse, [draft.text], query.fleetId),
+      sizeOf(clickhouse, [draft.text], NO_FLEET),
+    ]);
+    return { table, rows: all.rows, bytes: Math.max(0, all.bytes - oneRow.bytes) };
   };
 
   const atUs = sql`toUnixTimestamp64Micro(at)`;
@@ -87,6 +92,7 @@ export async function measureLiveCopy(
     sql`SELECT * FROM device_changes WHERE fleet_id = ${query.fleetId}
       AND (device, boot, seq) IN (SELECT device, boot, seq FROM ${draftOf('events', ownerId)})`,
   );
+  // A twin is visible at a time that is as uneven as that of its sending, but not uneven in the same way.
   const sentUs = sql`${query.fromUs} + number * ${sendEveryUs}`;
   const sendings = await merged(
     'twin_commits',

@@ -1,4 +1,4 @@
-export { deriveSizing, type DiskCost, type TableSize, type Target } from './derive';
+export { deriveSizing, type Target } from './derive';
 export { logCosts } from './kafka-bytes';
 export { packed, type Sample, sendingsOf, withStandIns } from './live-feed';
 export { sizingPage } from './page';
