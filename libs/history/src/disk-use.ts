@@ -68,11 +68,11 @@ export async function measureLiveCopy(
         fsync_part_directory = 0, min_rows_to_fsync_after_merge = 0`,
     );
     await clickhouse.command(sql`INSERT INTO ${draft} ${rows}`);
-    await clickhouse.command(sql`OPTIMIZE TABLE ${draft} FINAL`);
     // A part costs some kilobytes however few its rows, which a day of events would not notice.
     await clickhouse.command(
       sql`INSERT INTO ${draft} SELECT * REPLACE (${NO_FLEET} AS fleet_id) FROM ${draft} LIMIT 1`,
     );
+    await clickhouse.command(sql`OPTIMIZE TABLE ${draft} FINAL`);
     const [all, oneRow] = await Promise.all([
       sizeOf(clickhouse, [draft.text], query.fleetId),
       sizeOf(clickhouse, [draft.text], NO_FLEET),

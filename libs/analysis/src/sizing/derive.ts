@@ -6,6 +6,7 @@ import type { LogCosts } from './kafka-bytes';
 import { countOf, redisBytes, storedBytes, type TwinLengths } from './redis-memory';
 import type { Figure, Sizing, SizingFigures } from './sizing';
 import { longestWaitSeconds, type Period, type Phases, stretchOf, type Traffic } from './traffic';
+import { counted } from './wording';
 
 const DAY_SECONDS = DAY_US / SECOND_US;
 const RATE_ROWS_MAX = 360;
@@ -89,29 +90,29 @@ export function deriveSizing(subject: string, measurements: Measurements, target
 /** A figure of the run, which for a fleet of another size is one of those that scale with it. */
 function scaled({ scale, traffic }: Known, value: number, unit: Figure['unit'], from: string): Figure {
   if (scale === 1) return measured(value, unit, from);
-  const times = `${rounded(scale).toLocaleString('en-US')} × that of ${whole(traffic.devices)} devices`;
+  const times = `${rounded(scale).toLocaleString('en-US')} × that of ${counted(traffic.devices, 'device')}`;
   return extrapolated(value * scale, unit, `${times}: ${from}`);
 }
 
 function eventFigures(known: Known): SizingFigures['events'] {
   const { whole: all, boot, steady } = known.phases;
-  const counted = (stretch: typeof all) =>
-    `${whole(stretch.events)} events in ${roughly(secondsOf(stretch))}`;
+  const within = (stretch: typeof all) =>
+    `${counted(stretch.events, 'event')} in ${roughly(secondsOf(stretch))}`;
   const after = boot ? 'after the boot burst' : 'with no boot burst';
   return {
-    meanPerSecond: scaled(known, all.perSecond, 'events/s', counted(all)),
+    meanPerSecond: scaled(known, all.perSecond, 'events/s', within(all)),
     peakPerSecond: scaled(known, all.peak, 'events/s', 'the busiest second'),
     bootSeconds: measured(
       boot ? secondsOf(boot) : 0,
       's',
-      boot ? 'until the rate fell to that of the rest' : 'the devices did not boot together',
+      boot ? 'until the rate fell to that of the rest' : 'none was found',
     ),
     bootEvents: scaled(known, boot?.events ?? 0, 'events', 'counted once, and left out of a day'),
     steadyPerSecond: scaled(
       known,
       steady.perSecond,
       'events/s',
-      `${counted(steady)} ${after}, faults included`,
+      `${within(steady)} ${after}, faults included`,
     ),
     steadyPeakPerSecond: scaled(known, steady.peak, 'events/s', `the busiest second ${after}`),
     perDay: extrapolated(Math.round(known.perDay), 'events', 'the steady mean for 24 hours'),
@@ -121,14 +122,14 @@ function eventFigures(known: Known): SizingFigures['events'] {
 function kafkaFigures({ log, drain, traffic, phases, target, scale, perDay }: Known): SizingFigures['kafka'] {
   const { live, bulk, json } = log;
   const carried = drain.events / drain.seconds;
-  const feed = `${whole(live.events)} events sent every ${formatDuration(target.sendEveryUs)} to ${target.partitions} partitions`;
+  const feed = `${counted(live.events, 'event')} sent every ${formatDuration(target.sendEveryUs)} to ${counted(target.partitions, 'partition')}`;
   const aDay = ({ valueBytes, framingBytes, events }: typeof live) =>
     ((valueBytes + framingBytes) / events) * perDay;
   return {
     partitionEventsPerSecond: measured(
       carried,
       'events/s',
-      `${whole(drain.events)} events in live batches, through one partition into both stores on this hardware`,
+      `${counted(drain.events, 'event')} in live batches, through one partition into both stores on this hardware`,
     ),
     partitionsNeeded: extrapolated(
       Math.ceil((phases.whole.peak * scale) / carried),
@@ -143,12 +144,12 @@ function kafkaFigures({ log, drain, traffic, phases, target, scale, perDay }: Kn
     lagSeconds: extrapolated(
       longestWaitSeconds(traffic, (carried * target.partitions) / scale),
       's',
-      `the backlog that the run's bursts would leave on ${target.partitions} such partitions`,
+      `the backlog that the run's bursts would leave on ${counted(target.partitions, 'such partition')}`,
     ),
     recordsPerSecond: extrapolated(
       (live.records / live.events) * (perDay / DAY_SECONDS),
       'records/s',
-      `${whole(live.records)} records for ${feed}`,
+      `${counted(live.records, 'record')} for ${feed}`,
     ),
     valueBytesPerEvent: (scale === 1 ? measured : extrapolated)(
       live.valueBytes / live.events,
@@ -179,13 +180,13 @@ function redisFigures({ twins, target: { devices } }: Known): SizingFigures['red
   const each = storedBytes(twins) / count;
   const bytes = redisBytes(twins, devices);
   return {
-    bytesPerTwin: measured(each, 'bytes', `the mean of ${whole(count)} stored twins`),
+    bytesPerTwin: measured(each, 'bytes', `the mean of ${counted(count, 'stored twin')}`),
     overheadBytesPerTwin: extrapolated(
       bytes / devices - each,
       'bytes',
       "not measured: computed for those twins from Redis 7's hashes and jemalloc's sizes",
     ),
-    bytes: extrapolated(bytes, 'bytes', `both for ${whole(devices)} devices, above an empty Redis`),
+    bytes: extrapolated(bytes, 'bytes', `both for ${counted(devices, 'device')}, above an empty Redis`),
   };
 }
 
@@ -195,11 +196,11 @@ function tableFigures({ disk, perDay, log }: Known): Sizing['tables'] {
     bytesPerDay: extrapolated(
       bytes * times,
       'bytes/day',
-      `${whole(bytes)} bytes in ${whole(rows)} rows, ${of}`,
+      `${whole(bytes)} bytes in ${counted(rows, 'row')}, ${of}`,
     ),
   });
   return [
-    ...disk.tables.map((size) => aDay(size, perDay / disk.events, `for ${whole(disk.events)} events`)),
+    ...disk.tables.map((size) => aDay(size, perDay / disk.events, `for ${counted(disk.events, 'event')}`)),
     aDay(
       disk.sendings,
       ((log.sendings / log.live.events) * perDay) / disk.sendings.rows,
@@ -219,7 +220,7 @@ function clickhouseFigures(known: Known, bytesPerDay: number): SizingFigures['cl
     bytesPerEvent: measured(
       sum(disk.tables.map(({ bytes }) => bytes)) / disk.events,
       'bytes/event',
-      `a merged copy of ${whole(disk.events)} steady events and their rollup, dated as by a live feed`,
+      `a merged copy of ${counted(disk.events, 'steady event')} and their rollup, dated as by a live feed`,
     ),
     bytesPerDay: extrapolated(
       bytesPerDay,

@@ -20,7 +20,7 @@ export function doubtsAbout({ devices }: Traffic, phases: Phases, forDevices: nu
       !isNear(Math.min(early, late), Math.max(early, late), SETTLED_WITHIN) &&
       `The rate is not steady: ${rate(early)} events a second in the first half of its stretch, and ${rate(late)} in the second. A day is taken to be like their mean.`,
     (steady.events < EVENTS_MIN || steady.events < EVENTS_PER_DEVICE_MIN * devices) &&
-      `${whole(steady.events)} steady events are few for this fleet, so a day's figures are rough and its disk is overstated. Measure for longer.`,
+      `${whole(steady.events)} steady events are few for this fleet, so a day's figures are rough, and its disk most of all. Measure for longer.`,
     forDevices > devices &&
       `Each of the ${whole(forDevices)} devices is taken to behave like those measured. That holds only if the cloud grows with the fleet: an overloaded one causes retries.`,
   ].filter((doubt) => typeof doubt === 'string');

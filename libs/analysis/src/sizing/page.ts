@@ -4,7 +4,7 @@ import { type Html, markup } from '../report/html';
 import { plot } from '../report/plot';
 import { roughly } from '../wording';
 import type { Figure, Sizing } from './sizing';
-import { bytesInWords, digits, figureInWords, sizingSections, sizingSummary } from './wording';
+import { bytesInWords, counted, digits, figureInWords, sizingSections, sizingSummary } from './wording';
 
 const TIME = { text: roughly, of: 'seconds' } as const;
 const COLOURS = ['blue', 'orange', 'green'];
@@ -49,7 +49,7 @@ export function sizingPage(sizing: Sizing): string {
     [name, text(value), basis] as const;
   const bootSeconds = events.bootSeconds.value;
   const afterBoot = rates.filter(({ second }) => second >= bootSeconds);
-  const fleet = `${digits(run.devices)} devices`;
+  const fleet = counted(run.devices, 'device');
   const charts: Record<string, Html> = {
     events: markup`${rateChart(`Events a second of ${fleet}, measured`, rates)}
 ${bootSeconds > 0 && rateChart('The same after the boot burst', afterBoot)}`,

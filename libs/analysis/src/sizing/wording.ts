@@ -9,6 +9,10 @@ export function digits(value: number): string {
   return value >= 100 ? whole(value) : String(Number(value.toPrecision(3)));
 }
 
+export function counted(count: number, noun: string): string {
+  return `${whole(count)} ${noun}${count === 1 ? '' : 's'}`;
+}
+
 /** In powers of 1,000. */
 export function bytesInWords(bytes: number): string {
   const power = BYTE_UNITS.findLastIndex((_, index) => index === 0 || bytes >= 999.5 * 1000 ** (index - 1));
@@ -48,7 +52,7 @@ export function sizingSummary({ run, devices, partitions, kafka }: Sizing): stri
   const verdict = partitions.enough ? 'enough' : shortfall;
   const span = roughly(secondsBetween(run.start, run.end));
   return [
-    `Sized for ${whole(devices)} ${devices === 1 ? 'device' : 'devices'}, from ${whole(run.events)} events of ${whole(run.devices)} in ${span}.`,
-    `The peak needs ${whole(needed)} ${needed === 1 ? 'partition' : 'partitions'}, and the topic has ${whole(partitions.available)}: ${verdict}.`,
+    `Sized for ${counted(devices, 'device')}, from ${whole(run.events)} events of ${whole(run.devices)} in ${span}.`,
+    `The peak needs ${counted(needed, 'partition')}, and the topic has ${whole(partitions.available)}: ${verdict}.`,
   ];
 }
