@@ -1,6 +1,7 @@
 import { isNear } from '../statistics';
 import { whole } from '../wording';
 import type { Phases, Traffic } from './traffic';
+import { digits } from './wording';
 
 const SETTLED_WITHIN = 0.2;
 /** With fewer, ClickHouse has too little to compress, and the start of each device's rows weighs too much. */
@@ -11,14 +12,13 @@ const EVENTS_PER_DEVICE_MIN = 20;
 export function doubtsAbout({ devices }: Traffic, phases: Phases, forDevices: number): string[] {
   const { steady, halves, bootEnded } = phases;
   const [early, late] = halves?.map(({ perSecond }) => perSecond) ?? [];
-  const rate = (perSecond: number) => Number(perSecond.toPrecision(3)).toLocaleString('en-US');
   return [
     !bootEnded &&
       'The boot burst had not ended half way through, so the second half stands for the steady rate. Measure for longer.',
     early !== undefined &&
       late !== undefined &&
       !isNear(Math.min(early, late), Math.max(early, late), SETTLED_WITHIN) &&
-      `The rate is not steady: ${rate(early)} events a second in the first half of its stretch, and ${rate(late)} in the second. A day is taken to be like their mean.`,
+      `The rate is not steady: ${digits(early)} events a second in the first half of its stretch, and ${digits(late)} in the second. A day is taken to be like their mean.`,
     (steady.events < EVENTS_MIN || steady.events < EVENTS_PER_DEVICE_MIN * devices) &&
       `${whole(steady.events)} steady events are few for this fleet, so a day's figures are rough, and its disk most of all. Measure for longer.`,
     forDevices > devices &&

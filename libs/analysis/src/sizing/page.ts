@@ -15,7 +15,8 @@ function rateChart(title: string, rates: Sizing['rates']): Html | false {
     colour,
     points: rates.map((row) => ({ x: row.second, y: row[of] })),
   });
-  const lines = [series('Mean', 'blue', 'mean'), series('Busiest second', 'orange', 'peak')];
+  const lines = [series('Mean', 'blue', 'mean')];
+  if (rates.some(({ mean, peak }) => peak > mean)) lines.push(series('Busiest second', 'orange', 'peak'));
   return rates.length > 1 && plot({ title, x: TIME, y: { text: digits }, series: lines });
 }
 

@@ -1,3 +1,4 @@
+import { amount } from '../capacity/wording';
 import { roughly, secondsBetween, whole } from '../wording';
 import { type Figure, type Sizing, SizingFigures } from './sizing';
 
@@ -6,7 +7,7 @@ import { type Figure, type Sizing, SizingFigures } from './sizing';
 const BYTE_UNITS = ['B', 'kB', 'MB', 'GB', 'TB', 'PB'];
 
 export function digits(value: number): string {
-  return value >= 100 ? whole(value) : String(Number(value.toPrecision(3)));
+  return amount(value, 'number');
 }
 
 export function counted(count: number, noun: string): string {
