@@ -23,7 +23,7 @@ const only = async (scenario, workers, query = {}) =>
 it.each([
   [8, 10, 0.4092, 0.2046, 10_000, '40m'],
   [10, 14, 0.1741, 0.0435, 10_000, '40m'],
-  [90, 100, 0.2169, 0.0217, 50_000, '15m'],
+  [90, 100, 0.2169, 0.0217, 20_000, '25m'],
 ])(
   'waits as Erlang C says: %s erlangs on %s workers',
   async (erlangs, workers, share, wait, devices, duration) => {
