@@ -121,6 +121,19 @@ it('finds, pages and replays an outage through a gateway whose analytics is anot
   expect((await verify('again')).digest).toBe((await verify('night')).digest);
 });
 
+it('spreads trials over the simulators, with the result of one process, and cancels them', async () => {
+  const text = scenario([group('a', 20)], { duration: '1m' });
+  const alone = await workspace.json('compare', workspace.write('trials.json', text), '--set', 'devices=30');
+  expect(await first.post('comparisons?set=devices%3D30&file=trials.json', text)).toEqual(alone);
+
+  const { job } = await first.post('comparisons?set=devices%3D30&duration=10d', text, {
+    prefer: 'respond-async',
+  });
+  await until(async () => (await second.get(`jobs/${job}`)).progress.events > 0);
+  await second.send('DELETE', `/api/jobs/${job}`);
+  expect((await endOf(job)).state).toBe('cancelled');
+});
+
 it('feeds the changes of both twin services to one socket, and ends it with its fleet', async () => {
   const devices = numbers(16).map((n) => `d${n}`);
   const ofFirst = devices.filter((device) => twinPartitions(first).includes(partitionOf(device, PARTITIONS)));

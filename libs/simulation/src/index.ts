@@ -8,7 +8,7 @@ export { constant } from './distributions';
 export { ScheduledFault } from './faults/scheduled-fault';
 export { type Finding, Findings } from './findings/findings';
 export { type FetchedItem, type LiveCloud, type LiveFetch } from './live/live-config';
-export { LiveReport, LiveSimulation } from './live/live-simulation';
+export { LIVE_SLICE_US, LiveReport, LiveSimulation } from './live/live-simulation';
 export { mergeReports } from './live/merge-reports';
 export { RemoteSession } from './live/remote-session';
 export { type Metric, METRICS, METRICS_IN_WORDS, type Service, SERVICES, type Unit } from './measure/metrics';

@@ -145,6 +145,11 @@ describe('a sweep', () => {
     );
   });
 
+  it('refuses more trials than the limit', () =>
+    expect(prepareSweep({ source, vary: WORKERS, points: '64', seeds: '100' }, laboratory())).rejects.toThrow(
+      'about 6,700 trials',
+    ));
+
   it('says when it finds no such place', async () =>
     expect(sweepAccount(await sweep(() => 1, WORKERS)).findings[0]).toMatch(
       /^The fleet recovers at every value/,

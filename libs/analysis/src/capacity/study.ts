@@ -22,6 +22,8 @@ export const SEEDS = { plan: 6, comparison: 6, sweep: 4 };
 const SEEDS_MAX = 200;
 /** Some hours of work for two cores. */
 const EVENTS_MAX = 20_000_000_000;
+/** The results of all are held until the end. */
+const TRIALS_MAX = 5000;
 const WARM_UP_SHARE = 0.1;
 /** Where a search has more trials to run than was expected, its progress waits here. */
 const SHARE_MAX = 0.99;
@@ -65,9 +67,9 @@ export class Study {
   /** Refuses a study that is too large, and sets what its progress is measured against. */
   expect(trials: number, eventsEach: number): void {
     this.expected = trials;
-    if (trials * eventsEach <= EVENTS_MAX) return;
+    if (trials <= TRIALS_MAX && trials * eventsEach <= EVENTS_MAX) return;
     throw new InputError(
-      `This would take about ${whole(trials)} trials of up to ${whole(eventsEach)} events, or ${whole(trials * eventsEach)} in all, and the limit is ${whole(EVENTS_MAX)}. Use a shorter duration, fewer devices or fewer seeds.`,
+      `This would take about ${whole(trials)} trials of up to ${whole(eventsEach)} events, or ${whole(trials * eventsEach)} in all, and the limits are ${whole(TRIALS_MAX)} trials and ${whole(EVENTS_MAX)} events. Use a shorter duration, fewer devices or fewer seeds.`,
     );
   }
 

@@ -40,6 +40,9 @@ export const LiveReport = RunReport.extend({
 });
 export type LiveReport = z.infer<typeof LiveReport>;
 
+/** A live run's events wait this long for company, as each slice costs the log and the twin store a sync. */
+export const LIVE_SLICE_US = 50 * MILLISECOND_US;
+
 /** The report lists the latest. */
 const FAULTS_KEPT = 1000;
 

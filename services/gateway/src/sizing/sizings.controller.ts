@@ -1,7 +1,8 @@
 import { Sizing, sizingPage } from '@fleet-twin/analysis';
 import { KAFKA_PARTITIONS_MAX } from '@fleet-twin/event-log';
-import { DAY_US, formatDuration, MILLISECOND_US, parseTime } from '@fleet-twin/events';
+import { DAY_US, formatDuration, parseTime } from '@fleet-twin/events';
 import { SimulatorService } from '@fleet-twin/service-kit';
+import { LIVE_SLICE_US } from '@fleet-twin/simulation';
 import { Body, Controller, Inject, Post, Res } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
 import { AnswersAsStudy, studyReply } from '../capacity/study-reply';
@@ -14,14 +15,12 @@ import { type SizingRequest, Sizings } from './sizings';
 
 const FOR_DEVICES_MAX = 1_000_000_000;
 const RETENTION_US = 30 * DAY_US;
-/** That of a live simulation. */
-const SEND_EVERY_US = 50 * MILLISECOND_US;
 
 const TARGET = {
   forDevices: count('Extrapolate to a fleet of this size', FOR_DEVICES_MAX),
   retention: duration(`How long the history keeps events. By default ${formatDuration(RETENTION_US)}`),
   partitions: count("Of the topic. By default the cluster's, or those of a new one", KAFKA_PARTITIONS_MAX),
-  sendEvery: duration(`How long the producer gathers events. By default ${formatDuration(SEND_EVERY_US)}`),
+  sendEvery: duration(`How long the producer gathers events. By default ${formatDuration(LIVE_SLICE_US)}`),
 };
 const OF_SCENARIO = { ...SCENARIO_OPTIONS, ...TARGET };
 const OF_RUN = { file: SCENARIO_OPTIONS.file, ...TARGET };
@@ -31,7 +30,7 @@ function requestOf({ forDevices, retention, partitions, sendEvery }: ValuesOf<ty
     devices: forDevices,
     partitions,
     retentionUs: retention ?? RETENTION_US,
-    sendEveryUs: sendEvery ?? SEND_EVERY_US,
+    sendEveryUs: sendEvery ?? LIVE_SLICE_US,
   };
 }
 

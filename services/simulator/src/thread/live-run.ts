@@ -1,5 +1,5 @@
 import { BatchPartitioner, InputError, MILLISECOND_US } from '@fleet-twin/events';
-import { type LiveReport, LiveSimulation, type Scenario } from '@fleet-twin/simulation';
+import { LIVE_SLICE_US, type LiveReport, LiveSimulation, type Scenario } from '@fleet-twin/simulation';
 import { hostname } from 'node:os';
 import { setImmediate } from 'node:timers/promises';
 import type { Modules } from '../firmware/modules';
@@ -9,8 +9,6 @@ import type { Host } from './host';
 import { Sessions } from './sessions';
 import { wallClockUs } from './wall-clock';
 
-/** Events wait this long for company, as each slice costs the log and the twin store a sync. */
-const SLICE_US = 50 * MILLISECOND_US;
 /** A run without events still shows that it is alive. */
 const QUIET_SLICE_US = 1000 * MILLISECOND_US;
 const SLICE_EVENTS = 100_000;
@@ -71,7 +69,7 @@ export class LiveRun {
 
   private get sliceDueUs(): number {
     const { count } = this.partitioner;
-    return count >= SLICE_EVENTS ? -Infinity : this.slicedUs + (count > 0 ? SLICE_US : QUIET_SLICE_US);
+    return count >= SLICE_EVENTS ? -Infinity : this.slicedUs + (count > 0 ? LIVE_SLICE_US : QUIET_SLICE_US);
   }
 
   private idleUs(): number {
