@@ -5,7 +5,7 @@ const here = new Workspace();
 describe('the examples', () => {
   const mean = ({ metrics }, metric) => metrics[metric].mean;
 
-  it('show that jitter ends a storm sooner, with fewer retries', async () => {
+  it('show that jitter ends a storm sooner, with fewer turned away', async () => {
     const { variants } = await here.json(
       'compare',
       'storm',
@@ -15,7 +15,7 @@ describe('the examples', () => {
       '--seeds',
       '2',
     );
-    for (const metric of ['gateway.load.peak', 'gateway.retries', 'recovery.p99'])
+    for (const metric of ['gateway.load.peak', 'gateway.rejected', 'recovery.p99'])
       expect(mean(variants[1], metric)).toBeLessThan(mean(variants[0], metric) / 2);
   });
 

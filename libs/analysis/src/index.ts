@@ -5,6 +5,7 @@ export { comparisonPage, planPage, sweepPage } from './capacity/pages';
 export { Plan, preparePlan } from './capacity/plan';
 export { type Prepared, SEEDS, type StudyOptions } from './capacity/study';
 export { prepareSweep, Sweep } from './capacity/sweep';
+export { changesIn } from './capacity/variants';
 export { failureToRecover } from './capacity/wording';
 export type { Finding } from './incidents/describe';
 export { detailOf } from './incidents/detail';

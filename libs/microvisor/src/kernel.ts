@@ -170,6 +170,12 @@ export class Kernel extends SystemCalls {
     return byHandle(this.device.channels, channel)?.requestedAtUs !== undefined;
   }
 
+  unansweredRequests(): { type: ChannelType; sentUs: number }[] {
+    return this.device.channels.flatMap(({ type, requestedAtUs }) =>
+      requestedAtUs === undefined ? [] : { type, sentUs: requestedAtUs },
+    );
+  }
+
   deliverConfigReply(channel: number, items: readonly ConfigItem[]): void {
     deliverConfigReply(this.device, channel, items);
   }

@@ -13,7 +13,7 @@ export { mergeReports } from './live/merge-reports';
 export { RemoteSession } from './live/remote-session';
 export { type Metric, METRICS, METRICS_IN_WORDS, type Service, SERVICES, type Unit } from './measure/metrics';
 export { numberAt, type Outline, outlineOf } from './measure/outline';
-export { Recovery, USUAL_SHARE_MAX } from './measure/recovery';
+export { Recovery, RECOVERY_OUTCOMES, USUAL_SHARE_MAX } from './measure/recovery';
 export type { Spell, SpellKind } from './measure/spells';
 export { type Course, Trial, type TrialOrder, type TrialResult } from './measure/trial';
 export { type Part, PARTS_MAX } from './part';

@@ -118,6 +118,7 @@ export class Simulation {
   report(): RunReport {
     const { seed, start } = this.scenario;
     const { actors, nowUs, world } = this;
+    const faults = this.faults.map((fault) => fault.report());
     return {
       devices: actors.length,
       events: this.digest.count,
@@ -131,8 +132,14 @@ export class Simulation {
         http: world.http.queue.report(start, nowUs),
       },
       ...Tallies.parse(this.tallies),
-      faults: this.faults.map((fault) => fault.report()),
-      recovery: world.troubles && recoveryOf(this.scenario, world.troubles, nowUs),
+      faults,
+      recovery:
+        world.troubles &&
+        recoveryOf(
+          this.scenario,
+          faults.map(({ devices }) => devices),
+          world.troubles.levelsUntil(nowUs, actors),
+        ),
       findings: world.findings.list(actors.flatMap(({ audit }) => [...audit.standing(nowUs)])),
     };
   }

@@ -2,7 +2,7 @@ import type { Metric } from '@fleet-twin/simulation';
 import { whole } from '../wording';
 import type { Comparison } from './compare';
 import { allows } from './objective';
-import type { Plan } from './plan';
+import { cameOnSomeSeeds, type Plan } from './plan';
 import { valueText, type Varied } from './range';
 import type { Summary } from './summary';
 import type { Sweep } from './sweep';
@@ -50,6 +50,25 @@ function answerOf({ answer, vary, cheapest, points, objectives, doubtful, safe }
     sentences.push(
       `That is the end of the range, so a ${cheapest === 'lowest' ? 'lower' : 'higher'} value may do too.`,
     );
+  const ordered = cheapest === 'lowest' ? points : points.toReversed();
+  const at = ordered.findIndex(({ value }) => value === answer);
+  const chancy = points.find(
+    (point) =>
+      doubtful &&
+      point.value >= doubtful.from &&
+      point.value <= doubtful.to &&
+      cameOnSomeSeeds(point, objectives),
+  );
+  const cliff = chancy ?? ordered[at - 1];
+  const lost = objectives.find(({ metric }) => cliff?.metrics[metric]!.never);
+  if (cliff && lost && (chancy || lost.metric.startsWith('recovery'))) {
+    const { seeds } = ordered[at]!;
+    const chance = amount(1 - 0.05 ** (1 / seeds), 'share', 2);
+    sentences.push(
+      `At ${text(cliff.value)}, ${lost.metric} is ${estimateText(cliff, lost.metric)}.`,
+      `The answer escaped that on ${seeds} seeds, which only shows its chance to be under ${chance}: leave a margin.`,
+    );
+  }
   if (!doubtful) return sentences;
   const { from, to } = doubtful;
   const isPair = vary.kind === 'integer' && to === from + 1;
@@ -57,8 +76,12 @@ function answerOf({ answer, vary, cheapest, points, objectives, doubtful, safe }
     ...sentences,
     from === to
       ? 'Its interval reaches past a limit.'
-      : `${isPair ? `${text(from)} and ${text(to)}` : `The values from ${text(from)} to ${text(to)}`} cannot be told apart.`,
-    safe === null ? 'No value in the range is beyond doubt.' : `${text(safe)} is beyond doubt.`,
+      : isPair
+        ? `${text(from)} and ${text(to)} cannot be told apart.`
+        : `The values from ${text(from)} to ${text(to)} cannot be told apart by their verdicts: the true answer may be any of them.`,
+    ...(chancy
+      ? []
+      : [safe === null ? 'No value in the range is beyond doubt.' : `${text(safe)} is beyond doubt.`]),
     firmer,
   ];
 }
@@ -85,12 +108,13 @@ function tippingOf({ tipping, points, vary }: Sweep): string[] {
   const text = (value: number) => shown(vary, value);
   const range = `${vary.path} from ${text((faulted[0] ?? points[0]!).value)} to ${text((faulted.at(-1) ?? points.at(-1)!).value)}`;
   const slow = (summaries: readonly Summary[]) =>
-    summaries.every(({ recovery }) => recovery!.stuck === 0)
+    summaries.every(({ recovery }) => recovery!.stuck + recovery!.unhealthy === 0)
       ? [
           'Where it had not, it was still recovering when the run ended. A longer --duration would show whether it does.',
         ]
       : [];
-  if (faulted.length === 0) return ['No fault ends within the run, so there is no recovery to judge.'];
+  if (faulted.length === 0)
+    return ['No harmful fault ends within the run, so there is no recovery to judge.'];
   if (!tipping) {
     return faulted.every(({ recovery, seeds }) => recovery!.recovered === seeds)
       ? [`The fleet recovers at every value of ${range} that was tried.`]
@@ -149,7 +173,11 @@ export function comparisonAccount({ variants, trials }: Comparison): Account {
   ]);
   const findings = variants.map(({ name, recovery, seeds }, index) => {
     const lost = recovery ? seeds - recovery.recovered : 0;
-    const how = recovery?.stuck ? 'does not recover' : 'is still recovering when the run ends';
+    const how = recovery?.stuck
+      ? 'does not recover'
+      : recovery?.unhealthy
+        ? 'is in trouble before any fault too'
+        : 'is still recovering when the run ends';
     return `${letterOf(index)}: ${name}${lost > 0 ? `. The fleet ${how}${lost < seeds ? `, on ${lost} of ${seeds} seeds` : ''}.` : ''}`;
   });
   return {

@@ -9,6 +9,7 @@ import {
 } from '@fleet-twin/simulation';
 import { z } from 'zod';
 import type { Estimate } from './estimate';
+import { amount } from './wording';
 
 const METRIC_NAMES = Object.keys(METRICS) as Metric[];
 export const MetricName = z.enum(METRIC_NAMES);
@@ -23,7 +24,9 @@ export type Objective = z.infer<typeof Objective>;
 
 export const Verdict = z
   .enum(['met', 'unclear', 'missed'])
-  .describe('It is unclear while the 95% interval lies on both sides of the limit');
+  .describe(
+    'It is unclear while the 95% interval lies on both sides of the limit, or if a time came on some seeds only',
+  );
 export type Verdict = z.infer<typeof Verdict>;
 
 export function readNumber(text: string): number {
@@ -59,7 +62,9 @@ export function readObjective(given: string): Objective {
       );
     const metric = readMetric(name);
     const limit = within(metric, () => READERS[METRICS[metric]](bound));
-    const text = `${metric}${relation}${bound}`;
+    // A bare 0.1 is 10%, which is best seen written out.
+    const isBareShare = METRICS[metric] === 'share' && !bound.endsWith('%');
+    const text = `${metric}${relation}${isBareShare ? amount(limit, 'share', 6) : bound}`;
     if (relation === '<' && limit === 0)
       throw new InputError(`${quote(text)} can never be met. Write <=0 or a limit above 0.`);
     return { text, metric, relation: relation as Objective['relation'], limit };
@@ -76,7 +81,12 @@ export function allows({ relation, limit }: Objective, given: number | null): bo
   return value === limit ? relation.endsWith('=') : value < limit === relation.startsWith('<');
 }
 
-export function verdictOn(objective: Objective, { low, high, mean }: Estimate): Verdict {
+export function verdictOn(
+  objective: Objective,
+  { low, high, mean, never }: Estimate,
+  seeds: number,
+): Verdict {
+  if (never > 0 && never < seeds) return 'unclear';
   // No run could show that a thing never happens, so such a limit is met by not seeing it.
   if (objective.limit === 0 && mean === 0) return allows(objective, 0) ? 'met' : 'missed';
   const [first, second] = [allows(objective, low), allows(objective, high)];

@@ -82,17 +82,21 @@ export async function preparePlan(request: PlanRequest, laboratory: Laboratory):
   return (watch) => study.conduct(watch, () => planner.plan(source.file, warnings));
 }
 
+export function cameOnSomeSeeds({ metrics, seeds }: Tried, objectives: readonly Objective[]): boolean {
+  return objectives.some(({ metric }) => metrics[metric]!.never % seeds > 0);
+}
+
 /** Returns any warning. */
 function checkMeasurable({ metric, text, limit }: Objective, { outline }: Variant): string[] {
   if (serviceOf(metric) === 'gateway' && !outline.hasGateway)
     throw new InputError(`slo: ${quote(text)} needs a gateway. Add cloud.gateway to the scenario.`);
   if (serviceOf(metric)) return [];
-  const last = outline.faults.findLast(({ endUs }) => endUs < outline.durationUs);
-  if (!last)
+  const endsUs = outline.faults.map(({ endUs }) => endUs).filter((endUs) => endUs < outline.durationUs);
+  if (endsUs.length === 0)
     throw new InputError(
-      `slo: ${quote(text)} needs a fault that ends within the run of ${formatDuration(outline.durationUs)}.`,
+      `slo: ${quote(text)} needs a harmful fault that ends within the run of ${formatDuration(outline.durationUs)}.`,
     );
-  const leftUs = outline.durationUs - last.endUs;
+  const leftUs = outline.durationUs - Math.max(...endsUs);
   if (leftUs >= limit * SECOND_US) return [];
   return [
     `The run ends ${formatDuration(leftUs)} after its last fault, so a slower recovery misses ${text} too. Lengthen the duration.`,
@@ -151,12 +155,16 @@ class Planner {
         ? values.slice(found.doubtFrom, found.safe === undefined ? undefined : found.safe + 1)
         : [];
     const points = series.all().map((point) => ({ ...point, ...this.judge(point) }));
+    // Where a time comes on some seeds and never on others, no interval of its mean shows a value to be safe.
+    const isChancy = points.some(
+      (point) => doubts.includes(point.value) && cameOnSomeSeeds(point, objectives),
+    );
     const shown = points.find(({ value }) => value === (answer ?? values.at(-1)))!;
     return {
       answer,
       set: answer === null ? null : changeTo(series.varied, answer),
       certain: doubts.length === 0,
-      safe: valueAt(found?.safe),
+      safe: isChancy ? null : valueAt(found?.safe),
       doubtful: doubts.length === 0 ? null : { from: Math.min(...doubts), to: Math.max(...doubts) },
       scenario,
       vary: series.varied,
@@ -211,11 +219,15 @@ class Planner {
     };
   }
 
-  private judge({ metrics, value }: Tried): Pick<Plan['points'][number], 'verdict' | 'verdicts'> {
+  private judge({ metrics, value, seeds }: Tried): Pick<Plan['points'][number], 'verdict' | 'verdicts'> {
     const verdicts = this.objectives.map((objective) => {
       const estimate = metrics[objective.metric];
-      if (estimate) return verdictOn(objective, estimate);
-      const where = `at ${changeTo(this.series.varied, value)} no device uses the ${serviceOf(objective.metric)} service after the warm-up`;
+      if (estimate) return verdictOn(objective, estimate, seeds);
+      const service = serviceOf(objective.metric);
+      const why = service
+        ? `no device uses the ${service} service after the warm-up`
+        : 'no fault hits a device, or one that outlasts the run hides the recovery';
+      const where = `at ${changeTo(this.series.varied, value)} ${why}`;
       throw new InputError(`slo: ${quote(objective.text)} cannot be measured, as ${where}.`);
     });
     return {

@@ -85,6 +85,22 @@ describe('a plan', () => {
     expect(planAccount(found).findings).toContain('10 and 11 cannot be told apart.');
   });
 
+  it('is not certain of a value beside one at which the fleet collapses on some seeds', async () => {
+    const truth = (workers, noise) => (workers < 9 || (workers === 9 && noise > 0) ? null : 1);
+    const found = await plan(truth, WORKERS, ['recovery.p99<1m']);
+    expect(found).toMatchObject({ answer: 10, certain: false, safe: null, doubtful: { from: 9, to: 10 } });
+    // Six seeds all escape a chance of 39% one time in twenty.
+    expect(planAccount(found).findings.join(' ')).toMatch(
+      /At 9, recovery.p99 is never on \d+ of 12\..* under 39%/,
+    );
+  });
+
+  it('warns of a fault that outlasts the run, and shows a bare share as a percentage', async () => {
+    const { warnings, objectives } = await plan(() => 0, 'faults[0].for=1m..2h', ['config.failures<0.1']);
+    expect(warnings).toEqual([expect.stringContaining('A fault lasts to the end of the run of 1h')]);
+    expect(objectives[0].text).toBe('config.failures<10%');
+  });
+
   it('does not take a failure that was never seen for one that cannot happen', async () => {
     const { points, certain } = await plan(() => 0, 'cloud.config.workers=1..1', ['config.failures<0.01%']);
     expect(points[0].metrics['config.failures']).toMatchObject({ mean: 0, high: 3 / 12_000 });
@@ -117,7 +133,7 @@ describe('a plan', () => {
     [{ slo: ['gateway.failures<1%'] }, 'needs a gateway'],
     [
       { slo: ['recovery.p99<1m'], vary: 'faults[0].for=1m..2h' },
-      'needs a fault that ends within the run of 1h',
+      'needs a harmful fault that ends within the run of 1h',
     ],
     [{ slo: ['http.failures<1%'] }, 'no device uses the http service'],
     [{ slo: [] }, 'give from 1 to 32 objectives'],

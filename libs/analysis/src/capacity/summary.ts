@@ -2,6 +2,7 @@ import { formatDuration, SECOND_US } from '@fleet-twin/events';
 import {
   type Metric,
   METRICS,
+  RECOVERY_OUTCOMES,
   type Service,
   SERVICES,
   type TrialResult,
@@ -21,7 +22,7 @@ export const Summary = z.object({
   warmUpSeconds: z.number(),
   metrics: Estimates.describe('Times are in seconds, shares from 0 to 1, and loads per second'),
   recovery: z
-    .object({ recovered: z.int(), recovering: z.int(), stuck: z.int() })
+    .record(z.enum(RECOVERY_OUTCOMES), z.int())
     .optional()
     .describe('On how many seeds the fleet ended in each way, if a fault ended within the run'),
 });
@@ -68,11 +69,11 @@ export function summarise({ warmUpUs }: Variant, results: readonly TrialResult[]
     seeds: results.length,
     warmUpSeconds: warmUpUs / SECOND_US,
     metrics: Object.fromEntries(metricsIn(results).map((metric) => [metric, estimate(metric, results)])),
-    recovery: results[0]!.recovery && {
-      recovered: ended('recovered'),
-      recovering: ended('recovering'),
-      stuck: ended('stuck'),
-    },
+    recovery: results.every(({ recovery }) => recovery)
+      ? (Object.fromEntries(
+          RECOVERY_OUTCOMES.map((outcome) => [outcome, ended(outcome)]),
+        ) as Summary['recovery'])
+      : undefined,
   };
 }
 
@@ -104,6 +105,8 @@ export function doubtsAbout({ outline, warmUpUs }: Variant, results: readonly Tr
       `${whole(unsettled)} of ${whole(outline.devices)} devices were in trouble as the warm-up of ${warmUp} ended. If that is only because all boot at once, give the scenario a rampUp, or more time before its first fault.`,
     warmUpUs > (outline.faults[0]?.startUs ?? Infinity) &&
       `The first fault starts within the warm-up of ${warmUp}, which is not measured.`,
+    outline.faults.some(({ endUs }) => endUs >= outline.durationUs) &&
+      `A fault lasts to the end of the run of ${formatDuration(outline.durationUs)}, so what would follow it is not measured.`,
     findings.length > 0 &&
       `The firmware makes mistakes: ${findings.join(', ')}. fleet-twin simulate shows them.`,
   ].filter((doubt) => doubt !== false);

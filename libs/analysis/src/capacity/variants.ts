@@ -21,6 +21,16 @@ function itemsOf(text: string): string[] {
   return items.map((item) => item.trim());
 }
 
+/** The changes in some that are to make one variant. Commas may join them, as in a `set`. */
+export function changesIn(all: readonly string[]): string[] {
+  return all.flatMap((text) => {
+    const [changes, other] = variantsIn(text);
+    if (other)
+      throw new InputError(`all: ${quote(text)} has several values. To compare them, give it as a set.`);
+    return changes!;
+  });
+}
+
 /**
  * The variants that one `set` of a comparison stands for, each as its changes. `a=1,b=2` is one with two
  * changes, `a=1,2` is two, and `a=1,2,b=3,4` is all four.

@@ -1,4 +1,4 @@
-import { type Metric, METRICS, type Recovery, SERVICES, type Unit } from '@fleet-twin/simulation';
+import { type Metric, METRICS, type RunReport, SERVICES, type Unit } from '@fleet-twin/simulation';
 import { roughly, secondsBetween, whole } from '../wording';
 import type { Estimate } from './estimate';
 import type { Summary } from './summary';
@@ -41,9 +41,9 @@ export function directionOf(difference: Estimate | undefined): 'higher' | 'lower
 
 export function recoveredText({ recovery, seeds }: Summary): string {
   if (!recovery) return '-';
-  const { recovered, stuck } = recovery;
+  const { recovered, recovering } = recovery;
   if (recovered === seeds) return 'yes';
-  return recovered > 0 ? `on ${recovered} of ${seeds}` : stuck > 0 ? 'no' : 'not yet';
+  return recovered > 0 ? `on ${recovered} of ${seeds}` : recovering < seeds ? 'no' : 'not yet';
 }
 
 export const SERVICE_NAMES = { gateway: 'Gateway', config: 'Config', http: 'HTTP' };
@@ -52,6 +52,7 @@ const HEADLINES = {
   'load.peak': 'peak load',
   retries: 'retries per success',
   failures: 'failures',
+  rejected: 'turned away',
   'latency.p99': 'latency p99',
   utilisation: 'utilisation',
 } as const;
@@ -69,22 +70,23 @@ export function headlinesOf(summaries: readonly Summary[]): { metric: Metric; na
       metric: `recovery.p${share}` as const,
       name: `Time until ${share}% are back`,
     })),
-  ].filter(({ metric }) => summaries.some(({ metrics }) => metrics[metric]));
+  ].filter(({ metric }) =>
+    summaries.some(
+      ({ metrics }) => metrics[metric] && (metrics[metric].mean !== 0 || !metric.endsWith('rejected')),
+    ),
+  );
 }
 
-/** Of one run that ended at a time. Nothing if the fleet recovered. */
-export function failureToRecover(
-  { outcome, devicesLeft, devicesBefore, peakDevices, faultEnd }: Recovery,
-  end: string,
-): string[] {
-  if (outcome === 'recovered') return [];
+/** Nothing if the fleet recovered, or had nothing to recover from. */
+export function failureToRecover({ recovery, end }: Pick<RunReport, 'recovery' | 'end'>): string[] {
+  if (!recovery || recovery.outcome === 'recovered') return [];
+  const { outcome, devicesLeft, devicesBefore, peakDevices, faultEnd } = recovery;
   const left = `${roughly(secondsBetween(faultEnd, end))} after the fault ended, ${whole(devicesLeft)} ${devicesLeft === 1 ? 'device was' : 'devices were'} still in trouble`;
   return [
-    outcome === 'stuck'
-      ? `The fleet did not recover: ${left}, and their number was not falling.`
-      : `The fleet had not recovered when the run ended: ${left}, down from ${whole(peakDevices)}. A longer run would show whether it does.`,
-    ...(2 * devicesBefore > devicesLeft
-      ? [`${whole(devicesBefore)} were in trouble before the first fault too.`]
-      : []),
+    {
+      stuck: `The fleet did not recover: ${left}, and their number was not falling.`,
+      recovering: `The fleet had not recovered when the run ended: ${left}, of ${whole(peakDevices)} at worst. A longer run would show whether it does.`,
+      unhealthy: `The fleet did not recover, nor was it well before: ${left}, and up to ${whole(devicesBefore)} were before any fault.`,
+    }[outcome],
   ];
 }

@@ -7,7 +7,7 @@ export interface GatewayModel extends Capacity {
   readonly calm?: Distribution | undefined;
 }
 
-/** How a try to connect ended, for a device that reached the gateway. */
+/** How a try to connect ended. */
 export type Ending = 'succeeded' | 'failed' | 'abandoned';
 
 /** The service that every new connection has to get through. */

@@ -47,8 +47,9 @@ export class DeviceActor implements Platform, Receiver {
   readonly modem = new Modem(this);
   readonly audit = new Audit(this);
   conditions = CLEAR;
-  /** Kept by the world's `troubles`. */
+  /** Kept by the world's `troubles`: what is wrong with it, and how many faults keep it from its work. */
   troubles = 0;
+  disabled = 0;
   driver: Driver | undefined;
   private effects: readonly Conditions[] = NONE;
   private application: RunningApplication | undefined;

@@ -1,5 +1,5 @@
 import { retryPauses, type RetryPolicy, SECOND_US } from '@fleet-twin/firmware';
-import type { Ending, Gateway } from '../cloud/gateway';
+import type { Ending } from '../cloud/gateway';
 import type { Job } from '../cloud/intake';
 import { NO_TICKET, type Receiver } from '../scheduler';
 import type { DeviceActor } from './device-actor';
@@ -28,36 +28,37 @@ export class Dialer implements Receiver {
   /** Of the pause, or of the end of the try, that is under way. */
   private ticket = NO_TICKET;
   private calmTicket = NO_TICKET;
-  private attempt: (Job & { readonly startUs: number }) | undefined;
+  private attempt: { readonly startUs: number } | undefined;
 
   constructor(
     private readonly actor: DeviceActor,
     private readonly reconnect: Reconnect,
   ) {}
 
-  /** The handshake has reached the gateway. */
-  knock(gateway: Gateway): void {
+  /** The handshake has reached the gateway, or the place of a server that is down. */
+  knock(): void {
     const { conditions, random, nowUs, world } = this.actor;
     const { down, slowdown, errors } = conditions.gateway;
     const deadlineUs = nowUs + this.reconnect.timeout;
+    const attempt = (this.attempt = { startUs: nowUs });
+    if (down === 'error') return this.wakeAt(nowUs, REFUSED);
+    this.wakeAt(deadlineUs, TIMES_OUT);
+    if (down) return;
+    const { model, intake } = world.gateway!;
     const fails = random.chance(errors);
-    const attempt: Dialer['attempt'] = {
-      startUs: nowUs,
-      serviceUs: Math.round(gateway.model.service(random) * slowdown),
+    const job: Job = {
+      serviceUs: Math.round(model.service(random) * slowdown),
       isAwaited: () => this.attempt === attempt,
       accepted: (doneUs) => {
         if (doneUs <= deadlineUs) this.wakeAt(doneUs, fails ? REFUSED : SERVED);
       },
       rejected: () => {
-        if (!gateway.model.calm) return this.wakeAt(nowUs, REFUSED);
+        if (!model.calm) return this.wakeAt(nowUs, REFUSED);
         this.hangUp();
-        this.sendAway(gateway.model.calm(random));
+        this.sendAway(model.calm(random));
       },
     };
-    this.attempt = attempt;
-    if (down === 'error') return this.wakeAt(nowUs, REFUSED);
-    this.wakeAt(deadlineUs, TIMES_OUT);
-    if (!down) gateway.intake.offer(attempt, world.scheduler);
+    intake.offer(job, world.scheduler);
   }
 
   /** The device has a link and no server. */
@@ -104,7 +105,9 @@ export class Dialer implements Receiver {
 
   private end(ending: Ending): void {
     const { nowUs, world } = this.actor;
-    if (this.attempt) world.gateway!.onEnded?.(nowUs, ending, nowUs - this.attempt.startUs);
+    if (!this.attempt) return;
+    world.gateway?.onEnded?.(nowUs, ending, nowUs - this.attempt.startUs);
+    if (ending !== 'succeeded') world.troubles?.failed(nowUs);
     this.attempt = undefined;
   }
 

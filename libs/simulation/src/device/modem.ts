@@ -117,10 +117,10 @@ export class Modem implements Receiver {
       // The server's time is one transit old when it reaches the device.
       kernel.checkIn(conditions.clockErrorUs - transitUs);
       this.checkInAfter(hardware.clock.syncEvery);
+    } else if (this.dialer && (world.gateway || conditions.noServer)) {
+      this.dialer.knock();
     } else if (conditions.noServer) {
       this.findNoServer();
-    } else if (world.gateway) {
-      this.dialer!.knock(world.gateway);
     } else {
       this.connect();
     }

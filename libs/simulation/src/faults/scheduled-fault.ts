@@ -6,6 +6,7 @@ import { fixedDraw } from '../random';
 import type { Fault } from '../scenario/faults';
 import type { Receiver } from '../scheduler';
 import type { World } from '../world';
+import { disables, spanOf } from './spans';
 import { type Strike, strikeOf } from './strikes';
 
 export const FaultReport = z.object({
@@ -51,24 +52,34 @@ export class ScheduledFault implements Receiver {
     }
     if (signal === ENDS) {
       while (this.turnUs(this.ended) + forUs! <= scheduler.nowUs && this.ended < this.started)
-        strike.end?.(this.targets[this.ended++]!);
+        this.release(this.targets[this.ended++]!);
       scheduler.schedule(this.turnUs(this.ended) + forUs!, this, ENDS);
       return this.forgetTargetsAfter(this.ended);
     }
-    while (this.turnUs(this.started) <= scheduler.nowUs) strike.start(this.targets[this.started++]!);
+    while (this.turnUs(this.started) <= scheduler.nowUs) this.hit(this.targets[this.started++]!);
     scheduler.schedule(this.turnUs(this.started), this, STARTS);
     if (signal === AIMS && forUs !== undefined) scheduler.schedule(this.startUs + forUs, this, ENDS);
     if (forUs === undefined) this.forgetTargetsAfter(this.started);
   }
 
   report(): FaultReport {
-    const { fault, startUs, forUs = 0, started } = this;
+    const { fault, startUs, started } = this;
     return {
       kind: fault.kind,
       start: formatTime(startUs),
-      end: formatTime(startUs + fault.over + forUs),
+      end: formatTime(startUs - fault.at + spanOf(fault).endUs),
       devices: started,
     };
+  }
+
+  private hit(actor: DeviceActor): void {
+    if (disables(this.fault)) this.world.troubles?.disable(actor, 1);
+    this.strike.start(actor);
+  }
+
+  private release(actor: DeviceActor): void {
+    this.strike.end?.(actor);
+    if (disables(this.fault)) this.world.troubles?.disable(actor, -1);
   }
 
   /** A live fleet may get faults for months, and each is kept for the report. */

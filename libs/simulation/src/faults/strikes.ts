@@ -32,7 +32,7 @@ export function strikeOf(fault: Fault, name: string): Strike {
     case 'cloud-outage':
       return effect(
         fault.service === 'all'
-          ? { noServer: true }
+          ? { noServer: true, gateway: { ...WELL, down: fault.answer } }
           : treating(fault.service, { ...WELL, down: fault.answer }),
       );
     case 'cloud-brownout':

@@ -43,6 +43,49 @@ describe('recovery', () => {
   it('is not spoiled by a fault that outlasts the run', () =>
     expect(behindLimit('10m', outage('3m', '1m'), outage('9m', '1h')).outcome).toBe('recovered'));
 
+  it.each([
+    ['does no harm', { kind: 'logging-off', at: '210s', for: '5m' }],
+    ['does no harm, and outlasts the run', { kind: 'debugger', at: '250s', for: '1h' }],
+    ['is mild, and ends long after', { kind: 'slow-network', at: '150s', for: '6m' }],
+    ['is small, and outlasts the run', { kind: 'update-rollout', at: '150s', over: '1h', share: '2%' }],
+  ])('is not changed by a second fault that %s', (_, other) =>
+    expect(behindLimit('10m', outage('3m', '1m'), other).seconds.p99).toBe(98.1),
+  );
+
+  it('leaves out the devices that another fault still has', () => {
+    // The other 90 are back one a second.
+    const recovery = behindLimit('10m', outage('3m', '1m'), outage('150s', '1h', { share: '10%' }));
+    expect(recovery).toMatchObject({ outcome: 'recovered', devicesLeft: 0, seconds: { p99: 88.1 } });
+  });
+
+  it('counts from the end of a later fault that takes the trouble over', () =>
+    expect(behindLimit('10m', outage('3m', '1m'), outage('270s', '90s'))).toMatchObject({
+      faultEnd: '2031-03-04T00:06:00Z',
+      seconds: { p99: 98.1 },
+    }));
+
+  it('is not judged if a fault that outlasts the run comes before the fleet is back', () =>
+    expect(behindLimit('10m', outage('3m', '1m'), outage('250s', '1h'))).toBeUndefined());
+
+  it('gives the slowest of each share, whichever fault had it', () => {
+    const groups = [
+      { name: 'even', ...idle, network: { rescan: '1m' } },
+      { name: 'uneven', ...idle, network: { rescan: { p10: '1s', p50: '5s', p90: '2m' } } },
+    ];
+    const faults = [outage('1m', '1m', { group: 'even' }), outage('5m', '1m', { group: 'uneven' })];
+    const { p50, p95 } = run({ duration: '10h', groups, faults }).report.recovery.seconds;
+    expect(p50).toBe(61);
+    expect(p95).toBeGreaterThan(61);
+  });
+
+  it('does not call devices stuck that are only backing off', () => {
+    const reconnect = { retry: { policy: 'fixed', base: '1h' } };
+    const faults = [{ kind: 'cloud-outage', at: '1m', for: '1m' }];
+    expect(run({ duration: '20m', group: { ...idle, reconnect }, faults }).report.recovery.outcome).toBe(
+      'recovering',
+    );
+  });
+
   it('tells a fleet that is on its way from one that is stuck', () =>
     expect(behindLimit('5m', outage('3m', '1m'))).toMatchObject({
       outcome: 'recovering',
@@ -74,7 +117,7 @@ describe('recovery', () => {
       cloud: { config: { workers: 1, service: '5s' } },
       faults: [outage('5m', '1s')],
     }).report;
-    expect(recovery).toMatchObject({ outcome: 'stuck', devicesBefore: 100 });
+    expect(recovery).toMatchObject({ outcome: 'unhealthy', devicesBefore: 100 });
   });
 });
 
@@ -84,9 +127,7 @@ describe('a trial', () => {
     groups: [{ name: 'd', devices: 200, firmware: 'config-poller', with: { every: '30s', timeout: '1s' } }],
     cloud: { config: { workers: 2, service: { exponential: '150ms' }, queue: 4 } },
   };
-  const trial = new Trial(readScenario({ file: 'a', text: JSON.stringify(given) }).scenario, 120e6);
-  trial.runUntil(Infinity);
-  const { metrics, events, course } = trial.result();
+  const { metrics, events, course } = trialOf(given, 120e6);
   const whole = run(given);
   const ended = whole.ofType('config.fetch-ended').filter(({ seconds }) => seconds >= 120);
   const ok = ended.filter(({ outcome }) => outcome === 'OK').map(({ latencyUs }) => latencyUs / 1e6);
@@ -112,6 +153,48 @@ describe('a trial', () => {
 
   it('has no metric of a service that nothing used', () =>
     expect(Object.keys(metrics).filter((name) => !name.startsWith('config.'))).toEqual([]));
+});
+
+function trialOf(given, warmUpUs) {
+  const trial = new Trial(readScenario({ file: 'a', text: JSON.stringify(given) }).scenario, warmUpUs);
+  trial.runUntil(Infinity);
+  return trial.result();
+}
+
+it('takes requests that still hang as the run ends for failures, and their devices for not back', () => {
+  const { metrics, recovery } = trialOf(
+    {
+      duration: '10m',
+      groups: [
+        {
+          ...idle,
+          name: 'd',
+          firmware: 'config-poller',
+          with: { every: '1m', arrivals: 'fixed', timeout: '1h' },
+        },
+      ],
+      faults: [{ kind: 'cloud-outage', service: 'config', answer: 'silence', at: '4m', for: '2m' }],
+    },
+    0,
+  );
+  expect(metrics['config.failures']).toBeCloseTo(1 / 5, 2);
+  expect(recovery).toMatchObject({ outcome: 'recovering', devicesLeft: 100 });
+});
+
+it.each([
+  ['error', 5],
+  ['silence', 1],
+])('counts the tries to connect during an outage that answers with %s', (answer, retries) => {
+  const { metrics } = trialOf(
+    {
+      duration: '5m',
+      groups: [{ ...idle, name: 'd', reconnect: { timeout: '1m', retry: { policy: 'fixed', base: '10s' } } }],
+      cloud: { gateway: {} },
+      faults: [{ kind: 'cloud-outage', answer, at: '1m', for: '55s' }],
+    },
+    30e6,
+  );
+  expect(metrics['gateway.retries']).toBe(retries);
 });
 
 it('keeps percentiles to within a percent', () => {

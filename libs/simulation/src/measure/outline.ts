@@ -1,11 +1,11 @@
 import { InputError, isRecord, within } from '@fleet-twin/events';
+import { faultSpans, type Span } from '../faults/spans';
 import { applyChanges } from '../scenario/changes';
 import { deviceCount, estimatedEvents } from '../scenario/cross-checks';
 import { ScenarioDocument } from '../scenario/document';
 import { Field, findFields, type NumberKind } from '../scenario/fields';
 import type { FirmwareLoader } from '../scenario/programs';
 import { readScenario, type ScenarioSource } from '../scenario/read-scenario';
-import { faultSpans, type Span } from './recovery';
 
 /** What has to be known of a scenario to plan trials of it. */
 export interface Outline {

@@ -3,6 +3,7 @@ import type { Ending } from '../cloud/gateway';
 import type { QueueWatcher } from '../cloud/worker-queue';
 import { Histogram } from './histogram';
 import { PERCENTILES, type ServiceMetric, type Statistic } from './metrics';
+import { OVERDUE_US } from './troubles';
 
 /** The part of a run that counts, and the steps in which all of it is charted. */
 export interface Window {
@@ -60,6 +61,12 @@ export class ServiceMeter implements QueueWatcher {
     this.endings[ending]++;
     if (ending === 'succeeded') this.latencies.add(tookUs);
     if (ending === 'abandoned') this.latencies.addEndless(tookUs);
+  }
+
+  /** A request that had waited so long when the run ended. Unless that is overdue, its fate is not known. */
+  leftOpen(waitedUs: number): void {
+    if (waitedUs > Math.max(OVERDUE_US, this.latencies.maxUs))
+      this.ended(this.window.endUs - 1, 'abandoned', waitedUs);
   }
 
   get isUsed(): boolean {

@@ -105,12 +105,13 @@ export class Trial extends Simulation {
     return this.meters.count;
   }
 
-  /** Once it has finished. */
+  /** To be asked once, when it has finished. */
   result(): TrialResult {
     const { startUs, fromUs, endUs, everyUs } = this.window;
     const { recovery, findings } = this.report();
-    const troubles = this.world.troubles!;
-    const levels = troubles.levelsUntil(endUs);
+    const { all: levels, stepUs } = this.world.troubles!.levelsUntil(endUs, this.actors);
+    for (const { type, sentUs } of this.actors.flatMap(({ kernel }) => kernel.unansweredRequests()))
+      this.meters.of[type === 'HTTP' ? 'http' : 'config'].leftOpen(endUs - sentUs);
     const used = SERVICES.filter((service) => this.meters.of[service].isUsed);
     const byService = <Value>(valueOf: (meter: ServiceMeter) => Value) =>
       Object.fromEntries(used.map((service) => [service, valueOf(this.meters.of[service])]));
@@ -119,7 +120,7 @@ export class Trial extends Simulation {
         counts,
         (count, step) => (count * SECOND_US) / Math.min(everyUs, endUs - startUs - step * everyUs),
       );
-    const levelAt = (offsetUs: number) => Math.floor(offsetUs / troubles.stepUs);
+    const levelAt = (offsetUs: number) => Math.floor(offsetUs / stepUs);
     const metrics = [
       ...Object.entries(byService((meter) => meter.metrics())),
       ['recovery', recovery?.seconds ?? {}] as const,

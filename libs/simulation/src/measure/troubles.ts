@@ -1,4 +1,4 @@
-import { type DeviceEvent, type Fact, Reason } from '@fleet-twin/events';
+import { type DeviceEvent, type Fact, MINUTE_US, Reason } from '@fleet-twin/events';
 import type { DeviceActor } from '../device/device-actor';
 import { verdictOn } from '../findings/failure-streak';
 
@@ -40,14 +40,51 @@ function after(had: number, fact: Fact): number {
 
 const STEPS_MAX = 50_000;
 const STEP_US_MIN = 100_000;
+/** A request that is still unanswered after this long, as a run ends, is taken to have failed. */
+export const OVERDUE_US = MINUTE_US;
 
-/** Counts the devices that are in trouble: they want a connection and have none, or their last request failed. */
-export class Troubles {
+/** The course of a run's trouble, in equal steps from its start. */
+export interface Levels {
   readonly stepUs: number;
-  /** The most that there were at once in each step, up to the one that is under way. */
+  /** The most devices that were in trouble at once. */
+  readonly all: Int32Array;
+  /** The same, without those that a fault was keeping from their work. */
+  readonly free: Int32Array;
+  /** Requests, and tries to connect, that failed. */
+  readonly failures: Int32Array;
+}
+
+/** A number over time, of which the highest in each step is kept. */
+class Gauge {
   private readonly levels: Int32Array;
   private step = 0;
   private count = 0;
+
+  constructor(steps: number) {
+    this.levels = new Int32Array(steps);
+  }
+
+  add(step: number, change: number): void {
+    this.levels.fill(this.count, this.step + 1, step + 1);
+    this.step = step;
+    this.count += change;
+    this.levels[step] = Math.max(this.levels[step]!, this.count);
+  }
+
+  /** The first so many steps, with something added to the last. */
+  until(steps: number, added: number): Int32Array {
+    const levels = this.levels.slice(0, steps).fill(this.count, this.step + 1);
+    levels[steps - 1]! += added;
+    return levels;
+  }
+}
+
+/** Counts the devices that are in trouble: they want a connection and have none, or their last request failed. */
+export class Troubles {
+  private readonly stepUs: number;
+  private readonly all: Gauge;
+  private readonly free: Gauge;
+  private readonly failures: Int32Array;
 
   constructor(
     private readonly startUs: number,
@@ -55,29 +92,50 @@ export class Troubles {
   ) {
     this.stepUs =
       STEP_US_MIN * 10 ** Math.max(0, Math.ceil(Math.log10(durationUs / STEP_US_MIN / STEPS_MAX)));
-    this.levels = new Int32Array(Math.ceil(durationUs / this.stepUs));
+    const steps = Math.ceil(durationUs / this.stepUs);
+    this.all = new Gauge(steps);
+    this.free = new Gauge(steps);
+    this.failures = new Int32Array(steps);
   }
 
   see(actor: DeviceActor, { fact, atUs }: DeviceEvent): void {
     const had = actor.troubles;
     const has = (actor.troubles = after(had, fact));
+    if (has & REQUEST && (fact.type === 'config.fetch-ended' || fact.type === 'http.ended'))
+      this.failed(atUs);
     const change = Math.sign(has & ANY) - Math.sign(had & ANY);
     if (change === 0) return;
-    this.advance(Math.floor((atUs - this.startUs) / this.stepUs));
-    this.count += change;
-    this.levels[this.step] = Math.max(this.levels[this.step]!, this.count);
+    this.all.add(this.stepOf(atUs), change);
+    if (actor.disabled === 0) this.free.add(this.stepOf(atUs), change);
   }
 
-  /** For each step before a time, the most devices that were in trouble at once. */
-  levelsUntil(timeUs: number): Int32Array {
-    const steps = Math.ceil((timeUs - this.startUs) / this.stepUs);
-    this.advance(steps - 1);
-    return this.levels.subarray(0, steps);
+  failed(atUs: number): void {
+    this.failures[this.stepOf(atUs)]!++;
   }
 
-  private advance(step: number): void {
-    if (step <= this.step) return;
-    this.levels.fill(this.count, this.step + 1, step + 1);
-    this.step = step;
+  /** A fault that keeps a device from its work takes it, or lets it go. */
+  disable(actor: DeviceActor, change: 1 | -1): void {
+    const freed = Math.sign(actor.disabled) - Math.sign((actor.disabled += change));
+    if (actor.troubles & ANY) this.free.add(this.stepOf(actor.nowUs), freed);
+  }
+
+  /** Up to the time at which a run ends. */
+  levelsUntil(timeUs: number, actors: readonly DeviceActor[]): Levels {
+    const { stepUs } = this;
+    const steps = Math.ceil((timeUs - this.startUs) / stepUs);
+    const hung = actors.filter(
+      ({ troubles, kernel }) =>
+        !(troubles & ANY) && kernel.unansweredRequests().some(({ sentUs }) => timeUs - sentUs > OVERDUE_US),
+    );
+    return {
+      stepUs,
+      all: this.all.until(steps, hung.length),
+      free: this.free.until(steps, hung.filter(({ disabled }) => disabled === 0).length),
+      failures: this.failures.subarray(0, steps),
+    };
+  }
+
+  private stepOf(atUs: number): number {
+    return Math.floor((atUs - this.startUs) / this.stepUs);
   }
 }

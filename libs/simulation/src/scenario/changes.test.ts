@@ -53,6 +53,7 @@ it.each([
   ['groups[0].with.url=x', 'is not a field of this scenario'],
   ['groups[0].labels.__proto__.x=1', 'is not a field of this scenario'],
   ['cloud.config.workers', 'is not PATH=VALUE'],
+  ['cloud.config.workers=', 'has no value'],
   ['cloud.config.workers=0', 'a.yaml, as changed: cloud.config.workers: 0 is not a whole number'],
   ['cloud.gateway.calm=1m', 'needs "queue" beside it'],
   ['cloud.gateway.rate=fast', '"fast" is not a rate'],

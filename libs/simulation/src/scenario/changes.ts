@@ -12,7 +12,9 @@ export function splitChange(change: string): [path: string, value: string] {
   const at = change.indexOf('=');
   if (at < 0)
     throw new InputError(`${quote(change)} is not PATH=VALUE. Write it like cloud.config.workers=14.`);
-  return [change.slice(0, at).trim(), change.slice(at + 1).trim()];
+  const [path, value] = [change.slice(0, at).trim(), change.slice(at + 1).trim()];
+  if (value === '') throw new InputError(`${quote(change)} has no value. For the default, write null.`);
+  return [path, value];
 }
 
 /**

@@ -64,7 +64,7 @@ const KINDS = [
     service,
     answer: choice(['error', 'silence'])
       .prefault('error')
-      .describe('What a request to one service that is down gets'),
+      .describe('What a request to a service that is down gets, or a try to connect'),
   }),
   fault('cloud-brownout', { ...lasting, service, slowdown, errors: share().prefault('0%') }),
   fault('server-reset', atOnce),

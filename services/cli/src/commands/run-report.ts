@@ -36,7 +36,7 @@ export function describeRun(report: Report): string[] {
   const faults = report.faults.filter(({ start }) => !outcome || parseTime(start) < parseTime(report.end));
   const { OK, ...failures } = http.results;
   const statuses = Object.entries(http.statusCodes).map(([code, total]) => `${count(total)} got ${code}`);
-  const lingering = recovery ? failureToRecover(recovery, report.end) : [];
+  const lingering = failureToRecover(report);
   const restarts = [...crashCounts(crashes.application, crashes.kernel), counted(updates, 'update')];
   return [
     ...table([

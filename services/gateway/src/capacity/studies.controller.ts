@@ -1,4 +1,5 @@
 import {
+  changesIn,
   Comparison,
   comparisonPage,
   Plan,
@@ -112,7 +113,7 @@ export class StudiesController {
     @Body() body: Uint8Array | undefined,
     @Res({ passthrough: true }) reply: FastifyReply,
   ): Promise<unknown> {
-    const { sources, warnings } = scenariosIn(body, { ...values, set: values.all });
+    const { sources, warnings } = scenariosIn(body, { ...values, set: changesIn(values.all) });
     const study = await prepareComparison({ ...values, sources }, laboratoryOf(this.simulator));
     return this.start(study, warnings, comparisonPage, reply);
   }

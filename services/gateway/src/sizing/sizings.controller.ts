@@ -1,4 +1,4 @@
-import { Sizing, sizingPage } from '@fleet-twin/analysis';
+import { failureToRecover, Sizing, sizingPage } from '@fleet-twin/analysis';
 import { KAFKA_PARTITIONS_MAX } from '@fleet-twin/event-log';
 import { DAY_US, formatDuration, parseTime } from '@fleet-twin/events';
 import { SimulatorService } from '@fleet-twin/service-kit';
@@ -60,7 +60,8 @@ export class SizingsController {
     const job = this.sizings.ofScenario(requestOf(target), async (fleetId, work) => {
       const { report, finished } = await this.simulator.run(fleetId, source, work);
       const period = { fromUs: parseTime(report.start), toUs: parseTime(report.end) };
-      return finished ? { file: source.file, period, warnings } : undefined;
+      const lingering = failureToRecover(report);
+      return finished ? { file: source.file, period, warnings: [...warnings, ...lingering] } : undefined;
     });
     return studyReply(job, sizingPage, reply);
   }

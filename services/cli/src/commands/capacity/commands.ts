@@ -1,12 +1,19 @@
 import { SEEDS } from '@fleet-twin/analysis';
-import type { Command } from 'commander';
+import { type Command, InvalidArgumentError } from 'commander';
 import { changingScenario, repeatable, type WithContext } from '../../options';
 import { reportOption } from './report-file';
 import { addSizeCommand } from './size';
 import { compare, type CompareOptions, plan, type PlanOptions, sweep, type SweepOptions } from './studies';
 
 const FILE = 'a YAML or JSON scenario, or the name of an example';
-const VARY = ['--vary <path=lo..hi>', 'a field and its range, such as cloud.config.workers=1..64'] as const;
+const VARY = [
+  '--vary <path=lo..hi>',
+  'a field and its range, such as cloud.config.workers=1..64',
+  (value: string, earlier: string | undefined) => {
+    if (earlier === undefined) return value;
+    throw new InvalidArgumentError('One field is varied at a time. Give the other a value with --set.');
+  },
+] as const;
 
 function withTrials(command: Command, seeds: number, set?: string): Command {
   return changingScenario(command, set)

@@ -1,4 +1,11 @@
-import { figureInWords, type Sizing, sizingPage, sizingSections, sizingSummary } from '@fleet-twin/analysis';
+import {
+  failureToRecover,
+  figureInWords,
+  type Sizing,
+  sizingPage,
+  sizingSections,
+  sizingSummary,
+} from '@fleet-twin/analysis';
 import { InputError } from '@fleet-twin/events';
 import type { Command } from 'commander';
 import { urlOf } from '../../connection/api';
@@ -78,7 +85,10 @@ async function sizeScenario(context: Context, file: string, options: SizeOptions
     signal.throwIfAborted();
     throw error;
   });
-  return { ...ran.answer, warnings: [...warnings, ...ran.warnings, ...ran.answer.warnings] };
+  return {
+    ...ran.answer,
+    warnings: [...warnings, ...ran.warnings, ...failureToRecover(ran.report), ...ran.answer.warnings],
+  };
 }
 
 function describeSizing(sizing: Sizing): string[] {

@@ -1,4 +1,5 @@
 import {
+  changesIn,
   comparisonAccount,
   comparisonPage,
   planAccount,
@@ -80,9 +81,9 @@ export async function compare(
   names: readonly string[],
   options: CompareOptions,
 ): Promise<void> {
-  const { set = [], all, seeds, warmUp, report } = options;
+  const { set = [], all = [], seeds, warmUp, report } = options;
   const files = [];
-  for (const name of names) files.push(await openScenario(name, { ...options, set: all }));
+  for (const name of names) files.push(await openScenario(name, { ...options, set: changesIn(all) }));
   const sources = files.map(({ source }) => source);
   const request = { set, seeds, warmUp };
   await conduct(context, {
