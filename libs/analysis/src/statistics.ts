@@ -64,3 +64,17 @@ export function mostlyAlike(values: readonly number[]): boolean {
   const usual = median(values);
   return values.filter((value) => isNear(value, usual, 0.25)).length >= 0.7 * values.length;
 }
+
+/** The first of the items whose measure is least. */
+export function leastBy<Item>(items: readonly Item[], measure: (item: Item) => number): Item {
+  const measures = items.map(measure);
+  return items[measures.reduce((least, value, index) => (value < measures[least]! ? index : least), 0)]!;
+}
+
+/** So many of the items, evenly spaced. If there are fewer, they are repeated. */
+export function evenly<Item>(items: readonly Item[], count: number): Item[] {
+  return Array.from(
+    { length: count },
+    (_, index) => items[Math.floor(((index + 0.5) * items.length) / count)]!,
+  );
+}

@@ -1,4 +1,4 @@
-import type { IncidentDetail, IncidentList } from '@fleet-twin/analysis';
+import type { IncidentDetail, IncidentList, Recording } from '@fleet-twin/analysis';
 import {
   type ConfigChange,
   type DeviceEvent,
@@ -107,6 +107,10 @@ export class Analytics extends AnalyticsService {
 
   incident(query: IncidentsQuery, name: string, devicesMax: number): Promise<IncidentDetail> {
     return this.search.detail(query, name, devicesMax);
+  }
+
+  recording(query: IncidentsQuery, name: string): Promise<Recording> {
+    return this.search.recording(query, name);
   }
 
   traffic(period: history.FleetPeriod): Promise<history.TrafficCounts> {

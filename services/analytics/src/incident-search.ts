@@ -7,6 +7,8 @@ import {
   type Finding,
   type IncidentDetail,
   type IncidentList,
+  type Recording,
+  recordingOf,
   TELLING_TYPES,
   TooMuchHistory,
   Tracer,
@@ -52,12 +54,22 @@ export class IncidentSearch {
     };
   }
 
-  /** `name` is an id or a rank. */
   async detail(query: IncidentsQuery, name: string, devicesMax: number): Promise<IncidentDetail> {
+    const { fleet, finding } = await this.named(query, name);
+    return detailOf(finding, { fromUs: fleet.fromUs, toUs: fleet.lastUs }, devicesMax);
+  }
+
+  async recording(query: IncidentsQuery, name: string): Promise<Recording> {
+    const { fleet, finding } = await this.named(query, name);
+    return recordingOf(finding, fleet);
+  }
+
+  /** `name` is an id or a rank. */
+  private async named(query: IncidentsQuery, name: string): Promise<{ fleet: Traces; finding: Finding }> {
     const { fleet, findings } = await this.result(query);
     const wanted = findingsWithin(findings, query.fromUs, query.toUs);
     const finding = findingNamed(wanted, name);
-    if (finding) return detailOf(finding, { fromUs: fleet.fromUs, toUs: fleet.lastUs }, devicesMax);
+    if (finding) return { fleet, finding };
     const ids = wanted.map(({ incident }) => incident.id);
     const hint =
       /^\d+$/.test(name) && ids.length > 0

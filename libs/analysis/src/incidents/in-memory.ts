@@ -1,20 +1,28 @@
 import { compareEvents, type DeviceEvent } from '@fleet-twin/events';
 import { grouped } from '../statistics';
-import { type IncidentFilter, Tracer } from '../traces/tracer';
+import { type IncidentFilter, Tracer, type Traces } from '../traces/tracer';
 import type { Finding } from './describe';
 import { findIncidents } from './find';
 import type { Incident } from './incident';
 
 /** For events that are all at hand, in any order. */
-export function findingsIn(events: readonly DeviceEvent[], filter?: IncidentFilter): Finding[] {
+export function searchOf(
+  events: readonly DeviceEvent[],
+  filter?: IncidentFilter,
+): { fleet: Traces; findings: Finding[] } {
   const tracer = new Tracer(filter);
   for (const own of grouped(events, ({ device }) => device).values())
     for (const event of own.sort(compareEvents)) tracer.add(event);
-  const steps = findIncidents(tracer.finish());
+  const fleet = tracer.finish();
+  const steps = findIncidents(fleet);
   for (;;) {
     const step = steps.next();
-    if (step.done) return step.value.findings;
+    if (step.done) return { fleet, findings: step.value.findings };
   }
+}
+
+export function findingsIn(events: readonly DeviceEvent[], filter?: IncidentFilter): Finding[] {
+  return searchOf(events, filter).findings;
 }
 
 export function incidentsIn(events: readonly DeviceEvent[], filter?: IncidentFilter): Incident[] {

@@ -63,7 +63,9 @@ function isStillBeginning(victims: readonly Victim[], lastUs: number): boolean {
 }
 
 /** Each time at which a lapse begins (+1) or ends (-1), in order. One that took no time takes a microsecond. */
-export function edgesOf(victims: readonly Victim[]): [atUs: number, step: 1 | -1][] {
+export function edgesOf(
+  victims: readonly { readonly lapses: readonly Pick<Lapse, 'startUs' | 'endUs'>[] }[],
+): [atUs: number, step: 1 | -1][] {
   return victims
     .flatMap(({ lapses }) => lapses)
     .flatMap(({ startUs, endUs }): [number, 1 | -1][] =>

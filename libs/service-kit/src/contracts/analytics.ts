@@ -1,4 +1,4 @@
-import type { IncidentDetail, IncidentFilter, IncidentList } from '@fleet-twin/analysis';
+import type { IncidentDetail, IncidentFilter, IncidentList, Recording } from '@fleet-twin/analysis';
 import type { ConfigChange, DeviceEvent, EventJson, Identity } from '@fleet-twin/events';
 import type {
   ChangesQuery,
@@ -63,6 +63,8 @@ export abstract class AnalyticsService {
   abstract incidents(query: IncidentsQuery, limit: number): Promise<IncidentList>;
   /** By its id or rank. */
   abstract incident(query: IncidentsQuery, name: string, devicesMax: number): Promise<IncidentDetail>;
+  /** What a fit needs of an incident. */
+  abstract recording(query: IncidentsQuery, name: string): Promise<Recording>;
   abstract traffic(period: FleetPeriod): Promise<TrafficCounts>;
   abstract sample(query: SampleQuery): Promise<DeviceEvent[]>;
   abstract diskBytes(fleetId: number): Promise<number>;

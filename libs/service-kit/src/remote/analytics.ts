@@ -24,6 +24,7 @@ const ROUTES: Routes<AnalyticsService> = {
   drift: 'any',
   incidents: 'any',
   incident: 'any',
+  recording: 'any',
   traffic: 'any',
   sample: 'any',
   diskBytes: 'any',

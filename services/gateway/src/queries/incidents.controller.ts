@@ -1,12 +1,34 @@
-import { IncidentDetail, IncidentList, reportPage } from '@fleet-twin/analysis';
+import {
+  Fit,
+  fitIncident,
+  fitPage,
+  IncidentDetail,
+  IncidentList,
+  reportPage,
+  RIVAL_MECHANISMS,
+} from '@fleet-twin/analysis';
 import { parseDuration, parseTime } from '@fleet-twin/events';
-import { AnalyticsService } from '@fleet-twin/service-kit';
-import { Controller, Get, Inject, Param, Res } from '@nestjs/common';
+import { AnalyticsService, SimulatorService } from '@fleet-twin/service-kit';
+import { Controller, Get, Inject, Param, Post, Res } from '@nestjs/common';
 import type { FastifyReply } from 'fastify';
+import { setImmediate } from 'node:timers/promises';
+import { laboratoryOf } from '../capacity/laboratory';
+import { AnswersAsStudy, studyReply } from '../capacity/study-reply';
 import { Catalog } from '../fleets/catalog';
 import { Operation, PageOperation } from '../http/operation';
 import { asPage } from '../http/page';
-import { count, FleetName, label, time, Values, type ValuesOf, withDefault } from '../http/parameters';
+import {
+  choice,
+  count,
+  FleetName,
+  label,
+  optional,
+  time,
+  Values,
+  type ValuesOf,
+  withDefault,
+} from '../http/parameters';
+import { Jobs } from '../jobs/jobs';
 import { Cautioned, cautionsFor } from './cautions';
 import { orderedRange } from './range';
 
@@ -18,12 +40,19 @@ const SEARCH = {
 const LIST = { ...SEARCH, limit: withDefault(count('How many of the worst to list', 10_000), 100) };
 const DETAIL = { ...SEARCH, limit: withDefault(count('How many of its devices to list', 1_000_000), 100) };
 const REPORT = { ...SEARCH, limit: withDefault(count('How many of its devices to list', 10_000), 25) };
+const FIT = {
+  ...SEARCH,
+  mechanism: choice('What sets the pace of the recovery. By default each is tried', RIVAL_MECHANISMS),
+  file: optional("What the scenario's comments call it", String),
+};
 
 @Controller('api/fleets/:fleet/incidents')
 export class IncidentsController {
   constructor(
     @Inject(Catalog) private readonly catalog: Catalog,
     @Inject(AnalyticsService) private readonly analytics: AnalyticsService,
+    @Inject(SimulatorService) private readonly simulator: SimulatorService,
+    @Inject(Jobs) private readonly jobs: Jobs,
   ) {}
 
   @Get()
@@ -89,6 +118,34 @@ export class IncidentsController {
       ...cautions,
     });
     return asPage(page, reply);
+  }
+
+  @Post(':incident/fit')
+  @Operation({
+    summary: 'Fit a scenario to one incident, and measure how closely it follows it',
+    path: ['fleet', 'incident'],
+    query: FIT,
+    answer: Fit,
+  })
+  @AnswersAsStudy()
+  async fit(
+    @FleetName() fleet: string,
+    @Param('incident') name: string,
+    @Values(FIT) { mechanism, file, ...values }: ValuesOf<typeof FIT>,
+    @Res({ passthrough: true }) reply: FastifyReply,
+  ): Promise<unknown> {
+    const { query, cautions } = await this.searchOf(fleet, values);
+    const order = {
+      fleet,
+      mechanism,
+      file,
+      recording: await this.analytics.recording(query, name),
+      ...cautions,
+    };
+    const job = this.jobs.start((work) =>
+      fitIncident(order, laboratoryOf(this.simulator), { ...work, breathe: setImmediate }),
+    );
+    return studyReply(job, fitPage, reply);
   }
 
   private async searchOf(name: string, { from, to, label: labels }: ValuesOf<typeof SEARCH>) {

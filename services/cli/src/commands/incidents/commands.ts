@@ -1,5 +1,7 @@
 import type { Command } from 'commander';
 import { label, type WithContext } from '../../options';
+import { reportOption } from '../capacity/report-file';
+import { fit, type FitOptions } from './fit';
 import { listIncidents, type SearchOptions } from './list';
 import { report, type ReportOptions } from './report';
 import { showIncident } from './show';
@@ -36,5 +38,20 @@ export function addIncidentCommands(program: Command, withContext: WithContext):
     .option('--limit <n>', 'how many of its devices to list (default: 25)')
     .action((fleet: string, incident: string, options: ReportOptions) =>
       withContext((context) => report(context, fleet, incident, options)),
+    );
+
+  command('fit', 'turn an incident into a scenario file, to ask what would have helped')
+    .argument('<incident>', INCIDENT)
+    .option(
+      '-o, --out <file>',
+      'by default standard output, or in a terminal a file named after the incident',
+    )
+    .option(
+      '--mechanism <name>',
+      'what sets the pace of the recovery, if you know: backoff, capacity or delay',
+    )
+    .addOption(reportOption())
+    .action((fleet: string, incident: string, options: FitOptions) =>
+      withContext((context) => fit(context, fleet, incident, options)),
     );
 }

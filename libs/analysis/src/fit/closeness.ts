@@ -1,0 +1,82 @@
+import { formatTime, SECOND_US } from '@fleet-twin/events';
+import { secondsOf } from '../incidents/describe';
+import { timeStepUs } from '../report/frame';
+import { ascending, quantile, sum } from '../statistics';
+import type { Draft } from './entries';
+import { backUs, curveOf, type Ordeal, reconnectUs } from './ordeals';
+import type { Closeness, Curves, Percentiles } from './result';
+
+const STEPS_MAX = 300;
+const MARGIN_SHARE = 0.1;
+/** The most that p50 and p90, and the curves, may be off. */
+const LIMITS = [
+  { verdict: 'good', percentiles: 0.15, gap: 0.08 },
+  { verdict: 'fair', percentiles: 0.3, gap: 0.2 },
+] as const;
+/** Many logs give whole seconds. */
+const RESOLUTION_SECONDS = 1;
+
+/** `runs` are the devices of the scenario's trials, each of this `scale`. */
+export function curvesOf({ evidence, layout }: Draft, runs: readonly Ordeal[][], scale: number): Curves {
+  const { recorded, hit, horizonUs, zeroUs, backsUs } = evidence;
+  const lateUs = (ordeals: readonly Ordeal[]) => quantile(ascending(ordeals.map(backUs)), 0.98) ?? 0;
+  const lastUs = backsUs.length === 0 ? horizonUs : Math.max(lateUs(evidence.returning), lateUs(runs.flat()));
+  const lengthUs = Math.min(lastUs, horizonUs, layout.durationUs - layout.atUs);
+  const marginUs = Math.max(5 * SECOND_US, MARGIN_SHARE * lengthUs);
+  const everyUs = timeStepUs(lengthUs + 2 * marginUs, STEPS_MAX);
+  const fromUs = Math.max(0, Math.floor((layout.atUs - marginUs) / everyUs) * everyUs);
+  const firstUs = fromUs - layout.atUs;
+  const steps = Math.floor((Math.min(lengthUs + marginUs, horizonUs) - firstUs) / everyUs) + 1;
+  const curve = (ordeals: readonly Ordeal[]) => curveOf(ordeals, firstUs, everyUs, steps);
+  const tenths = (devices: number) => Math.round(10 * devices) / 10;
+  const simulated = runs.map(curve);
+  return {
+    start: formatTime(Math.max(0, zeroUs + firstUs)),
+    fromUs,
+    everyUs,
+    faultUs: layout.atUs,
+    recorded: curve(recorded).map((devices) => tenths((devices * hit) / recorded.length)),
+    simulated: simulated[0]!.map((_, step) =>
+      tenths(sum(simulated.map((run) => run[step]!)) / runs.length / scale),
+    ),
+  };
+}
+
+/** Each curve may be a step early or late. Otherwise a cliff that is off by a second would be a gap of 100%. */
+export function largestGap({ recorded, simulated }: Pick<Curves, 'recorded' | 'simulated'>): number {
+  const from = (curve: number[], other: number[]) =>
+    curve.map((devices, step) => {
+      const near = other.slice(Math.max(0, step - 1), step + 2);
+      return Math.max(0, devices - Math.max(...near), Math.min(...near) - devices);
+    });
+  return Math.max(...from(recorded, simulated), ...from(simulated, recorded));
+}
+
+export function closenessOf(
+  { evidence: { incident, hit, backsUs } }: Draft,
+  runs: readonly Ordeal[][],
+  curves: Curves,
+): Omit<Closeness, 'seeds' | 'scale'> {
+  const tookUs = ascending(runs.flat().map(reconnectUs).filter(Number.isFinite));
+  const at = (share: number) => (tookUs.length === 0 ? null : secondsOf(quantile(tookUs, share)));
+  const { p10, p50, p90 } = incident.reconnectSeconds;
+  const recorded: Percentiles = { p10, p50, p90 };
+  const simulated: Percentiles = { p10: at(0.1), p50: at(0.5), p90: at(0.9) };
+  const gap = largestGap(curves) / hit;
+  const isWithin = (name: 'p50' | 'p90', share: number) =>
+    Math.abs((simulated[name] ?? Infinity) - (recorded[name] ?? 0)) <=
+    Math.max(RESOLUTION_SECONDS, share * (recorded[name] ?? 0));
+  // One recorded run of n devices strays from its own mean by about one over the root of n.
+  const met = LIMITS.find(
+    (limit) =>
+      isWithin('p50', limit.percentiles) &&
+      isWithin('p90', limit.percentiles) &&
+      gap <= limit.gap + hit ** -0.5,
+  );
+  return {
+    verdict: backsUs.length === 0 && p50 === null ? 'untested' : (met?.verdict ?? 'poor'),
+    recorded,
+    simulated,
+    largestGap: Math.round(1000 * gap) / 1000,
+  };
+}

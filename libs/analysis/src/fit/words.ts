@@ -1,0 +1,114 @@
+import { formatDuration } from '@fleet-twin/events';
+import { KINDS, roughly, toTheSecond, whole } from '../wording';
+import { CROWD_MIN } from './candidates';
+import { delayText, type Draft, GROUP, placesOf } from './entries';
+import type { Mechanism } from './explanation';
+import type { Fit, Rival } from './result';
+import { significant } from './rounding';
+
+// How a fit is put in words, the same in the file, the terminal and the page.
+
+export const STANDINGS: Record<Rival['standing'], string> = {
+  chosen: 'in the file',
+  'as-close': 'as close, within chance',
+  worse: 'ruled out',
+};
+
+const WITH_MORE_DEVICES: Partial<Record<Mechanism, string>> = {
+  backoff: 'with backoff the policy decides, and a larger fleet is back as soon',
+  capacity: 'with capacity a larger fleet takes longer',
+  delay: 'with delay neither the policy nor the size matters',
+};
+
+export function percent(share: number): string {
+  return `${Math.round(100 * share)}%`;
+}
+
+export function descriptionOf({ evidence, explanation, layout }: Draft): string {
+  const { mechanism, policy, baseUs, capUs, delay, crashesUs = [] } = explanation;
+  const pauses =
+    policy === 'fixed'
+      ? `a retry every ${formatDuration(baseUs)}`
+      : `${policy} retries from ${formatDuration(baseUs)} to ${formatDuration(capUs)}`;
+  const retries = policy === 'none' ? 'no retry before the next request is due' : pauses;
+  return {
+    backoff: `${retries}, running through the outage`,
+    capacity: `a ${evidence.usage ? 'service' : 'gateway'} that takes ${layout.rate}/s, and ${retries}`,
+    delay: delay ? `each device's own delay of ${delayText(delay)}` : retries,
+    errors: `errors for a share of the requests, and ${retries}`,
+    flapping: 'coverage that comes and goes for each device by itself',
+    crashes:
+      crashesUs.length === 1
+        ? 'one crash of each device'
+        : `${whole(crashesUs.length)} crashes of each device`,
+    unknown: 'a fault that outlasts the log',
+  }[mechanism];
+}
+
+export function unknownsOf({ evidence, explanation, layout }: Draft, rivals: readonly Rival[]): string[] {
+  const { incident, hit, returning, recorded, usage } = evidence;
+  const { mechanism } = explanation;
+  const close = rivals.filter(({ standing }) => standing !== 'worse').map((rival) => rival.mechanism);
+  const lost = `Why ${whole(incident.neverBack)} never came back.`;
+  const absent = incident.fleetDevices - layout.exposed - layout.others;
+  return [
+    close.length > 1 &&
+      `Whether ${close.join(' or ')} set the pace. They fit alike, and scale differently: ${close.map((each) => WITH_MORE_DEVICES[each]).join('; ')}. To see another, fit again with --mechanism ${close[1]}.`,
+    mechanism === 'unknown' && 'When it ended, and how the devices come back. The whole recovery is assumed.',
+    mechanism !== 'unknown' &&
+      incident.ongoing &&
+      'How it went on after the last event. Only the part until then is fitted.',
+    (mechanism === 'backoff' || mechanism === 'capacity') &&
+      'The tries themselves. The policy is one that gives this recovery, and others may too. If you know the real one, put it in.',
+    explanation.rate === Infinity &&
+      `What the ${usage ? 'service' : 'gateway'} can take, as nothing had to wait for it. A what-if with more devices or quicker retries rests on the ${layout.rate}/s that is assumed.`,
+    ['delay', 'flapping', 'crashes'].includes(mechanism) &&
+      !usage &&
+      'The retry policy. Here it comes into play only once the gateway is too slow for the crowd.',
+    hit < incident.devices &&
+      `${lost} No policy or capacity explains that, so they are left out of the fault and the curves.`,
+    hit === incident.devices && returning.length < recorded.length && `${lost} In the scenario all do.`,
+    incident.kind === 'silence' &&
+      'Why the devices were silent. They are taken to have been offline from the first message that they missed.',
+    hit < CROWD_MIN &&
+      `How a crowd behaves, as only ${hit === 1 ? 'one device was' : `${hit} devices were`} hit.`,
+    absent > 0 &&
+      `Where the other ${whole(absent)} devices connect. They are too many for this gateway, and are left out.`,
+  ].filter((sentence) => typeof sentence === 'string');
+}
+
+export function whatIfsOf({ evidence, explanation, layout }: Draft): string[] {
+  const { client, server } = placesOf(evidence);
+  const { policy, fault, rate } = explanation;
+  const retry = `groups.${GROUP}.${client}.retry`;
+  const hasRetries = fault.startsWith('cloud-') || rate < Infinity;
+  // A rate that holds nobody up has to fall below what the log shows before it does.
+  const otherRate =
+    rate < Infinity ? 2 * layout.rate : (evidence.seenRate || layout.rate) / 4 + (evidence.usage?.load ?? 0);
+  return [
+    ...(hasRetries ? [`${retry}.policy=${policy.endsWith('jitter') ? 'exponential' : 'full-jitter'}`] : []),
+    `cloud.${server}.rate=${significant(Math.max(otherRate, layout.rate / 8), 2)}/s`,
+    `devices=${5 * (layout.exposed + layout.others)}`,
+  ];
+}
+
+export function compareCommand(file: string, whatIfs: readonly string[]): string {
+  return ['fleet-twin compare', file, ...whatIfs.map((change) => `--set ${change}`)].join(' ');
+}
+
+type Told = Pick<Fit, 'fleet' | 'incident' | 'mechanisms' | 'closeness'>;
+
+/** What happened, what explains it, and how well. */
+export function fitSummary({ fleet, incident, mechanisms, closeness }: Told): string[] {
+  const { id, kind, start, devices, fleetDevices } = incident;
+  const { verdict, recorded, simulated, largestGap, seeds, scale } = closeness;
+  const times = (side: typeof recorded) => Object.values(side).map(roughly).join(', ');
+  const runs = `${seeds.length} runs of the scenario${scale < 1 ? `, scaled to ${significant(100 * scale, 2)}% of its devices and capacity,` : ''} on seeds that it was not fitted on`;
+  return [
+    `Fitted to ${id} of the fleet ${fleet}: from ${toTheSecond(start)}, ${whole(devices)} of ${whole(fleetDevices)} devices ${KINDS[kind].happened}.`,
+    `The scenario explains it by ${mechanisms[0]!.description}.`,
+    verdict === 'untested'
+      ? 'The log shows no recovery to check it against.'
+      : `The fit is ${verdict}. The time to ${KINDS[kind].back} (p10, p50, p90) was ${times(recorded)} in the log, and ${times(simulated)} in ${runs}. The curves are at most ${percent(largestGap)} of the devices apart.`,
+  ];
+}
