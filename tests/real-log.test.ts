@@ -43,7 +43,10 @@ const log = process.env.RIPE_ATLAS_LOG;
   expect(groups[0]).toMatchObject({ devices: 175, labels: { controller: 'ctr-ams03' } });
 
   const at = (Date.parse('2016-07-13T07:45:28Z') - Date.parse(start)) / 1000;
-  here.write('second.yaml', scenario.replace(/ at: \S+/, ` at: ${at}s`).replace('devices: 175', 'devices: 177'));
+  here.write(
+    'second.yaml',
+    scenario.replace(/ at: \S+/, ` at: ${at}s`).replace('devices: 175', 'devices: 177'),
+  );
   await here.json('simulate', 'second.yaml', '--fleet', 'predicted');
   const [predicted] = (await here.json('incidents', 'predicted')).incidents;
   expect(predicted).toMatchObject({ start: '2016-07-13T07:45:28Z', devices: 177 });

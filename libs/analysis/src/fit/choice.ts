@@ -1,51 +1,53 @@
 import { secondsOf } from '../incidents/describe';
 import { grouped, leastBy } from '../statistics';
+import { areWithin, GOOD_SHARE, percentilesOf } from './closeness';
 import type { Draft } from './entries';
+import { chanceUsOf } from './evidence';
+import { distanceUs, type Ordeal, profileOf } from './ordeals';
+import { isContradicted, priceUs } from './prices';
 import type { Rival } from './result';
-import { fittedValuesOf, scoreUs } from './search';
 import { descriptionOf } from './words';
 
-/** An explanation, and how far its trial was from the log. */
+/** An explanation, and what its devices went through in a trial. */
 export interface Tried {
   readonly draft: Draft;
-  readonly distanceUs: number;
+  readonly ordeals: readonly Ordeal[];
 }
-
-/** In fitted values. */
-const PRICES = { gateway: 1, anyDelay: 4, evenDelay: 3, otherDelay: 1, missedPace: 6 };
-
-const mechanismOf = ({ draft }: Tried) => draft.explanation.mechanism;
-const missesPace = (tried: Tried) => tried.draft.evidence.isPaced && mechanismOf(tried) !== 'capacity';
 
 /** Of explanations that are as close, the one that needs the least wins. */
 export function choose(tried: readonly Tried[]): { draft: Draft; mechanisms: Rival[] } {
-  const bests = Array.from(grouped(tried, mechanismOf).values(), (alike) => leastBy(alike, pricedUs));
-  const chosen = leastBy(bests, pricedUs);
-  const others = bests.filter((each) => each !== chosen).sort((a, b) => a.distanceUs - b.distanceUs);
-  const isClose = (each: Tried) =>
-    each.distanceUs <= chosen.distanceUs + chosen.draft.evidence.chanceUs && !missesPace(each);
+  const { evidence } = tried[0]!.draft;
+  const all = tried.map(({ draft, ordeals }) => ({
+    draft,
+    mechanism: draft.explanation.mechanism,
+    devices: ordeals.length,
+    distanceUs: distanceUs(evidence.profile, profileOf(ordeals, evidence.horizonUs)),
+    isPossible: !isContradicted(evidence, draft.explanation),
+    isNear: areWithin(evidence.incident.reconnectSeconds, percentilesOf(ordeals), GOOD_SHARE),
+  }));
+  const preferring = (given: typeof all, isBetter: (each: (typeof all)[number]) => boolean) =>
+    given.some(isBetter) ? given.filter(isBetter) : given;
+  const chosen = leastBy(
+    preferring(all, ({ isNear, isPossible }) => isNear && isPossible),
+    (each) => each.distanceUs + priceUs(evidence, each.draft.explanation),
+  );
+  const rivals = all.filter(({ mechanism }) => mechanism !== chosen.mechanism);
+  const closest = Array.from(grouped(rivals, ({ mechanism }) => mechanism).values(), (alike) =>
+    leastBy(
+      preferring(alike, ({ isPossible }) => isPossible),
+      (each) => each.distanceUs,
+    ),
+  ).sort((a, b) => a.distanceUs - b.distanceUs);
+  const isClose = (rival: typeof chosen) =>
+    rival.isPossible &&
+    rival.distanceUs - chosen.distanceUs <= Math.max(evidence.chanceUs, chanceUsOf(evidence.spreadUs, rival.devices));
   return {
     draft: chosen.draft,
-    mechanisms: [chosen, ...others].map((each) => ({
-      mechanism: mechanismOf(each),
+    mechanisms: [chosen, ...closest].map((each) => ({
+      mechanism: each.mechanism,
       description: descriptionOf(each.draft),
       distanceSeconds: secondsOf(each.distanceUs),
       standing: each === chosen ? 'chosen' : isClose(each) ? 'as-close' : 'worse',
     })),
   };
-}
-
-function pricedUs(tried: Tried): number {
-  const { evidence, explanation } = tried.draft;
-  const price =
-    fittedValuesOf(explanation) + priceOf(tried.draft) + (missesPace(tried) ? PRICES.missedPace : 0);
-  return scoreUs(evidence, tried.distanceUs, price);
-}
-
-function priceOf({ evidence, explanation: { mechanism, delay } }: Draft): number {
-  if (mechanism === 'capacity') return PRICES.gateway;
-  if (mechanism !== 'delay' || !delay) return 0;
-  // A delay can take any shape and so explains little, least of all the steady slope that a queue gives.
-  if ((evidence.fault ?? 'cloud-outage') === 'cloud-outage') return PRICES.anyDelay;
-  return 'uniform' in delay ? PRICES.evenDelay : PRICES.otherDelay;
 }

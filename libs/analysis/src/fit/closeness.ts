@@ -8,9 +8,10 @@ import type { Closeness, Curves, Percentiles } from './result';
 
 const STEPS_MAX = 300;
 const MARGIN_SHARE = 0.1;
+export const GOOD_SHARE = 0.15;
 /** The most that p50 and p90, and the curves, may be off. */
 const LIMITS = [
-  { verdict: 'good', percentiles: 0.15, gap: 0.08 },
+  { verdict: 'good', percentiles: GOOD_SHARE, gap: 0.08 },
   { verdict: 'fair', percentiles: 0.3, gap: 0.2 },
 ] as const;
 /** Many logs give whole seconds. */
@@ -52,26 +53,34 @@ export function largestGap({ recorded, simulated }: Pick<Curves, 'recorded' | 's
   return Math.max(...from(recorded, simulated), ...from(simulated, recorded));
 }
 
+/** As an incident's `reconnectSeconds`. */
+export function percentilesOf(ordeals: readonly Ordeal[]): Percentiles {
+  const tookUs = ascending(ordeals.map(reconnectUs).filter(Number.isFinite));
+  const at = (share: number) => (tookUs.length === 0 ? null : secondsOf(quantile(tookUs, share)));
+  return { p10: at(0.1), p50: at(0.5), p90: at(0.9) };
+}
+
+export function areWithin(recorded: Percentiles, simulated: Percentiles, share: number): boolean {
+  return (['p50', 'p90'] as const).every(
+    (name) =>
+      Math.abs((simulated[name] ?? Infinity) - (recorded[name] ?? 0)) <=
+      Math.max(RESOLUTION_SECONDS, share * (recorded[name] ?? 0)),
+  );
+}
+
 export function closenessOf(
   { evidence: { incident, hit, backsUs } }: Draft,
   runs: readonly Ordeal[][],
   curves: Curves,
 ): Omit<Closeness, 'seeds' | 'scale'> {
-  const tookUs = ascending(runs.flat().map(reconnectUs).filter(Number.isFinite));
-  const at = (share: number) => (tookUs.length === 0 ? null : secondsOf(quantile(tookUs, share)));
   const { p10, p50, p90 } = incident.reconnectSeconds;
   const recorded: Percentiles = { p10, p50, p90 };
-  const simulated: Percentiles = { p10: at(0.1), p50: at(0.5), p90: at(0.9) };
+  const simulated = percentilesOf(runs.flat());
   const gap = largestGap(curves) / hit;
-  const isWithin = (name: 'p50' | 'p90', share: number) =>
-    Math.abs((simulated[name] ?? Infinity) - (recorded[name] ?? 0)) <=
-    Math.max(RESOLUTION_SECONDS, share * (recorded[name] ?? 0));
   // One recorded run of n devices strays from its own mean by about one over the root of n.
   const met = LIMITS.find(
     (limit) =>
-      isWithin('p50', limit.percentiles) &&
-      isWithin('p90', limit.percentiles) &&
-      gap <= limit.gap + hit ** -0.5,
+      areWithin(recorded, simulated, limit.percentiles) && gap <= limit.gap + hit ** -0.5,
   );
   return {
     verdict: backsUs.length === 0 && p50 === null ? 'untested' : (met?.verdict ?? 'poor'),

@@ -201,12 +201,7 @@ function server({ evidence, explanation, layout: { rate } }: Draft): Entry[] {
     const seen = significant(evidence.seenRate, 2);
     const bound = seen > 0 ? `shows only that it can take ${seen}/s or more` : 'does not show it';
     return under(at, [
-      [
-        'rate',
-        `${rate}/s`,
-        'assumed',
-        `${what}. The log ${bound}. Put in the real figure`,
-      ],
+      ['rate', `${rate}/s`, 'assumed', `${what}. The log ${bound}. Put in the real figure`],
       service,
       ['shed', 'true', 'assumed', 'under overload it spends nothing on devices that have given up'],
     ]);

@@ -4,6 +4,7 @@ import type { Incident } from '../incidents/incident';
 import { ascending, quantile } from '../statistics';
 import { NO_CAUSE } from '../traces/link-watch';
 import { backUs, hitUs, type Ordeal, ordealsOf, type Profile, profileOf, reconnectUs } from './ordeals';
+import { isEven, wavePeriodsUs } from './patterns';
 import { type Recording, spellKindOf, type Usage } from './recording';
 import { rounded } from './rounding';
 
@@ -44,8 +45,10 @@ export interface Evidence {
   readonly chanceUs: number;
   /** Whether they came back closer together than they were hit, as one fault with `over` cannot make them. */
   readonly endsTogether: boolean;
-  /** Whether they came back at even intervals, as devices that know nothing of each other never do. */
+  /** Whether they came back at even intervals. */
   readonly isPaced: boolean;
+  /** From each wave to the next, if they came back in waves. */
+  readonly wavesUs: readonly number[];
   /** What one try is taken to cost. */
   readonly tryUs: number;
   /** The least that the server must have taken in a second. */
@@ -71,13 +74,14 @@ const ROUND_TRIP_US = 100 * MILLISECOND_US;
 const CHANCE_US_MIN = 300 * MILLISECOND_US;
 /** Percentiles of n devices are off by about this many spreads over the root of n. */
 const CHANCE_SPREADS = 0.7;
-/** The quartiles of the gaps between random times are as 0.2 to 1. */
-const EVEN_QUARTILES = 0.8;
-const EVEN_GAPS_MIN = 30;
 export const SAMPLE_MAX = 1000;
 
 function spreadOf(sorted: Float64Array): number {
   return sorted.length === 0 ? 0 : quantile(sorted, 0.9) - quantile(sorted, 0.1);
+}
+
+export function chanceUsOf(spreadUs: number, devices: number): number {
+  return Math.max(CHANCE_US_MIN, (CHANCE_SPREADS * spreadUs) / Math.sqrt(Math.max(1, devices)));
 }
 
 export function evidenceOf({ incident, startUs, lastUs, devices, usage }: Recording): Evidence {
@@ -116,14 +120,12 @@ export function evidenceOf({ incident, startUs, lastUs, devices, usage }: Record
     profile: profileOf(returning, horizonUs),
     backsUs,
     spreadUs,
-    chanceUs: Math.max(
-      CHANCE_US_MIN,
-      (CHANCE_SPREADS * spreadUs) / Math.sqrt(Math.min(SAMPLE_MAX, returning.length)),
-    ),
+    chanceUs: chanceUsOf(spreadUs, Math.min(SAMPLE_MAX, returning.length)),
     endsTogether:
       !usage && returning.length === back.length && spreadUs < 0.7 * spreadOf(ascending(back.map(hitUs))),
     // Every tenth of many random times is evenly spaced too, so a sample cannot show it.
     isPaced: devices.length === incident.devices && spreadUs > 2 * overUs && isEven(backsUs),
+    wavesUs: wavePeriodsUs(backsUs),
     // The time that a flapping device is down includes its tries.
     tryUs:
       usage || incident.kind === 'flapping'
@@ -131,14 +133,6 @@ export function evidenceOf({ incident, startUs, lastUs, devices, usage }: Record
         : rounded(Math.max(10 * MILLISECOND_US, Math.min(HANDSHAKE_US, quickUs / 2, spreadUs / 2)), 1),
     seenRate: (leastRate(all, Math.max(SECOND_US, spreadUs / 30)) * incident.devices) / all.length,
   };
-}
-
-function isEven(timesUs: Float64Array): boolean {
-  const gapsUs = timesUs
-    .subarray(1)
-    .map((atUs, index) => atUs - timesUs[index]!)
-    .sort();
-  return gapsUs.length >= EVEN_GAPS_MIN && quantile(gapsUs, 0.25) > EVEN_QUARTILES * quantile(gapsUs, 0.75);
 }
 
 function faultOf({ causes, reasons }: Incident): FaultKind | undefined {

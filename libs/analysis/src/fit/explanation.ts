@@ -74,9 +74,13 @@ export function hasCommonEnd({ endsTogether }: Evidence, { fault, mechanism }: E
   return endsTogether && fault === 'cloud-outage' && mechanism !== 'unknown';
 }
 
-/** Whether devices that failed together go on trying together, so that nobody tries in between. */
-export function isInStep({ fault, policy }: Explanation): boolean {
-  return fault === 'cloud-outage' && (policy === 'exponential' || policy === 'fixed');
+export function lacksJitter({ policy }: Explanation): boolean {
+  return policy === 'exponential' || policy === 'fixed';
+}
+
+/** Whether devices go on trying together through the fault, so that nobody tries in between. */
+export function isInStep(explanation: Explanation): boolean {
+  return explanation.fault === 'cloud-outage' && lacksJitter(explanation);
 }
 
 /** The longest pause between two tries. */

@@ -22,13 +22,20 @@ function eventsOf(text, set = []) {
 }
 
 /** Of the worst incident. The file that it gives must be read without a warning. */
-async function fitted(events, { signal = new AbortController().signal, onProgress = () => {}, ...order } = {}) {
+async function fitted(
+  events,
+  { signal = new AbortController().signal, onProgress = () => {}, ...order } = {},
+) {
   const laboratory = { trial: async (trial) => tried(trial) };
   const recording = JSON.parse(JSON.stringify(recordingsIn(events)[0]));
   const fit = await fitIncident({ fleet: 'f', recording, ...order }, laboratory, { signal, onProgress });
   const { scenario, warnings } = read(fit.scenario);
   expect(warnings).toEqual([]);
-  return { ...fit, parsed: scenario, origin: (path) => fit.values.find((value) => value.path === path).origin };
+  return {
+    ...fit,
+    parsed: scenario,
+    origin: (path) => fit.values.find((value) => value.path === path).origin,
+  };
 }
 
 const p90Of = (text, ...set) => incidentsIn(eventsOf(text, set))[0].reconnectSeconds.p90;
@@ -77,7 +84,9 @@ describe('an incident whose truth is known', () => {
 
     // The figures are those of the file as it stands, and the curves share the time of its course.
     const runs = fit.closeness.seeds.map((seed) => eventsOf(fit.scenario, [`seed=${seed}`]));
-    const pooled = runs.flatMap((run, index) => run.map((each) => ({ ...each, device: `${index}${each.device}` })));
+    const pooled = runs.flatMap((run, index) =>
+      run.map((each) => ({ ...each, device: `${index}${each.device}` })),
+    );
     expect(incidentsIn(pooled)[0].reconnectSeconds).toMatchObject(fit.closeness.simulated);
     const { start, fromUs, everyUs, faultUs, recorded } = fit.curves;
     expect(parseTime(start)).toBe(fit.parsed.start + fromUs);
@@ -118,9 +127,13 @@ duration: 20m
 groups: [{ name: d, devices: 1, firmware: config-poller }]
 faults: [${crashes.join()}]`);
     const { parsed, closeness } = await fitted(events);
-    expect(parsed.faults.map(({ at }) => parsed.start + at)).toEqual([600, 620, 640, 660, 680, 700].map(usOf));
+    expect(parsed.faults.map(({ at }) => parsed.start + at)).toEqual(
+      [600, 620, 640, 660, 680, 700].map(usOf),
+    );
     expect(closeness.verdict).toBe('good');
-    await expect(fitted(events, { mechanism: 'capacity' })).rejects.toThrow(/capacity cannot explain crash-loop/);
+    await expect(fitted(events, { mechanism: 'capacity' })).rejects.toThrow(
+      /capacity cannot explain crash-loop/,
+    );
   });
 });
 
@@ -137,7 +150,10 @@ describe('a log', () => {
     const log = new Log(3 * HOUR);
     log.add(40).forEach((device, index) => log.drop(device, HOUR + 2 * index, 300 - 2 * index + (index % 8)));
     const { parsed, closeness } = await fitted(log.events, { mechanism: 'backoff' });
-    expect(parsed.faults).toMatchObject([{ service: 'all' }, { service: 'gateway', at: parsed.faults[0].at }]);
+    expect(parsed.faults).toMatchObject([
+      { service: 'all' },
+      { service: 'gateway', at: parsed.faults[0].at },
+    ]);
     expect(closeness.verdict).toBe('good');
   });
 

@@ -9,7 +9,6 @@ import { type Draft, entriesOf } from './entries';
 import { type Evidence, evidenceOf } from './evidence';
 import type { Explanation, RivalMechanism } from './explanation';
 import { layoutOf, workOf } from './layout';
-import { distanceUs, profileOf } from './ordeals';
 import type { Recording } from './recording';
 import type { Fit } from './result';
 import { significant, wholeMinutes } from './rounding';
@@ -39,7 +38,7 @@ const FINALIST_WORK = 120_000;
 const FINALIST_DEVICES_MAX = 2500;
 const CHECK_WORK = 3_000_000;
 const CHECK_DEVICES_MAX = 50_000;
-const SAMPLE_MIN = 100;
+const SAMPLE_MIN = 250;
 /** The shares of the whole at which the search, and the trials of its finalists, are done. */
 const [SEARCHED, CHOSEN] = [0.5, 0.75];
 /** About how many steps a search has. */
@@ -56,7 +55,7 @@ export async function fitIncident(order: FitOrder, laboratory: Laboratory, watch
   );
   const tried = candidates.map((explanation, index) => ({
     draft: { evidence, explanation, layout: layoutOf(evidence, explanation) },
-    distanceUs: distanceUs(evidence.profile, profileOf(samples[index]!, evidence.horizonUs)),
+    ordeals: samples[index]!,
   }));
   const { draft, mechanisms } = choose(tried);
 

@@ -1,9 +1,18 @@
 import { HOUR_US, parseDuration, SECOND_US } from '@fleet-twin/events';
-import { ascending, leastBy, median, quantile } from '../statistics';
+import { ascending, grouped, leastBy, quantile } from '../statistics';
 import type { Steps } from '../steps';
 import { type Evidence, type FaultKind, SAMPLE_MAX } from './evidence';
-import { type Explanation, hasCommonEnd, isInStep, type Knob, longestPauseUs, usual } from './explanation';
+import {
+  type Explanation,
+  hasCommonEnd,
+  isInStep,
+  type Knob,
+  lacksJitter,
+  longestPauseUs,
+  usual,
+} from './explanation';
 import { reconnectUs } from './ordeals';
+import { isContradicted, priceUs, worthUs } from './prices';
 import { rounded, roundedLength, significant } from './rounding';
 import { Sketch } from './sketch';
 
@@ -19,25 +28,10 @@ const STRIDES = [0.4, 0.2, 0.1, 0.04];
 const FINE_STRIDES = [0.1, 0.04, 0.015, 0.005];
 const ROUNDS_MAX = 4;
 const CENTRING_STEPS = 16;
-/** Waves are apart by at least this share of the whole recovery. */
-const WAVE_GAP = 0.03;
-/** Of each mechanism. */
-const FINALISTS = 3;
+/** Of each mechanism, beside the closest at any price. */
+const FINALISTS = 2;
 /** The share of the devices that are taken for strays when the end of the fault is first guessed. */
 const EARLY_SHARE = 0.02;
-
-/** A value is worth fitting if it brings the recovery closer by this share of what chance does. */
-const PRICE = 0.5;
-
-/** A distance, with a price on what had to be fitted to get it. */
-export function scoreUs({ chanceUs }: Evidence, distanceUs: number, fittedValues: number): number {
-  return distanceUs + PRICE * chanceUs * fittedValues;
-}
-
-/** To choose among a few policies takes less from the log than to fit a number. */
-export function fittedValuesOf({ fitted }: Explanation): number {
-  return fitted.length - (fitted.includes('policy') ? 0.5 : 0);
-}
 
 /** Looks for the retry policies, and the capacities, that come closest to a recorded recovery. */
 export class Search {
@@ -56,15 +50,15 @@ export class Search {
     this.widthUs = Math.max(SECOND_US, quantile(backsUs, 0.95) - quantile(backsUs, EARLY_SHARE));
   }
 
-  /** The best few, each with its own policy or its own kind of queue. */
-  *explain(mechanism: 'backoff' | 'capacity'): Steps<Explanation[]> {
+  /** The best few. A capacity that holds nobody up is no explanation, unless the user insists. */
+  *explain(mechanism: 'backoff' | 'capacity', insists: boolean): Steps<Explanation[]> {
     const found: Explanation[] = [];
     const plain = this.firstGuess(mechanism);
     const queues = mechanism === 'capacity' ? [plain.queueUs, Infinity] : [plain.queueUs];
     for (const policy of POLICIES)
-      for (const queueUs of queues) found.push(yield* this.bestLike({ ...plain, policy, queueUs }, plain));
+      for (const queueUs of queues) found.push(...(yield* this.bestsLike({ ...plain, policy, queueUs }, plain)));
     const finalists: Explanation[] = [];
-    for (const each of this.ranked(found).slice(0, FINALISTS)) {
+    for (const each of this.shortlist(found, insists)) {
       const knobs = each.fitted.filter((knob) => knob !== 'policy');
       finalists.push(this.tidied(this.centred(yield* this.polished(each, knobs, this.fine, FINE_STRIDES))));
     }
@@ -80,7 +74,7 @@ export class Search {
     return this.allowed({ ...plain, forUs: quantile(untilUs, EARLY_SHARE) - evidence.tryUs });
   }
 
-  private *bestLike(start: Explanation, plain: Explanation): Steps<Explanation> {
+  private *bestsLike(start: Explanation, plain: Explanation): Steps<Explanation[]> {
     const { rough, widthUs } = this;
     const isLimited = start.mechanism === 'capacity';
     const pause = start.policy === 'fixed' ? 'baseUs' : 'capUs';
@@ -91,14 +85,20 @@ export class Search {
     const withRates = (given: Explanation[]) => (isLimited ? varied(given, 'rate', this.rates()) : given);
     let grid = withRates(varied([start], pause, [start[pause], ...pausesUs]));
     if (isLimited) grid = varied(grid, patience, [start[patience], start[patience] / 4]);
-    if (isInStep(start)) {
+    if (lacksJitter(start)) {
       // Waves fit only if their size is right too, which is up to the queue.
-      const waves = withRates(varied([start], pause, this.wavePausesUs()));
+      const waves = withRates(
+        varied(
+          [start],
+          pause,
+          this.evidence.wavesUs.slice(-1).map((us) => us - this.evidence.tryUs),
+        ),
+      );
       const patiencesUs = PATIENCES.map((factor) => factor * start[patience]);
       // A fault that ends just as a wave comes would have to be right to the second.
       grid = [...grid, ...(isLimited ? varied(waves, patience, patiencesUs) : waves)].map((each) => ({
         ...each,
-        forUs: each.forUs - Math.min(each[pause], each.forUs) / 4,
+        forUs: each.forUs - (isInStep(each) ? Math.min(each[pause], each.forUs) / 4 : 0),
       }));
     }
     const bests = [yield* this.polished(yield* this.closest(grid), knobs, rough, STRIDES)];
@@ -107,7 +107,7 @@ export class Search {
       const closest = yield* this.closest(varied(caps, 'baseUs', BASES_US));
       bests.push(yield* this.polished(closest, [...knobs, 'baseUs'], rough, STRIDES));
     }
-    return this.ranked(bests.map((best) => this.simplified(best, plain)))[0]!;
+    return bests.map((best) => this.simplified(best, plain));
   }
 
   /** The pace of the whole recovery, and that of its steepest tenth, which is the pace within a wave. */
@@ -120,21 +120,10 @@ export class Search {
     return [(perDevice * 0.93 * backsUs.length) / this.widthUs, (perDevice * run) / shortestUs];
   }
 
-  /** The pause between waves, if the devices came back in some. */
-  private wavePausesUs(): number[] {
-    const { backsUs, tryUs } = this.evidence;
-    const wavesUs = [...backsUs].filter(
-      (atUs, index) => !(atUs - backsUs[index - 1]! < WAVE_GAP * this.widthUs),
-    );
-    return wavesUs.length < 2
-      ? []
-      : [median(wavesUs.slice(1).map((atUs, index) => atUs - wavesUs[index]!)) - tryUs];
-  }
-
   /** Nothing shows when a fault ended while nobody tried, so it is taken to be halfway through that time. */
   private centred(found: Explanation): Explanation {
     if (!isInStep(found)) return found;
-    const allowedUs = scoreUs(this.evidence, this.fine.distanceUs(found), 0.1);
+    const allowedUs = this.fine.distanceUs(found) + worthUs(this.evidence, 0.1);
     const stepUs = longestPauseUs(found) / CENTRING_STEPS;
     const edgeUs = (byUs: number) => {
       let forUs = found.forUs;
@@ -185,34 +174,37 @@ export class Search {
   /** Puts back each usual value that does as well, so that none is called fitted which the log does not call for. */
   private simplified(found: Explanation, plain: Explanation): Explanation {
     const { evidence, fine } = this;
-    const allowedUs = scoreUs(evidence, fine.distanceUs(found), 1);
+    const allowedUs = fine.distanceUs(found) + worthUs(evidence, 1);
     let best = found;
     const fitted: (Knob | 'policy')[] = found.mechanism === 'capacity' ? ['rate'] : [];
     for (const knob of ['policy', 'baseUs', 'capUs', 'timeoutUs', 'queueUs'] as const) {
-      if (best[knob] === plain[knob]) continue;
+      // A pause that never grows is a choice, even if it is the usual first one.
+      if (knob === 'baseUs' && best.policy === 'fixed') fitted.push(knob);
+      if (best[knob] === plain[knob] || fitted.includes(knob)) continue;
       const simpler = this.allowed({ ...best, [knob]: plain[knob] });
-      if (simpler[knob] === plain[knob] && fine.distanceUs(simpler) <= allowedUs) best = simpler;
+      const mayDo =
+        simpler[knob] === plain[knob] &&
+        (isContradicted(evidence, best) || !isContradicted(evidence, simpler));
+      if (mayDo && fine.distanceUs(simpler) <= allowedUs) best = simpler;
       else if (knob !== 'capUs' || best.policy !== 'fixed') fitted.push(knob);
     }
     return { ...best, fitted };
   }
 
-  private ranked(found: readonly Explanation[]): Explanation[] {
+  private shortlist(found: readonly Explanation[], insists: boolean): Explanation[] {
     const { evidence, fine } = this;
-    return found
-      .map((each) => {
-        const distanceUs = fine.distanceUs(each);
-        const holdsNobodyUp =
-          each.rate < Infinity &&
-          fine.distanceUs({ ...each, rate: Infinity }) <= scoreUs(evidence, distanceUs, 1);
-        return {
-          each,
-          isIdle: Number(holdsNobodyUp),
-          us: scoreUs(evidence, distanceUs, fittedValuesOf(each)),
-        };
-      })
-      .sort((a, b) => a.isIdle - b.isIdle || a.us - b.us)
-      .map(({ each }) => each);
+    const all = found.map((each) => ({ each, distanceUs: fine.distanceUs(each) }));
+    const binding = all.filter(
+      ({ each, distanceUs }) =>
+        each.rate === Infinity || fine.distanceUs({ ...each, rate: Infinity }) > distanceUs + worthUs(evidence, 1),
+    );
+    const kept = binding.length === 0 && insists ? all : binding;
+    if (kept.length === 0) return [];
+    const pricedUs = ({ each, distanceUs }: (typeof all)[number]) => distanceUs + priceUs(evidence, each);
+    const ranked = kept.toSorted((a, b) => pricedUs(a) - pricedUs(b));
+    const distinct = [...grouped(ranked, ({ each }) => [each.policy, ...each.fitted].join()).values()];
+    const cheapest = distinct.slice(0, FINALISTS).map((alike) => alike[0]!);
+    return Array.from(new Set([...cheapest, leastBy(kept, ({ distanceUs }) => distanceUs)]), ({ each }) => each);
   }
 
   /** Within what a scenario may say. */

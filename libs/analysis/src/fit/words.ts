@@ -11,7 +11,7 @@ import { significant } from './rounding';
 export const STANDINGS: Record<Rival['standing'], string> = {
   chosen: 'in the file',
   'as-close': 'as close, within chance',
-  worse: 'ruled out',
+  worse: 'further off',
 };
 
 const WITH_MORE_DEVICES: Partial<Record<Mechanism, string>> = {
