@@ -24,7 +24,11 @@ export function* candidatesFor(evidence: Evidence, wanted?: RivalMechanism): Ste
   const search = new Search(evidence, evidence.fault ?? 'cloud-outage');
   const found: Explanation[] = [];
   for (const mechanism of wanted ? [wanted] : possible)
-    found.push(...(mechanism === 'delay' ? ownDelays(evidence) : yield* search.explain(mechanism, wanted !== undefined)));
+    found.push(
+      ...(mechanism === 'delay'
+        ? ownDelays(evidence)
+        : yield* search.explain(mechanism, wanted !== undefined)),
+    );
   return found;
 }
 

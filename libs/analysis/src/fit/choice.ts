@@ -40,7 +40,8 @@ export function choose(tried: readonly Tried[]): { draft: Draft; mechanisms: Riv
   ).sort((a, b) => a.distanceUs - b.distanceUs);
   const isClose = (rival: typeof chosen) =>
     rival.isPossible &&
-    rival.distanceUs - chosen.distanceUs <= Math.max(evidence.chanceUs, chanceUsOf(evidence.spreadUs, rival.devices));
+    rival.distanceUs - chosen.distanceUs <=
+      Math.max(evidence.chanceUs, chanceUsOf(evidence.spreadUs, rival.devices));
   return {
     draft: chosen.draft,
     mechanisms: [chosen, ...closest].map((each) => ({

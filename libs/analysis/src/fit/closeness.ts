@@ -79,8 +79,7 @@ export function closenessOf(
   const gap = largestGap(curves) / hit;
   // One recorded run of n devices strays from its own mean by about one over the root of n.
   const met = LIMITS.find(
-    (limit) =>
-      areWithin(recorded, simulated, limit.percentiles) && gap <= limit.gap + hit ** -0.5,
+    (limit) => areWithin(recorded, simulated, limit.percentiles) && gap <= limit.gap + hit ** -0.5,
   );
   return {
     verdict: backsUs.length === 0 && p50 === null ? 'untested' : (met?.verdict ?? 'poor'),

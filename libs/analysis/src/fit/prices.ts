@@ -28,7 +28,10 @@ export function priceUs(evidence: Evidence, explanation: Explanation): number {
   return worthUs(evidence, values + mechanismPrice(evidence, explanation) + contradiction);
 }
 
-function mechanismPrice({ fault = 'cloud-outage', incident }: Evidence, { mechanism, delay }: Explanation): number {
+function mechanismPrice(
+  { fault = 'cloud-outage', incident }: Evidence,
+  { mechanism, delay }: Explanation,
+): number {
   if (mechanism === 'capacity') return PRICES.gateway;
   if (mechanism !== 'delay' || !delay || incident.kind === 'silence') return 0;
   // A delay can take any shape and so explains little, least of all the steady slope that a queue gives.

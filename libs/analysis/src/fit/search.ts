@@ -56,7 +56,8 @@ export class Search {
     const plain = this.firstGuess(mechanism);
     const queues = mechanism === 'capacity' ? [plain.queueUs, Infinity] : [plain.queueUs];
     for (const policy of POLICIES)
-      for (const queueUs of queues) found.push(...(yield* this.bestsLike({ ...plain, policy, queueUs }, plain)));
+      for (const queueUs of queues)
+        found.push(...(yield* this.bestsLike({ ...plain, policy, queueUs }, plain)));
     const finalists: Explanation[] = [];
     for (const each of this.shortlist(found, insists)) {
       const knobs = each.fitted.filter((knob) => knob !== 'policy');
@@ -196,7 +197,8 @@ export class Search {
     const all = found.map((each) => ({ each, distanceUs: fine.distanceUs(each) }));
     const binding = all.filter(
       ({ each, distanceUs }) =>
-        each.rate === Infinity || fine.distanceUs({ ...each, rate: Infinity }) > distanceUs + worthUs(evidence, 1),
+        each.rate === Infinity ||
+        fine.distanceUs({ ...each, rate: Infinity }) > distanceUs + worthUs(evidence, 1),
     );
     const kept = binding.length === 0 && insists ? all : binding;
     if (kept.length === 0) return [];
@@ -204,7 +206,10 @@ export class Search {
     const ranked = kept.toSorted((a, b) => pricedUs(a) - pricedUs(b));
     const distinct = [...grouped(ranked, ({ each }) => [each.policy, ...each.fitted].join()).values()];
     const cheapest = distinct.slice(0, FINALISTS).map((alike) => alike[0]!);
-    return Array.from(new Set([...cheapest, leastBy(kept, ({ distanceUs }) => distanceUs)]), ({ each }) => each);
+    return Array.from(
+      new Set([...cheapest, leastBy(kept, ({ distanceUs }) => distanceUs)]),
+      ({ each }) => each,
+    );
   }
 
   /** Within what a scenario may say. */
