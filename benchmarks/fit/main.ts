@@ -6,7 +6,7 @@ import { parseArgs } from 'node:util';
 import { TRUTHS, type WhatIf } from './truths';
 
 const { values: options } = parseArgs({
-  options: { seed: { type: 'string', default: '11' }, only: { type: 'string', default: '' } },
+  options: { seed: { type: 'string', default: '21' }, only: { type: 'string', default: '' } },
 });
 const { seed } = options;
 

@@ -104,7 +104,9 @@ export class Search {
     }
     const bests = [yield* this.polished(yield* this.closest(grid), knobs, rough, STRIDES)];
     if (pause === 'capUs') {
-      const caps = isLimited && start.policy !== 'exponential' ? bests : varied(bests, 'capUs', pausesUs);
+      // The fault's length has made up for the usual base, and may be wrong for another.
+      const starts = isLimited ? bests : [...bests, start];
+      const caps = isLimited && start.policy !== 'exponential' ? starts : varied(starts, 'capUs', pausesUs);
       const closest = yield* this.closest(varied(caps, 'baseUs', BASES_US));
       bests.push(yield* this.polished(closest, [...knobs, 'baseUs'], rough, STRIDES));
     }

@@ -34,7 +34,7 @@ export function descriptionOf({ evidence, explanation, layout }: Draft): string 
   return {
     backoff: `${retries}, running through the outage`,
     capacity: `a ${evidence.usage ? 'service' : 'gateway'} that takes ${layout.rate}/s, and ${retries}`,
-    delay: delay ? `each device's own delay of ${delayText(delay)}` : retries,
+    delay: delay ? `each device's own delay after the fault, of ${delayText(delay)}` : retries,
     errors: `errors for a share of the requests, and ${retries}`,
     flapping: 'coverage that comes and goes for each device by itself',
     crashes:
