@@ -107,7 +107,7 @@ faults: [{ kind: cloud-outage, service: config, at: 20m, for: 2m }]`;
   });
 
   it.each([
-    ['flapping', 'kind: flapping, for: 5m, share: 20%', 'flapping'],
+    ['flapping', 'kind: flapping, for: 5m, share: 10%', 'flapping'],
     ['power-cut', 'kind: power-cut, for: 5m, share: 3%', 'delay'],
     ['kernel-crash', 'kind: kernel-crash, share: 4%', 'delay'],
   ])('makes a %s again', async (kind, fault, mechanism) => {

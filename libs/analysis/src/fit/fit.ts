@@ -36,6 +36,8 @@ const FITTING_SEED = 1000;
 const CHECKING_SEEDS = [1, 2, 3];
 const FINALIST_WORK = 120_000;
 const FINALIST_DEVICES_MAX = 2500;
+/** A small incident is scaled up, so that the trial adds little chance to that of the log. */
+const SCALE_MAX = 15;
 const CHECK_WORK = 3_000_000;
 const CHECK_DEVICES_MAX = 50_000;
 const SAMPLE_MIN = 250;
@@ -110,7 +112,7 @@ function sampleOf(evidence: Evidence, explanation: Explanation): Draft {
   const whole = at(1);
   const affordable = FINALIST_WORK / workOf(evidence, explanation, whole);
   const fewest = Math.min(1, SAMPLE_MIN / evidence.hit);
-  const scale = Math.min(FINALIST_DEVICES_MAX / evidence.hit, Math.max(fewest, affordable));
+  const scale = Math.min(SCALE_MAX, FINALIST_DEVICES_MAX / evidence.hit, Math.max(fewest, affordable));
   return { evidence, explanation, layout: at(scale) };
 }
 

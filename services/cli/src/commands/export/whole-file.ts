@@ -18,6 +18,7 @@ export async function writeWholeFile(
   file: string,
   chunks: AsyncIterable<string | Uint8Array>,
 ): Promise<number> {
+  if (file === '') throw new InputError('The name of the file to write is empty.');
   const { handle, draft, target } = await openDraft(file).catch((error: unknown) => {
     const problem = PROBLEMS[errorCode(error)];
     throw problem ? new InputError(`${file}: ${problem}`) : fileError(file, error);
