@@ -96,10 +96,10 @@ function courseCharts(given: readonly (readonly [name: string, course: Course])[
       x: { text: roughly, of: 'seconds' },
       y,
       bands: runs[0]![1].faults.map(({ fromSeconds, toSeconds }) => ({ from: fromSeconds, to: toSeconds })),
-      series: lines.map(([name, { everySeconds }, values = []], index) => ({
+      series: lines.map(([name, { fromSeconds, everySeconds }, values = []], index) => ({
         name,
         colour: COLOURS[index]!,
-        points: values.map((value, step) => ({ x: step * everySeconds, y: value })),
+        points: values.map((value, step) => ({ x: fromSeconds + step * everySeconds, y: value })),
       })),
     });
   // Every run begins with its devices booting, which alone is not worth a chart.
@@ -127,7 +127,7 @@ function courseCharts(given: readonly (readonly [name: string, course: Course])[
     )
   }
 ${loads}
-<p class="soft">On one seed, from the start of the run, in steps of ${roughly(runs[0]![1].everySeconds)}.${runs[0]![1].faults.length > 0 && ' Faults are shaded.'}${given.length > runs.length && ` Only the first ${runs.length} variants are drawn.`}</p>`;
+<p class="soft">On one seed, by the time since the start of the run, in steps of ${roughly(runs[0]![1].everySeconds)}.${runs[0]![1].faults.length > 0 && ' Faults are shaded.'}${given.length > runs.length && ` Only the first ${runs.length} variants are drawn.`}</p>`;
 }
 
 const ARROW_NOTE = markup`<p class="soft">Bars are 95% intervals. A triangle is a value off the scale, or a time that never came.</p>`;

@@ -25,6 +25,7 @@ function laboratory(truth, threads = 2) {
     const wait = truth(parseFloat(change.split('=')[1]), new Random(1, seed).between(-1, 1));
     const recovery = { outcome: wait === null ? 'stuck' : 'recovered' };
     const course = {
+      fromUs: 0,
       everyUs: 1e6,
       inTrouble: [0, 1],
       services: { config: { requests: [1, 2], successes: [1, 1] } },

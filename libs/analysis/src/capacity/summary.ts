@@ -31,9 +31,10 @@ export type Summary = z.infer<typeof Summary>;
 const series = z.array(z.number());
 
 export const Course = z.object({
+  fromSeconds: z.number().describe('The start of the first step. Times count from the start of the run'),
   everySeconds: z.number(),
   faults: z.array(z.object({ fromSeconds: z.number(), toSeconds: z.number() })),
-  inTrouble: series.describe('The most devices that were in trouble at once, in each step from the start'),
+  inTrouble: series.describe('The most devices that were in trouble at once, in each step'),
   services: z
     .partialRecord(z.enum(SERVICES), z.object({ requests: series, successes: series }))
     .describe('Per second'),
@@ -80,6 +81,7 @@ export function summarise({ warmUpUs }: Variant, results: readonly TrialResult[]
 export function courseOf({ outline }: Variant, { course }: TrialResult): Course {
   const rounded = (values: readonly number[]) => values.map((value) => Number(value.toPrecision(5)));
   return {
+    fromSeconds: course.fromUs / SECOND_US,
     everySeconds: course.everyUs / SECOND_US,
     faults: outline.faults.map(({ startUs, endUs }) => ({
       fromSeconds: startUs / SECOND_US,

@@ -19,9 +19,7 @@ export type Closeness = z.infer<typeof Closeness>;
 
 export const Curves = z.object({
   start: z.iso.datetime().describe('When the first step begins, on the clock of the log'),
-  fromUs: z
-    .number()
-    .describe("The same, from the start of the scenario's run, where a trial's course begins"),
+  fromUs: z.number().describe("The same, from the start of the scenario's run, as in a trial's course"),
   everyUs: z.number(),
   faultUs: z.number().describe("When the fault starts, from the start of the scenario's run"),
   recorded: z.array(z.number()).describe('The most devices that were out at once in each step'),

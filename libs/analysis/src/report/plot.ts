@@ -84,10 +84,12 @@ export function plot({ title, x: across, y: up, series, dotted, marks = [], band
     return markup`<path class="line thin" d="M${x(point.x)} ${y(low)}h-4h8h-4V${y(high)}h-4h8"/><circle class="area" cx="${x(point.x)}" cy="${y(point.y)}" r="4">${name}</circle>`;
   };
   const drawing = [
-    bands.map((band) => {
-      const [left, right] = [x(Math.max(from, band.from)), x(Math.min(to, band.to))];
-      return markup`<rect class="grey band" x="${left}" y="${TOP}" width="${Math.max(2, right - left)}" height="${BOTTOM - TOP}"/>`;
-    }),
+    bands
+      .filter((band) => band.to >= from && band.from <= to)
+      .map((band) => {
+        const [left, right] = [x(Math.max(from, band.from)), x(Math.min(to, band.to))];
+        return markup`<rect class="grey band" x="${left}" y="${TOP}" width="${Math.max(2, right - left)}" height="${BOTTOM - TOP}"/>`;
+      }),
     limit &&
       markup`<path class="line thin red" d="M${LEFT} ${y(limit.y)}H${RIGHT}"/><text x="${RIGHT}" y="${y(limit.y) - 5}" text-anchor="end">${limit.name}</text>`,
     series

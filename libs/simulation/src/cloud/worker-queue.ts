@@ -24,7 +24,7 @@ export interface Limits {
 export interface QueueWatcher {
   arrived(atUs: number, rejected: boolean): void;
   /** One that was shed has no time of service. */
-  waited(arrivedUs: number, untilUs: number, serviceUs: number): void;
+  waited(arrivedUs: number, untilUs: number, serviceUs: number | undefined): void;
 }
 
 /**
@@ -95,7 +95,7 @@ export class WorkerQueue {
 
   shed(arrivedUs: number, nowUs: number): void {
     this.dropped++;
-    this.endWait(arrivedUs, nowUs, 0);
+    this.endWait(arrivedUs, nowUs);
   }
 
   report(startUs: number, nowUs: number): QueueReport {
@@ -122,7 +122,7 @@ export class WorkerQueue {
     return serviceSumUs - Math.min(bookedUs, (backlog * serviceSumUs) / (admitted - dropped || 1));
   }
 
-  private endWait(arrivedUs: number, untilUs: number, serviceUs: number): void {
+  private endWait(arrivedUs: number, untilUs: number, serviceUs?: number): void {
     if (untilUs > arrivedUs) this.waited++;
     this.waitSumUs += untilUs - arrivedUs;
     this.waitMaxUs = Math.max(this.waitMaxUs, untilUs - arrivedUs);

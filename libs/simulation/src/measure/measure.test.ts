@@ -197,6 +197,24 @@ it.each([
   expect(metrics['gateway.retries']).toBe(retries);
 });
 
+it('charts a run from the end of its ramp, and takes a rate that is used up for full utilisation', () => {
+  const { metrics, course } = trialOf(
+    {
+      duration: '1h100s',
+      rampUp: '1h',
+      groups: [{ ...idle, name: 'd', reconnect: { timeout: '1h' } }],
+      cloud: { gateway: { rate: '1/s', service: 0 } },
+      faults: [outage('1h', '20s')],
+    },
+    3600e6,
+  );
+  expect(metrics['gateway.utilisation']).toBe(0.8);
+  expect(course).toMatchObject({ fromUs: 3600e6, everyUs: 1e6 });
+  expect([course.inTrouble[10], course.inTrouble[99], course.services.gateway.requests[20]]).toEqual([
+    100, 21, 100,
+  ]);
+});
+
 it('keeps percentiles to within a percent', () => {
   const histogram = new Histogram();
   for (let value = 0; value < 10_000; value++) histogram.add(value ** 2);

@@ -1,12 +1,13 @@
 import { SECOND_US } from '@fleet-twin/events';
 import type { Ending } from '../cloud/gateway';
-import type { QueueWatcher } from '../cloud/worker-queue';
+import type { Limits, QueueWatcher } from '../cloud/worker-queue';
 import { Histogram } from './histogram';
 import { PERCENTILES, type ServiceMetric, type Statistic } from './metrics';
 import { OVERDUE_US } from './troubles';
 
-/** The part of a run that counts, and the steps in which all of it is charted. */
+/** The part of a run that counts, and the steps in which it is charted. */
 export interface Window {
+  /** Of the first step. */
   readonly startUs: number;
   /** The end of the warm-up. */
   readonly fromUs: number;
@@ -25,13 +26,14 @@ export class ServiceMeter implements QueueWatcher {
   private readonly endings = { succeeded: 0, failed: 0, abandoned: 0 };
   private rejected = 0;
   private busyUs = 0;
+  private started = 0;
   private second = 0;
   private inSecond = 0;
   private peak = 0;
 
   constructor(
     private readonly window: Window,
-    private readonly workers: number,
+    private readonly limits: Limits,
   ) {
     const steps = Math.ceil((window.endUs - window.startUs) / window.everyUs);
     this.arrivals = new Float64Array(steps);
@@ -39,7 +41,7 @@ export class ServiceMeter implements QueueWatcher {
   }
 
   arrived(atUs: number, rejected: boolean): void {
-    this.arrivals[this.stepOf(atUs)]!++;
+    this.chart(this.arrivals, atUs);
     if (atUs < this.window.fromUs) return;
     this.requests++;
     if (rejected) this.rejected++;
@@ -49,14 +51,16 @@ export class ServiceMeter implements QueueWatcher {
     this.peak = Math.max(this.peak, this.inSecond);
   }
 
-  waited(arrivedUs: number, untilUs: number, serviceUs: number): void {
+  waited(arrivedUs: number, untilUs: number, serviceUs: number | undefined): void {
     const { fromUs, endUs } = this.window;
     if (arrivedUs >= fromUs) this.waits.add(untilUs - arrivedUs);
+    if (serviceUs === undefined) return;
+    if (untilUs >= fromUs && untilUs < endUs) this.started++;
     this.busyUs += Math.max(0, Math.min(endUs, untilUs + serviceUs) - Math.max(fromUs, untilUs));
   }
 
   ended(atUs: number, ending: Ending, tookUs: number): void {
-    if (ending === 'succeeded') this.successes[this.stepOf(atUs)]!++;
+    if (ending === 'succeeded') this.chart(this.successes, atUs);
     if (atUs < this.window.fromUs) return;
     this.endings[ending]++;
     if (ending === 'succeeded') this.latencies.add(tookUs);
@@ -77,6 +81,7 @@ export class ServiceMeter implements QueueWatcher {
   metrics(): Record<ServiceMetric, number> {
     const { waits, latencies, requests, window } = this;
     const { succeeded, failed, abandoned } = this.endings;
+    const { workers, rate = Infinity } = this.limits;
     const failures = failed + abandoned;
     const lengthUs = window.endUs - window.fromUs;
     return {
@@ -86,14 +91,15 @@ export class ServiceMeter implements QueueWatcher {
       failures: failures / (succeeded + failures || 1),
       rejected: this.rejected / (requests || 1),
       retries: failures && failures / succeeded,
-      utilisation: this.busyUs / (this.workers * lengthUs),
+      utilisation: Math.max(this.busyUs / workers, (this.started * SECOND_US) / rate) / lengthUs,
       'load.mean': (requests * SECOND_US) / lengthUs,
       'load.peak': this.peak,
     };
   }
 
-  private stepOf(atUs: number): number {
-    return Math.floor((atUs - this.window.startUs) / this.window.everyUs);
+  private chart(counts: Float64Array, atUs: number): void {
+    const { startUs, everyUs } = this.window;
+    if (atUs >= startUs) counts[Math.floor((atUs - startUs) / everyUs)]!++;
   }
 }
 

@@ -20,8 +20,10 @@ export interface TrialOrder {
   readonly spells?: SpellKind | undefined;
 }
 
-/** A run from its start to its end, in equal steps. */
+/** A run in equal steps. */
 export interface Course {
+  /** From the start of the run. It is the end of the ramp, which may be far longer than the rest. */
+  readonly fromUs: number;
   readonly everyUs: number;
   /** The most devices that were in trouble at once. */
   readonly inTrouble: readonly number[];
@@ -58,9 +60,9 @@ class Meters implements Outlet {
 
   constructor(window: Window, { gateway, config, http }: Scenario['cloud']) {
     this.of = {
-      gateway: new ServiceMeter(window, gateway?.workers ?? 1),
-      config: new ServiceMeter(window, config.workers),
-      http: new ServiceMeter(window, http.workers),
+      gateway: new ServiceMeter(window, gateway ?? { workers: 1 }),
+      config: new ServiceMeter(window, config),
+      http: new ServiceMeter(window, http),
     };
   }
 
@@ -85,11 +87,11 @@ export class Trial extends Simulation {
   private readonly window: Window;
 
   constructor(scenario: Scenario, warmUpUs: number, spells?: SpellKind) {
-    const { start: startUs, duration } = scenario;
-    const everyUs = COURSE_STEPS_US.find((stepUs) => duration / stepUs <= COURSE_STEPS_MAX)!;
-    const window = { startUs, fromUs: startUs + warmUpUs, endUs: startUs + duration, everyUs };
+    const { start, duration, rampUp } = scenario;
+    const everyUs = COURSE_STEPS_US.find((stepUs) => (duration - rampUp) / stepUs <= COURSE_STEPS_MAX)!;
+    const window = { startUs: start + rampUp, fromUs: start + warmUpUs, endUs: start + duration, everyUs };
     const meters = new Meters(window, scenario.cloud);
-    meters.spells = spells && new Spells(spells, startUs);
+    meters.spells = spells && new Spells(spells, start);
     super(scenario, meters);
     this.meters = meters;
     this.window = window;
@@ -108,6 +110,7 @@ export class Trial extends Simulation {
   /** To be asked once, when it has finished. */
   result(): TrialResult {
     const { startUs, fromUs, endUs, everyUs } = this.window;
+    const { start, rampUp } = this.scenario;
     const { recovery, findings } = this.report();
     const { all: levels, stepUs } = this.world.troubles!.levelsUntil(endUs, this.actors);
     for (const { type, sentUs } of this.actors.flatMap(({ kernel }) => kernel.unansweredRequests()))
@@ -120,7 +123,7 @@ export class Trial extends Simulation {
         counts,
         (count, step) => (count * SECOND_US) / Math.min(everyUs, endUs - startUs - step * everyUs),
       );
-    const levelAt = (offsetUs: number) => Math.floor(offsetUs / stepUs);
+    const levelAt = (atUs: number) => Math.floor((atUs - start) / stepUs);
     const metrics = [
       ...Object.entries(byService((meter) => meter.metrics())),
       ['recovery', recovery?.seconds ?? {}] as const,
@@ -135,12 +138,15 @@ export class Trial extends Simulation {
       metrics: Object.fromEntries(metrics) as TrialResult['metrics'],
       requests: byService((meter) => meter.requests),
       recovery,
-      unsettled: levels[levelAt(fromUs - startUs) - 1] ?? 0,
+      unsettled: levels[levelAt(fromUs) - 1] ?? 0,
       course: {
+        fromUs: rampUp,
         everyUs,
         inTrouble: Array.from(this.meters.of.config.arrivals, (_, step) => {
-          const first = levelAt(step * everyUs);
-          return Math.max(...levels.subarray(first, Math.max(first + 1, levelAt((step + 1) * everyUs))));
+          const first = levelAt(startUs + step * everyUs);
+          return Math.max(
+            ...levels.subarray(first, Math.max(first + 1, levelAt(startUs + (step + 1) * everyUs))),
+          );
         }),
         services: byService((meter) => ({
           requests: perSecond(meter.arrivals),
@@ -148,7 +154,7 @@ export class Trial extends Simulation {
         })),
       },
       findings: [...new Set(findings.map(({ kind }) => kind))],
-      spells: this.meters.spells?.since(fromUs - startUs),
+      spells: this.meters.spells?.since(fromUs - start),
     };
   }
 }
