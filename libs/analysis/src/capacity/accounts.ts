@@ -2,7 +2,7 @@ import type { Metric } from '@fleet-twin/simulation';
 import { whole } from '../wording';
 import type { Comparison } from './compare';
 import { allows } from './objective';
-import { cameOnSomeSeeds, type Plan } from './plan';
+import type { Plan } from './plan';
 import { valueText, type Varied } from './range';
 import type { Summary } from './summary';
 import type { Sweep } from './sweep';
@@ -29,7 +29,23 @@ function method(trials: number, summaries: readonly Summary[]): string {
   return `Means over the seeds, ± their 95% intervals, from ${whole(trials)} trials after a warm-up of ${warmUp}.`;
 }
 
-function answerOf({ answer, vary, cheapest, points, objectives, doubtful, safe }: Plan): string[] {
+/** If a time never came at the next cheaper value, it may fail to at the answer too, on other seeds. */
+function nearCollapse({ answer, vary, cheapest, points, objectives, certain }: Plan): string[] {
+  const at = points.findIndex(({ value }) => value === answer);
+  const next = points[cheapest === 'lowest' ? at - 1 : at + 1];
+  const lost = objectives.find(
+    ({ metric }) => next?.metrics[metric]!.never && (!certain || metric.startsWith('recovery')),
+  );
+  if (!next || !lost) return [];
+  const { seeds } = points[at]!;
+  return [
+    `At ${shown(vary, next.value)}, ${lost.metric} is ${estimateText(next, lost.metric)}.`,
+    `The answer escaped that on ${seeds} seeds, which only shows its chance to be under ${amount(1 - 0.05 ** (1 / seeds), 'share', 2)}. Leave a margin, or give more --seeds.`,
+  ];
+}
+
+function answerOf(plan: Plan): string[] {
+  const { answer, vary, cheapest, points, objectives, doubtful, safe } = plan;
   const text = (value: number) => shown(vary, value);
   const all = objectives.length === 1 ? 'the objective' : 'every objective';
   const [cheapEnd, dearEnd] = cheapest === 'lowest' ? [vary.from, vary.to] : [vary.to, vary.from];
@@ -50,25 +66,7 @@ function answerOf({ answer, vary, cheapest, points, objectives, doubtful, safe }
     sentences.push(
       `That is the end of the range, so a ${cheapest === 'lowest' ? 'lower' : 'higher'} value may do too.`,
     );
-  const ordered = cheapest === 'lowest' ? points : points.toReversed();
-  const at = ordered.findIndex(({ value }) => value === answer);
-  const chancy = points.find(
-    (point) =>
-      doubtful &&
-      point.value >= doubtful.from &&
-      point.value <= doubtful.to &&
-      cameOnSomeSeeds(point, objectives),
-  );
-  const cliff = chancy ?? ordered[at - 1];
-  const lost = objectives.find(({ metric }) => cliff?.metrics[metric]!.never);
-  if (cliff && lost && (chancy || lost.metric.startsWith('recovery'))) {
-    const { seeds } = ordered[at]!;
-    const chance = amount(1 - 0.05 ** (1 / seeds), 'share', 2);
-    sentences.push(
-      `At ${text(cliff.value)}, ${lost.metric} is ${estimateText(cliff, lost.metric)}.`,
-      `The answer escaped that on ${seeds} seeds, which only shows its chance to be under ${chance}: leave a margin.`,
-    );
-  }
+  sentences.push(...nearCollapse(plan));
   if (!doubtful) return sentences;
   const { from, to } = doubtful;
   const isPair = vary.kind === 'integer' && to === from + 1;
@@ -79,9 +77,7 @@ function answerOf({ answer, vary, cheapest, points, objectives, doubtful, safe }
       : isPair
         ? `${text(from)} and ${text(to)} cannot be told apart.`
         : `The values from ${text(from)} to ${text(to)} cannot be told apart by their verdicts: the true answer may be any of them.`,
-    ...(chancy
-      ? []
-      : [safe === null ? 'No value in the range is beyond doubt.' : `${text(safe)} is beyond doubt.`]),
+    safe === null ? 'No value in the range is beyond doubt.' : `${text(safe)} is beyond doubt.`,
     firmer,
   ];
 }

@@ -24,9 +24,7 @@ export type Objective = z.infer<typeof Objective>;
 
 export const Verdict = z
   .enum(['met', 'unclear', 'missed'])
-  .describe(
-    'It is unclear while the 95% interval lies on both sides of the limit, or if a time came on some seeds only',
-  );
+  .describe('It is unclear while the 95% interval lies on both sides of the limit');
 export type Verdict = z.infer<typeof Verdict>;
 
 export function readNumber(text: string): number {
@@ -81,12 +79,7 @@ export function allows({ relation, limit }: Objective, given: number | null): bo
   return value === limit ? relation.endsWith('=') : value < limit === relation.startsWith('<');
 }
 
-export function verdictOn(
-  objective: Objective,
-  { low, high, mean, never }: Estimate,
-  seeds: number,
-): Verdict {
-  if (never > 0 && never < seeds) return 'unclear';
+export function verdictOn(objective: Objective, { low, high, mean }: Estimate): Verdict {
   // No run could show that a thing never happens, so such a limit is met by not seeing it.
   if (objective.limit === 0 && mean === 0) return allows(objective, 0) ? 'met' : 'missed';
   const [first, second] = [allows(objective, low), allows(objective, high)];

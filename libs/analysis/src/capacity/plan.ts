@@ -25,7 +25,11 @@ export const Plan = z.object({
     .nullable()
     .describe('The cheapest value whose means meet every objective. Null if none does'),
   set: z.string().nullable().describe('The answer as PATH=VALUE'),
-  certain: z.boolean().describe('Whether the intervals set the answer apart from its neighbours'),
+  certain: z
+    .boolean()
+    .describe(
+      'False if the intervals do not set the answer apart from its neighbours, or the next fails on some seeds only',
+    ),
   safe: z
     .number()
     .nullable()
@@ -80,10 +84,6 @@ export async function preparePlan(request: PlanRequest, laboratory: Laboratory):
   const planner = new Planner(study, series, objectives, chosen);
   study.expect(planner.trialsExpected, series.eventsMax);
   return (watch) => study.conduct(watch, () => planner.plan(source.file, warnings));
-}
-
-export function cameOnSomeSeeds({ metrics, seeds }: Tried, objectives: readonly Objective[]): boolean {
-  return objectives.some(({ metric }) => metrics[metric]!.never % seeds > 0);
 }
 
 /** Returns any warning. */
@@ -155,15 +155,17 @@ class Planner {
         ? values.slice(found.doubtFrom, found.safe === undefined ? undefined : found.safe + 1)
         : [];
     const points = series.all().map((point) => ({ ...point, ...this.judge(point) }));
-    // Where a time comes on some seeds and never on others, no interval of its mean shows a value to be safe.
-    const isChancy = points.some(
-      (point) => doubts.includes(point.value) && cameOnSomeSeeds(point, objectives),
+    // Beside a value that fails by chance, the answer may too, and no interval of a mean shows that.
+    const cheaper =
+      answer === null ? undefined : points.find(({ value }) => value === values[found!.answer! - 1]);
+    const isChancy = objectives.some(
+      ({ metric }) => cheaper && cheaper.metrics[metric]!.never % cheaper.seeds > 0,
     );
     const shown = points.find(({ value }) => value === (answer ?? values.at(-1)))!;
     return {
       answer,
       set: answer === null ? null : changeTo(series.varied, answer),
-      certain: doubts.length === 0,
+      certain: doubts.length === 0 && !isChancy,
       safe: isChancy ? null : valueAt(found?.safe),
       doubtful: doubts.length === 0 ? null : { from: Math.min(...doubts), to: Math.max(...doubts) },
       scenario,
@@ -219,10 +221,10 @@ class Planner {
     };
   }
 
-  private judge({ metrics, value, seeds }: Tried): Pick<Plan['points'][number], 'verdict' | 'verdicts'> {
+  private judge({ metrics, value }: Tried): Pick<Plan['points'][number], 'verdict' | 'verdicts'> {
     const verdicts = this.objectives.map((objective) => {
       const estimate = metrics[objective.metric];
-      if (estimate) return verdictOn(objective, estimate, seeds);
+      if (estimate) return verdictOn(objective, estimate);
       const service = serviceOf(objective.metric);
       const why = service
         ? `no device uses the ${service} service after the warm-up`

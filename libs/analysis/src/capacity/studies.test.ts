@@ -89,10 +89,10 @@ describe('a plan', () => {
   it('is not certain of a value beside one at which the fleet collapses on some seeds', async () => {
     const truth = (workers, noise) => (workers < 9 || (workers === 9 && noise > 0) ? null : 1);
     const found = await plan(truth, WORKERS, ['recovery.p99<1m']);
-    expect(found).toMatchObject({ answer: 10, certain: false, safe: null, doubtful: { from: 9, to: 10 } });
+    expect(found).toMatchObject({ answer: 10, certain: false, safe: null });
     // Six seeds all escape a chance of 39% one time in twenty.
     expect(planAccount(found).findings.join(' ')).toMatch(
-      /At 9, recovery.p99 is never on \d+ of 12\..* under 39%/,
+      /At 9, recovery.p99 is never on \d+ of 6\..* under 39%/,
     );
   });
 
