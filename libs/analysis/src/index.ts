@@ -12,7 +12,7 @@ export { fitIncident } from './fit/fit';
 export { fitPage } from './fit/page';
 export { type Recording, recordingOf, recordingsIn } from './fit/recording';
 export { Fit } from './fit/result';
-export { compareCommand, fitSummary, STANDINGS } from './fit/words';
+export { compareCommand, fitSummary, OFF_BY, STANDINGS, timeText } from './fit/words';
 export type { Finding } from './incidents/describe';
 export { detailOf } from './incidents/detail';
 export { findIncidents } from './incidents/find';

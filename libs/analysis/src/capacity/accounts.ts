@@ -1,7 +1,7 @@
 import type { Metric } from '@fleet-twin/simulation';
 import { whole } from '../wording';
 import type { Comparison } from './compare';
-import { allows } from './objective';
+import { allows, collapsesByChance } from './objective';
 import type { Plan } from './plan';
 import { valueText, type Varied } from './range';
 import type { Summary } from './summary';
@@ -29,14 +29,19 @@ function method(trials: number, summaries: readonly Summary[]): string {
   return `Means over the seeds, ± their 95% intervals, from ${whole(trials)} trials after a warm-up of ${warmUp}.`;
 }
 
-/** If a time never came at the next cheaper value, it may fail to at the answer too, on other seeds. */
-function nearCollapse({ answer, vary, cheapest, points, objectives, certain }: Plan): string[] {
+/** If the fleet collapses at the next cheaper value, it may at the answer too, on other seeds. */
+function nearCollapse({ answer, vary, cheapest, points, objectives }: Plan): string[] {
   const at = points.findIndex(({ value }) => value === answer);
   const next = points[cheapest === 'lowest' ? at - 1 : at + 1];
-  const lost = objectives.find(
-    ({ metric }) => next?.metrics[metric]!.never && (!certain || metric.startsWith('recovery')),
-  );
-  if (!next || !lost) return [];
+  if (!next) return [];
+  const lost = objectives.find((each) => {
+    const estimate = next.metrics[each.metric]!;
+    return (
+      collapsesByChance(each, estimate, next.seeds) ||
+      (estimate.never > 0 && each.metric.startsWith('recovery'))
+    );
+  });
+  if (!lost) return [];
   const { seeds } = points[at]!;
   return [
     `At ${shown(vary, next.value)}, ${lost.metric} is ${estimateText(next, lost.metric)}.`,
@@ -77,7 +82,7 @@ function answerOf(plan: Plan): string[] {
       : isPair
         ? `${text(from)} and ${text(to)} cannot be told apart.`
         : `The values from ${text(from)} to ${text(to)} cannot be told apart by their verdicts: the true answer may be any of them.`,
-    safe === null ? 'No value in the range is beyond doubt.' : `${text(safe)} is beyond doubt.`,
+    safe === null ? 'No value was shown to be beyond doubt.' : `${text(safe)} is beyond doubt.`,
     firmer,
   ];
 }

@@ -72,9 +72,13 @@ export async function prepareComparison(
   return (watch) =>
     study.conduct(watch, async () => {
       const results = await Promise.all(entries.map(({ variant }) => study.trials(variant, study.seeds)));
+      const figuresOf = (index: number) => JSON.stringify(results[index]!.map(({ metrics }) => metrics));
       const warnings = entries.flatMap(({ name, variant }, index) => [
         ...variant.outline.warnings,
         ...doubtsAbout(variant, results[index]!).map((doubt) => `${name}: ${doubt}`),
+        ...(index > 0 && figuresOf(index) === figuresOf(0)
+          ? [`${name}: every figure is that of ${entries[0]!.name}, so this changes nothing.`]
+          : []),
       ]);
       return {
         variants: entries.map(({ name, set, variant }, index) => ({

@@ -85,3 +85,12 @@ export function verdictOn(objective: Objective, { low, high, mean }: Estimate): 
   const [first, second] = [allows(objective, low), allows(objective, high)];
   return first !== second ? 'unclear' : first ? 'met' : 'missed';
 }
+
+/** Whether some seeds miss the limit by far and others may not at all, as where a storm starts by chance. */
+export function collapsesByChance(objective: Objective, estimate: Estimate, seeds: number): boolean {
+  const { mean, never } = estimate;
+  if (mean === null) return never < seeds;
+  return (
+    isUpperLimit(objective) && mean > 2 * objective.limit && verdictOn(objective, estimate) === 'unclear'
+  );
+}

@@ -3,7 +3,15 @@ import { type ScenarioSource, SERVICES } from '@fleet-twin/simulation';
 import { z } from 'zod';
 import { sum } from '../statistics';
 import type { Laboratory } from './laboratory';
-import { allows, isUpperLimit, Objective, readObjective, Verdict, verdictOn } from './objective';
+import {
+  allows,
+  collapsesByChance,
+  isUpperLimit,
+  Objective,
+  readObjective,
+  Verdict,
+  verdictOn,
+} from './objective';
 import { changeTo, gridOn, Varied } from './range';
 import { type Candidates, type Effort, type Look, scout, settle } from './search';
 import { Series, Tried } from './series';
@@ -159,7 +167,7 @@ class Planner {
     const cheaper =
       answer === null ? undefined : points.find(({ value }) => value === values[found!.answer! - 1]);
     const isChancy = objectives.some(
-      ({ metric }) => cheaper && cheaper.metrics[metric]!.never % cheaper.seeds > 0,
+      (each) => cheaper && collapsesByChance(each, cheaper.metrics[each.metric]!, cheaper.seeds),
     );
     const shown = points.find(({ value }) => value === (answer ?? values.at(-1)))!;
     return {
@@ -241,7 +249,8 @@ class Planner {
   /** What is wrong at the answer, though no objective asks about it. */
   private overlooked({ metrics, recovery, seeds }: Tried): string[] {
     const asks = (prefix: string) => this.objectives.some(({ metric }) => metric.startsWith(prefix));
-    const failing = SERVICES.flatMap((service) => {
+    // Whoever asks for a recovery expects requests to fail until then.
+    const failing = (asks('recovery') ? [] : SERVICES).flatMap((service) => {
       const share = metrics[`${service}.failures`]?.mean ?? 0;
       if (share < FAILURES_NOTABLE || asks(`${service}.failures`)) return [];
       return `At the answer, ${amount(share, 'share')} of ${service} requests fail, and no objective limits ${service}.failures.`;

@@ -96,6 +96,12 @@ describe('a plan', () => {
     );
   });
 
+  it('nor of one beside a value that misses by far on a few seeds', async () => {
+    const ofFirstSeed = new Random(1, 'seed=1').between(-1, 1);
+    const truth = (workers, noise) => (workers < 9 || (workers === 9 && noise === ofFirstSeed) ? 500 : 0.5);
+    expect(await plan(truth)).toMatchObject({ answer: 10, certain: false, safe: null });
+  });
+
   it('warns of a fault that outlasts the run, and shows a bare share as a percentage', async () => {
     const { warnings, objectives } = await plan(() => 0, 'faults[0].for=1m..2h', ['config.failures<0.1']);
     expect(warnings).toEqual([expect.stringContaining('A fault lasts to the end of the run of 1h')]);
@@ -187,6 +193,12 @@ describe('a comparison', () => {
     expect(differences['recovery.p99'].low).toBeCloseTo(0.01, 6);
     expect(comparisonAccount(result).rows.find(([name]) => name.includes('99%'))[2]).toMatch(/↑$/);
   });
+
+  it('says when a change changes nothing', async () =>
+    expect(
+      (await compare((workers) => Math.min(workers, 5), 'cloud.config.workers=9', 'cloud.config.queue=0'))
+        .warnings,
+    ).toEqual([expect.stringMatching(/^cloud.config.queue=0: every figure is that of /)]));
 
   it.each([
     ['a=1', [['a=1']]],

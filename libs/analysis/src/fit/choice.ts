@@ -1,6 +1,6 @@
 import { secondsOf } from '../incidents/describe';
 import { grouped, leastBy } from '../statistics';
-import { areWithin, GOOD_SHARE, percentilesOf } from './closeness';
+import { areWithin, GOOD_SHARE, percentilesOf, recordedPercentiles } from './closeness';
 import type { Draft } from './entries';
 import { chanceUsOf } from './evidence';
 import { distanceUs, type Ordeal, profileOf } from './ordeals';
@@ -23,7 +23,7 @@ export function choose(tried: readonly Tried[]): { draft: Draft; mechanisms: Riv
     devices: ordeals.length,
     distanceUs: distanceUs(evidence.profile, profileOf(ordeals, evidence.horizonUs)),
     isPossible: !isContradicted(evidence, draft.explanation),
-    isNear: areWithin(evidence.incident.reconnectSeconds, percentilesOf(ordeals), GOOD_SHARE),
+    isNear: areWithin(recordedPercentiles(evidence), percentilesOf(ordeals), GOOD_SHARE),
   }));
   const preferring = (given: typeof all, isBetter: (each: (typeof all)[number]) => boolean) =>
     given.some(isBetter) ? given.filter(isBetter) : given;

@@ -1,13 +1,15 @@
-import { formatTime, SECOND_US } from '@fleet-twin/events';
+import { formatTime, HOUR_US, SECOND_US } from '@fleet-twin/events';
 import { secondsOf } from '../incidents/describe';
 import { timeStepUs } from '../report/frame';
 import { ascending, quantile, sum } from '../statistics';
 import type { Draft } from './entries';
+import type { Evidence } from './evidence';
 import { backUs, curveOf, type Ordeal, reconnectUs } from './ordeals';
 import type { Closeness, Curves, Percentiles } from './result';
 
 const STEPS_MAX = 300;
 const MARGIN_SHARE = 0.1;
+const LONG_OUTAGE_US = HOUR_US;
 export const GOOD_SHARE = 0.15;
 /** The most that p50 and p90, and the curves, may be off. */
 const LIMITS = [
@@ -23,9 +25,16 @@ export function curvesOf({ evidence, layout }: Draft, runs: readonly Ordeal[][],
   const lateUs = (ordeals: readonly Ordeal[]) => quantile(ascending(ordeals.map(backUs)), 0.98) ?? 0;
   const lastUs = backsUs.length === 0 ? horizonUs : Math.max(lateUs(evidence.returning), lateUs(runs.flat()));
   const lengthUs = Math.min(lastUs, horizonUs, layout.durationUs - layout.atUs);
-  const marginUs = Math.max(5 * SECOND_US, MARGIN_SHARE * lengthUs);
-  const everyUs = timeStepUs(lengthUs + 2 * marginUs, STEPS_MAX);
-  const fromUs = Math.max(0, Math.floor((layout.atUs - marginUs) / everyUs) * everyUs);
+  // In the steps of a long outage its recovery would be one cliff, which any scenario matches.
+  const earlyUs = Math.min(
+    quantile(backsUs, 0.02) ?? 0,
+    quantile(ascending(runs.flat().map(backUs)), 0.02) ?? 0,
+  );
+  const skippedUs =
+    earlyUs > Math.max(LONG_OUTAGE_US, 0.75 * lengthUs) ? Math.min(earlyUs, 0.95 * lengthUs) : 0;
+  const marginUs = Math.max(5 * SECOND_US, MARGIN_SHARE * (lengthUs - skippedUs));
+  const everyUs = timeStepUs(lengthUs - skippedUs + 2 * marginUs, STEPS_MAX);
+  const fromUs = Math.max(0, Math.floor((layout.atUs + skippedUs - marginUs) / everyUs) * everyUs);
   const firstUs = fromUs - layout.atUs;
   const steps = Math.floor((Math.min(lengthUs + marginUs, horizonUs) - firstUs) / everyUs) + 1;
   const curve = (ordeals: readonly Ordeal[]) => curveOf(ordeals, firstUs, everyUs, steps);
@@ -60,6 +69,12 @@ export function percentilesOf(ordeals: readonly Ordeal[]): Percentiles {
   return { p10: at(0.1), p50: at(0.5), p90: at(0.9) };
 }
 
+/** Of the devices that the scenario stands for. */
+export function recordedPercentiles({ incident, stragglers, recorded }: Evidence): Percentiles {
+  const { p10, p50, p90 } = incident.reconnectSeconds;
+  return stragglers > 0 ? percentilesOf(recorded) : { p10, p50, p90 };
+}
+
 export function areWithin(recorded: Percentiles, simulated: Percentiles, share: number): boolean {
   return (['p50', 'p90'] as const).every(
     (name) =>
@@ -69,12 +84,12 @@ export function areWithin(recorded: Percentiles, simulated: Percentiles, share: 
 }
 
 export function closenessOf(
-  { evidence: { incident, hit, backsUs } }: Draft,
+  { evidence }: Draft,
   runs: readonly Ordeal[][],
   curves: Curves,
 ): Omit<Closeness, 'seeds' | 'scale'> {
-  const { p10, p50, p90 } = incident.reconnectSeconds;
-  const recorded: Percentiles = { p10, p50, p90 };
+  const { hit, backsUs } = evidence;
+  const recorded = recordedPercentiles(evidence);
   const simulated = percentilesOf(runs.flat());
   const gap = largestGap(curves) / hit;
   // One recorded run of n devices strays from its own mean by about one over the root of n.
@@ -82,7 +97,7 @@ export function closenessOf(
     (limit) => areWithin(recorded, simulated, limit.percentiles) && gap <= limit.gap + hit ** -0.5,
   );
   return {
-    verdict: backsUs.length === 0 && p50 === null ? 'untested' : (met?.verdict ?? 'poor'),
+    verdict: backsUs.length === 0 && recorded.p50 === null ? 'untested' : (met?.verdict ?? 'poor'),
     recorded,
     simulated,
     largestGap: Math.round(1000 * gap) / 1000,

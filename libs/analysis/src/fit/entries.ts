@@ -75,7 +75,7 @@ function knob(
 ): Line {
   return fitted.includes(name)
     ? [key, value, 'fitted', what]
-    : [key, value, 'assumed', `${what}. The usual value does as well as any`];
+    : [key, value, 'assumed', `${what}. This is the usual value, and no other fitted better`];
 }
 
 function hitGroup(draft: Draft): Entry[] {
@@ -86,7 +86,9 @@ function hitGroup(draft: Draft): Entry[] {
   const client = [...at, placesOf(evidence).client];
   const labels = labelsInWords(incident);
   const lost =
-    hit < incident.devices ? `, without the ${whole(incident.neverBack)} that never came back` : '';
+    hit < incident.devices
+      ? `, without the ${whole(incident.devices - hit)} that came back never or far later`
+      : '';
   const size: Line =
     layout.exposed > hit
       ? [
@@ -197,13 +199,19 @@ function server({ evidence, explanation, layout: { rate } }: Draft): Entry[] {
   const what = `the ${evidence.usage ? 'requests' : 'connections'} that it takes in a second`;
   const at = ['cloud', placesOf(evidence).server];
   const service: Line = ['service', '0s', 'assumed', 'so that the rate alone is its capacity'];
+  const shed: Line = [
+    'shed',
+    'true',
+    'assumed',
+    'under overload it spends nothing on devices that have given up',
+  ];
   if (explanation.rate === Infinity) {
     const seen = significant(evidence.seenRate, 2);
     const bound = seen > 0 ? `shows only that it can take ${seen}/s or more` : 'does not show it';
     return under(at, [
       ['rate', `${rate}/s`, 'assumed', `${what}. The log ${bound}. Put in the real figure`],
       service,
-      ['shed', 'true', 'assumed', 'under overload it spends nothing on devices that have given up'],
+      shed,
     ]);
   }
   const queue = String(Math.round((rate * explanation.queueUs) / SECOND_US));
@@ -213,6 +221,8 @@ function server({ evidence, explanation, layout: { rate } }: Draft): Entry[] {
     explanation.queueUs === Infinity
       ? ['shed', 'false', 'fitted', 'its queue has no bound, and it serves devices that have given up']
       : knob(explanation, 'queueUs', 'queue', queue, 'so many may wait, and the rest are refused'),
+    // Nobody gives up in this queue. At a lower rate they would, and the log shows no such collapse.
+    explanation.queueUs < explanation.timeoutUs && shed,
   ]);
 }
 

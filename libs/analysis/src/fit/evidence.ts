@@ -1,4 +1,4 @@
-import { MILLISECOND_US, SECOND_US } from '@fleet-twin/events';
+import { MILLISECOND_US, MINUTE_US, SECOND_US } from '@fleet-twin/events';
 import type { SpellKind } from '@fleet-twin/simulation';
 import type { Incident } from '../incidents/incident';
 import { ascending, quantile } from '../statistics';
@@ -34,6 +34,9 @@ export interface Evidence {
   /** The devices that the scenario stands for, and a sample of them. */
   readonly hit: number;
   readonly recorded: readonly Ordeal[];
+  /** Devices that are left out, as they never came back or did so far later than the rest. */
+  readonly lost: number;
+  readonly stragglers: number;
   /** Those of the sample whose recovery is to be explained. */
   readonly returning: readonly Ordeal[];
   readonly profile: Profile;
@@ -68,6 +71,9 @@ const FAULTS = new Map<string, FaultKind>([
 const LOST_SHARE_KEPT = 0.05;
 /** Fewer that came back may be ordinary drops that fell in the same minutes. */
 const BACK_SHARE_MIN = 0.1;
+/** A straggler is back later than this share of the devices, by so many times what those took. */
+const [PROMPT_SHARE, STRAGGLER_SPREADS] = [0.85, 20];
+const STRAGGLER_US_MIN = 10 * MINUTE_US;
 const HANDSHAKE_US = 2 * SECOND_US;
 const ROUND_TRIP_US = 100 * MILLISECOND_US;
 /** Many logs give whole seconds. */
@@ -84,6 +90,16 @@ export function chanceUsOf(spreadUs: number, devices: number): number {
   return Math.max(CHANCE_US_MIN, (CHANCE_SPREADS * spreadUs) / Math.sqrt(Math.max(1, devices)));
 }
 
+/** A few that took hours over a recovery of a minute had troubles of their own, and would bend any fit. */
+function withoutStragglers(ordeals: readonly Ordeal[]): readonly Ordeal[] {
+  const backsUs = ascending(ordeals.map(backUs).filter(Number.isFinite));
+  const promptUs = quantile(backsUs, PROMPT_SHARE);
+  const lateUs =
+    promptUs + Math.max(STRAGGLER_US_MIN, STRAGGLER_SPREADS * (promptUs - quantile(backsUs, 0.1)));
+  const kept = ordeals.filter((ordeal) => !(backUs(ordeal) > lateUs && backUs(ordeal) < Infinity));
+  return kept.length > (1 - LOST_SHARE_KEPT) * ordeals.length ? ordeals : kept;
+}
+
 export function evidenceOf({ incident, startUs, lastUs, devices, usage }: Recording): Evidence {
   const spellKind = spellKindOf(incident.kind);
   const hitsUs = ascending(devices.map((spells) => spells[0]![0]));
@@ -92,18 +108,21 @@ export function evidenceOf({ incident, startUs, lastUs, devices, usage }: Record
   const atUs = usage ? 0 : Math.round(quantile(hitsUs, 0.1) - overUs / 10);
   const zeroUs = startUs + atUs - ((startUs + atUs) % (overUs > 20 * SECOND_US ? SECOND_US : MILLISECOND_US));
   const horizonUs = lastUs - zeroUs;
-  const all = ordealsOf(devices, zeroUs - startUs, horizonUs);
+  const sample = ordealsOf(devices, zeroUs - startUs, horizonUs);
+  const isRepeated = incident.kind === 'flapping' || incident.kind === 'crash-loop';
+  const all = isRepeated ? sample : withoutStragglers(sample);
+  const stragglers = Math.round(incident.devices * (1 - all.length / sample.length));
 
   const back = all.filter((ordeal) => backUs(ordeal) < Infinity);
   const backsUs = ascending(back.length >= BACK_SHARE_MIN * all.length ? back.map(backUs) : []);
   // The rest are lost, and not merely late, if the log goes on for as long again without them.
   const restAreLost =
-    incident.kind !== 'flapping' &&
-    incident.kind !== 'crash-loop' &&
+    !isRepeated &&
     3 * back.length >= all.length &&
     (!incident.ongoing || horizonUs > 2 * quantile(backsUs, 0.9));
   const returning = restAreLost ? back : all;
   const leavesOut = restAreLost && incident.neverBack > LOST_SHARE_KEPT * incident.devices;
+  const lost = leavesOut ? incident.neverBack : 0;
   const spreadUs = spreadOf(backsUs);
   const quickUs = quantile(ascending(returning.map(reconnectUs)), 0.1);
   return {
@@ -114,7 +133,9 @@ export function evidenceOf({ incident, startUs, lastUs, devices, usage }: Record
     zeroUs,
     overUs,
     horizonUs,
-    hit: incident.devices - (leavesOut ? incident.neverBack : 0),
+    hit: incident.devices - lost - stragglers,
+    lost,
+    stragglers,
     recorded: leavesOut ? back : all,
     returning,
     profile: profileOf(returning, horizonUs),
@@ -131,7 +152,7 @@ export function evidenceOf({ incident, startUs, lastUs, devices, usage }: Record
       usage || incident.kind === 'flapping'
         ? ROUND_TRIP_US
         : rounded(Math.max(10 * MILLISECOND_US, Math.min(HANDSHAKE_US, quickUs / 2, spreadUs / 2)), 1),
-    seenRate: (leastRate(all, Math.max(SECOND_US, spreadUs / 30)) * incident.devices) / all.length,
+    seenRate: (leastRate(all, Math.max(SECOND_US, spreadUs / 30)) * incident.devices) / sample.length,
   };
 }
 

@@ -165,6 +165,24 @@ describe('a log', () => {
     expect(closeness.verdict).toBe('good');
   });
 
+  it('leaves out a few that came back hours after the rest, and says so', async () => {
+    const { parsed, unknowns, closeness } = await fitted(
+      outage((index) => (index < 4 ? 6000 : 300 + ((index * index) % 37))),
+    );
+    expect([parsed.groups[0].devices, closeness.verdict]).toEqual([36, 'good']);
+    expect(closeness.recorded.p90).toBeLessThan(340);
+    expect(unknowns.join()).toContain('Why 4 came back far later');
+    expect(parsed.groups[0].reconnect.retry.base).toBeLessThan(300e6);
+  });
+
+  it('judges the recovery from a long outage, and not the outage', async () => {
+    const log = new Log(80 * HOUR);
+    log.add(40).forEach((device, index) => log.drop(device, HOUR, 72 * HOUR + (index % 2) * 1800));
+    const { closeness, scenario } = await fitted(log.events, { mechanism: 'delay' });
+    expect(closeness.verdict).toBe('poor');
+    expect(scenario).toContain('3d30m');
+  });
+
   it('assumes the recovery of an outage that outlasts it', async () => {
     const fit = await fitted(outage(() => Infinity));
     expect(fit).toMatchObject({ mechanism: 'unknown', closeness: { verdict: 'untested' } });

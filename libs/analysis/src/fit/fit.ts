@@ -84,7 +84,7 @@ export async function fitIncident(order: FitOrder, laboratory: Laboratory, watch
     whatIfs: whatIfsOf(draft),
     warnings: [...(order.warnings ?? []), ...(closeness.verdict === 'poor' ? [poor] : [])],
   };
-  return { ...fit, scenario: scenarioText(fit, entries, order.file ?? `${evidence.incident.id}.yaml`) };
+  return { ...fit, scenario: scenarioText(fit, entries, order.file ?? 'FILE') };
 }
 
 async function searched<Result>(

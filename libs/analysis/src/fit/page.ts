@@ -4,7 +4,7 @@ import { type Html, markup } from '../report/html';
 import { plot } from '../report/plot';
 import { KINDS, labelsInWords, roughly, whole } from '../wording';
 import type { Fit } from './result';
-import { compareCommand, fitSummary, percent, STANDINGS } from './words';
+import { compareCommand, fitSummary, OFF_BY, percent, STANDINGS, timeText } from './words';
 
 function curveChart({ curves: { fromUs, everyUs, faultUs, recorded, simulated } }: Fit): Html {
   const points = (values: readonly number[]) =>
@@ -30,8 +30,8 @@ export function fitPage(fit: Fit): string {
     (name) =>
       [
         `Simulated ${name}`,
-        roughly(closeness.simulated[name]),
-        `recorded: ${roughly(closeness.recorded[name])}`,
+        timeText(closeness.simulated[name]),
+        `recorded: ${timeText(closeness.recorded[name])}`,
       ] as const,
   );
   const rivals = mechanisms.map(
@@ -50,7 +50,7 @@ ${tiles([['Fit', closeness.verdict, `largest gap ${percent(closeness.largestGap)
 ${curveChart(fit)}
 <h2>What was tried</h2>
 ${table('Mechanism', ['Off by'], ['Standing', 'At its best'], rivals)}
-<p class="soft">"Off by" is the mean difference between recorded and simulated percentiles. Of mechanisms that are as close, the one that needs the fewest fitted values is kept.</p>
+<p class="soft">${OFF_BY}</p>
 <h2>What the log cannot tell</h2>
 <ul>${unknowns.map((sentence) => markup`<li>${sentence}</li>`)}<li>The values below that are marked as assumed.</li></ul>
 <h2>Where each value is from</h2>

@@ -23,7 +23,7 @@ export function scenarioText(fit: Omit<Fit, 'scenario'>, entries: readonly Entry
       `For another incident like it, change the fault's "at" and the devices of the group "${GROUP}".`,
     ),
   ];
-  const name = /^\w[\w./-]*$/.test(file) ? file : 'FILE';
+  const name = /^[\w./][\w./-]*$/.test(file) ? file : 'FILE';
   return `${head.join('\n')}\n${bodyText(entries)}\n# Worth trying:\n#   ${compareCommand(name, fit.whatIfs)}\n`;
 }
 

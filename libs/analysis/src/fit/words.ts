@@ -1,8 +1,9 @@
-import { formatDuration } from '@fleet-twin/events';
+import { formatDuration, SECOND_US } from '@fleet-twin/events';
 import { KINDS, roughly, toTheSecond, whole } from '../wording';
 import { CROWD_MIN } from './candidates';
-import { delayText, type Draft, GROUP, placesOf } from './entries';
-import type { Mechanism } from './explanation';
+import { type Draft, GROUP, placesOf } from './entries';
+import type { Delay, Mechanism } from './explanation';
+import { areRetries } from './patterns';
 import type { Fit, Rival } from './result';
 import { significant } from './rounding';
 
@@ -15,13 +16,30 @@ export const STANDINGS: Record<Rival['standing'], string> = {
 };
 
 const WITH_MORE_DEVICES: Partial<Record<Mechanism, string>> = {
-  backoff: 'with backoff the policy decides, and a larger fleet is back as soon',
+  backoff: 'with backoff the policy decides, and a larger fleet is back as soon if the server keeps up',
   capacity: 'with capacity a larger fleet takes longer',
   delay: 'with delay neither the policy nor the size matters',
 };
 
 export function percent(share: number): string {
   return `${Math.round(100 * share)}%`;
+}
+
+/** To the second, where a rounder figure would hide a recovery behind the outage before it. */
+export function timeText(seconds: number | null): string {
+  return seconds !== null && seconds >= 3600
+    ? formatDuration(Math.round(seconds) * SECOND_US)
+    : roughly(seconds);
+}
+
+export const OFF_BY =
+  '"Off by" is the mean difference between recorded and simulated percentiles. Of mechanisms that are about as close, the one that needs the fewest fitted values is kept.';
+
+function delayInWords(delay: Delay): string {
+  if ('fixed' in delay) return `of ${formatDuration(delay.fixed)}`;
+  if ('uniform' in delay) return `from ${delay.uniform.map(formatDuration).join(' to ')}`;
+  if ('exponential' in delay) return `of ${formatDuration(delay.exponential)} on average`;
+  return `within ${formatDuration(delay.p50)} for half and ${formatDuration(delay.p90)} for nine in ten`;
 }
 
 export function descriptionOf({ evidence, explanation, layout }: Draft): string {
@@ -34,7 +52,7 @@ export function descriptionOf({ evidence, explanation, layout }: Draft): string 
   return {
     backoff: `${retries}, running through the outage`,
     capacity: `a ${evidence.usage ? 'service' : 'gateway'} that takes ${layout.rate}/s, and ${retries}`,
-    delay: delay ? `each device's own delay after the fault, of ${delayText(delay)}` : retries,
+    delay: delay ? `each device's own delay after the fault, ${delayInWords(delay)}` : retries,
     errors: `errors for a share of the requests, and ${retries}`,
     flapping: 'coverage that comes and goes for each device by itself',
     crashes:
@@ -46,14 +64,18 @@ export function descriptionOf({ evidence, explanation, layout }: Draft): string 
 }
 
 export function unknownsOf({ evidence, explanation, layout }: Draft, rivals: readonly Rival[]): string[] {
-  const { incident, hit, returning, recorded, usage } = evidence;
+  const { incident, hit, returning, recorded, usage, stragglers, wavesUs } = evidence;
   const { mechanism } = explanation;
   const close = rivals.filter(({ standing }) => standing !== 'worse').map((rival) => rival.mechanism);
   const lost = `Why ${whole(incident.neverBack)} never came back.`;
   const absent = incident.fleetDevices - layout.exposed - layout.others;
   return [
     close.length > 1 &&
-      `Whether ${close.join(' or ')} set the pace. They fit alike, and scale differently: ${close.map((each) => WITH_MORE_DEVICES[each]).join('; ')}. To see another, fit again with --mechanism ${close[1]}.`,
+      `Whether ${close.join(' or ')} set the pace. They fit alike, and scale differently: ${close.map((each) => WITH_MORE_DEVICES[each]).join('; ')}. To see another, fit again with --mechanism ${close[1]}, into another file.`,
+    mechanism === 'capacity' &&
+      wavesUs.length > 0 &&
+      !areRetries(wavesUs) &&
+      'Whether the later devices were turned away, or are of another kind that takes longer. If they are, there is no such limit, and a larger fleet is back as soon.',
     mechanism === 'unknown' && 'When it ended, and how the devices come back. The whole recovery is assumed.',
     mechanism !== 'unknown' &&
       incident.ongoing &&
@@ -65,9 +87,11 @@ export function unknownsOf({ evidence, explanation, layout }: Draft, rivals: rea
     ['delay', 'flapping', 'crashes'].includes(mechanism) &&
       !usage &&
       'The retry policy. Here it comes into play only once the gateway is too slow for the crowd.',
-    hit < incident.devices &&
+    stragglers > 0 &&
+      `Why ${whole(stragglers)} came back far later than the rest. They are left out of the fault, the curves and the percentiles.`,
+    evidence.lost > 0 &&
       `${lost} No policy or capacity explains that, so they are left out of the fault and the curves.`,
-    hit === incident.devices && returning.length < recorded.length && `${lost} In the scenario all do.`,
+    evidence.lost === 0 && returning.length < recorded.length && `${lost} In the scenario all do.`,
     incident.kind === 'silence' &&
       'Why the devices were silent. They are taken to have been offline from the first message that they missed.',
     hit < CROWD_MIN &&
@@ -88,7 +112,8 @@ export function whatIfsOf({ evidence, explanation, layout }: Draft): string[] {
   return [
     ...(hasRetries ? [`${retry}.policy=${policy.endsWith('jitter') ? 'exponential' : 'full-jitter'}`] : []),
     `cloud.${server}.rate=${significant(Math.max(otherRate, layout.rate / 8), 2)}/s`,
-    `devices=${5 * (layout.exposed + layout.others)}`,
+    // An assumed rate has room for twice the fleet. Past that, a what-if would show only the assumption.
+    `devices=${(rate < Infinity ? 5 : 2) * (layout.exposed + layout.others)}`,
   ];
 }
 
@@ -100,15 +125,16 @@ type Told = Pick<Fit, 'fleet' | 'incident' | 'mechanisms' | 'closeness'>;
 
 /** What happened, what explains it, and how well. */
 export function fitSummary({ fleet, incident, mechanisms, closeness }: Told): string[] {
-  const { id, kind, start, devices, fleetDevices } = incident;
+  const { id, kind, start, devices, fleetDevices, neverBack } = incident;
   const { verdict, recorded, simulated, largestGap, seeds, scale } = closeness;
-  const times = (side: typeof recorded) => Object.values(side).map(roughly).join(', ');
+  const times = (side: typeof recorded) => Object.values(side).map(timeText).join(', ');
+  const among = neverBack > 0 ? `, for the ${whole(devices - neverBack)} that were back by its end` : '';
   const runs = `${seeds.length} runs of the scenario${scale < 1 ? `, scaled to ${significant(100 * scale, 2)}% of its devices and capacity,` : ''} on seeds that it was not fitted on`;
   return [
     `Fitted to ${id} of the fleet ${fleet}: from ${toTheSecond(start)}, ${whole(devices)} of ${whole(fleetDevices)} devices ${KINDS[kind].happened}.`,
     `The scenario explains it by ${mechanisms[0]!.description}.`,
     verdict === 'untested'
       ? 'The log shows no recovery to check it against.'
-      : `The fit is ${verdict}. The time to ${KINDS[kind].back} (p10, p50, p90) was ${times(recorded)} in the log, and ${times(simulated)} in ${runs}. The curves are at most ${percent(largestGap)} of the devices apart.`,
+      : `The fit is ${verdict}. The time to ${KINDS[kind].back} (p10, p50, p90) was ${times(recorded)} in the log${among}, and ${times(simulated)} in ${runs}. The curves are at most ${percent(largestGap)} of the devices apart.`,
   ];
 }

@@ -14,7 +14,7 @@ export const Retry = section({
   cap: duration(MILLISECOND_US).prefault('5m').describe('The longest pause of a policy that grows'),
 }).refine(({ policy, base, cap }) => base <= cap || policy === 'fixed' || policy === 'none', {
   path: ['base'],
-  error: 'is longer than cap, which is 5m unless you set it. Raise cap too.',
+  error: 'is longer than cap, which is 5m unless you set it. Raise cap too, or lower base.',
 });
 
 function valueSchema(name: string, option: Option): z.ZodType {

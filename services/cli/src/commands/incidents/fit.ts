@@ -4,8 +4,10 @@ import {
   fitPage,
   fitSummary,
   type Incident,
+  OFF_BY,
   roughly,
   STANDINGS,
+  timeText,
 } from '@fleet-twin/analysis';
 import { InputError } from '@fleet-twin/events';
 import { existsSync } from 'node:fs';
@@ -67,7 +69,7 @@ function describeFit(result: Fit, file: string | undefined): string[] {
   const { closeness, mechanisms, values, unknowns, whatIfs } = result;
   const times = (name: string, side: typeof closeness.recorded) => [
     name,
-    ...Object.values(side).map((seconds) => ({ figure: roughly(seconds) })),
+    ...Object.values(side).map((seconds) => ({ figure: timeText(seconds) })),
   ];
   const indented = (lines: string[]) => lines.map((line) => `  ${line}`);
   const assumed = values.filter(({ origin }) => origin === 'assumed');
@@ -89,6 +91,7 @@ function describeFit(result: Fit, file: string | undefined): string[] {
         description,
       ]),
     ]),
+    OFF_BY,
     ...(unknowns.length > 0 ? ['', 'The log cannot tell:', ...indented(unknowns)] : []),
     '',
     'Assumed:',
