@@ -2,7 +2,8 @@ export { type Account, comparisonAccount, planAccount, sweepAccount } from './ca
 export { Comparison, prepareComparison } from './capacity/compare';
 export type { Laboratory, Watch } from './capacity/laboratory';
 export { comparisonPage, planPage, sweepPage } from './capacity/pages';
-export { Plan, preparePlan } from './capacity/plan';
+export { preparePlan } from './capacity/plan';
+export { Plan } from './capacity/plan-result';
 export { type Prepared, SEEDS, type StudyOptions } from './capacity/study';
 export { prepareSweep, Sweep } from './capacity/sweep';
 export { changesIn } from './capacity/variants';

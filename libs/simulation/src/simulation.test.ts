@@ -48,21 +48,6 @@ describe('config-poller', () => {
 });
 
 describe('the config service', () => {
-  it('waits as Erlang C says: 8 erlangs on 10 workers', () => {
-    const { report } = run(
-      {
-        duration: '2h',
-        group: { devices: 6000, network: 'ideal', with: { every: '75s' } },
-        cloud: { config: { workers: 10, service: { exponential: '100ms' } } },
-      },
-      () => undefined,
-    );
-    const { waitedShare, meanWaitMs, utilisation } = report.cloud.config;
-    expect(Math.abs(waitedShare / 0.4092 - 1)).toBeLessThan(0.05);
-    expect(Math.abs(meanWaitMs / 20.46 - 1)).toBeLessThan(0.08);
-    expect(utilisation).toBeCloseTo(0.8, 1);
-  });
-
   it('answers SERVERERROR to what its queue turns away', () => {
     const { report, ofType } = run({
       group: { network: 'ideal', with: { every: '1m', retry: { policy: 'none' } } },

@@ -119,6 +119,13 @@ export class Simulation {
     const { seed, start } = this.scenario;
     const { actors, nowUs, world } = this;
     const faults = this.faults.map((fault) => fault.report());
+    const recovery =
+      world.troubles &&
+      recoveryOf(
+        this.scenario,
+        faults.map(({ devices }) => devices),
+        world.troubles.levelsUntil(nowUs, actors),
+      );
     return {
       devices: actors.length,
       events: this.digest.count,
@@ -133,13 +140,7 @@ export class Simulation {
       },
       ...Tallies.parse(this.tallies),
       faults,
-      recovery:
-        world.troubles &&
-        recoveryOf(
-          this.scenario,
-          faults.map(({ devices }) => devices),
-          world.troubles.levelsUntil(nowUs, actors),
-        ),
+      ...(recovery && { recovery }),
       findings: world.findings.list(actors.flatMap(({ audit }) => [...audit.standing(nowUs)])),
     };
   }

@@ -2,7 +2,7 @@ import type { Metric } from '@fleet-twin/simulation';
 import { whole } from '../wording';
 import type { Comparison } from './compare';
 import { allows, collapsesByChance } from './objective';
-import type { Plan } from './plan';
+import type { Plan } from './plan-result';
 import { valueText, type Varied } from './range';
 import type { Summary } from './summary';
 import type { Sweep } from './sweep';

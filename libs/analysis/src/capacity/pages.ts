@@ -14,7 +14,7 @@ import {
   sweepColumns,
 } from './accounts';
 import type { Comparison } from './compare';
-import type { Plan } from './plan';
+import type { Plan } from './plan-result';
 import { isWide, type Varied } from './range';
 import type { Tried } from './series';
 import type { Course } from './summary';
