@@ -44,6 +44,20 @@ export async function writeWholeFile(
   }
 }
 
+/** Writes the text of some work's result. The file is opened first, so that a wrong name does not cost the work. */
+export async function writeResult<Result>(
+  file: string,
+  work: () => Promise<Result>,
+  textOf: (result: Result) => string,
+): Promise<Result> {
+  let result: Result | undefined;
+  async function* text() {
+    yield textOf((result = await work()));
+  }
+  await writeWholeFile(file, text());
+  return result!;
+}
+
 async function openDraft(file: string) {
   const old = await stat(file).catch((error: unknown) => {
     if (errorCode(error) !== 'ENOENT' || file.endsWith('/')) throw error;

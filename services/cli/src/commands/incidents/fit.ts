@@ -19,7 +19,7 @@ import { progressLine } from '../../terminal/progress';
 import { table } from '../../terminal/table';
 import { shellWord } from '../../terminal/wording';
 import { type ReportOption, withReport } from '../capacity/report-file';
-import { writeWholeFile } from '../export/whole-file';
+import { writeResult } from '../export/whole-file';
 import type { SearchOptions } from './list';
 import { incidentPath } from './show';
 
@@ -38,7 +38,11 @@ export async function fit(context: Context, fleet: string, name: string, options
   const url = urlOf([...incidentPath(fleet, id), 'fit'], { from, to, label, mechanism, file });
   const run = () => api.job<Fit>(url, undefined, context.signal, progressLine('Fitting'));
 
-  const result = await withReport(report, () => (file === undefined ? run() : into(file, run)), fitPage);
+  const result = await withReport(
+    report,
+    () => (file === undefined ? run() : writeResult(file, run, ({ scenario }) => scenario)),
+    fitPage,
+  );
   warn(...result.warnings);
   if (file !== undefined || context.options.json)
     return context.answer({ ...result, file }, () => describeFit(result, file));
@@ -53,16 +57,6 @@ function ownFile({ options }: Context, id: string): string | undefined {
   if (existsSync(file))
     throw new InputError(`${file}: exists, and may hold your edits. To replace it, give --out ${file}.`);
   return file;
-}
-
-/** The file is opened first, so that a wrong name does not cost the work. */
-async function into(file: string, run: () => Promise<Fit>): Promise<Fit> {
-  let result: Fit | undefined;
-  async function* text() {
-    yield (result = await run()).scenario;
-  }
-  await writeWholeFile(file, text());
-  return result!;
 }
 
 function describeFit(result: Fit, file: string | undefined): string[] {
