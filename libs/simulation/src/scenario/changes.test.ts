@@ -66,8 +66,13 @@ it.each([
   ],
 ])('refuses %s', (change, message) => expect(() => read(change)).toThrow(message));
 
-it('does not repeat a secret that it is asked to set', () =>
-  expect(() => read('configs[1].value=hunter2')).toThrow(/^(?![^]*hunter2)[^]*is not a field/));
+it.each([
+  ['configs[1].value=hunter2', 'is not a field'],
+  ['faults[0]={ kind: config-change, at: 0, key: k, store: SECRET, value: hunter2 }', 'only in the file'],
+  ['faults=[{ kind: config-change, at: 0, key: k, store: SECRET, value: hunter2 }]', 'only in the file'],
+])('refuses %s, and does not repeat the secret', (change, message) =>
+  expect(() => read(change)).toThrow(new RegExp(`^(?![^]*hunter2)[^]*${message}`)),
+);
 
 it.each([
   ['cloud.http.queue', 'integer'],

@@ -1,4 +1,4 @@
-import { InputError, quote, within } from '@fleet-twin/events';
+import { InputError, isRecord, quote, within } from '@fleet-twin/events';
 import { type Path, ScenarioDocument } from './document';
 import { Field, findFields } from './fields';
 
@@ -36,8 +36,16 @@ export function applyChanges(given: unknown, changes: readonly string[], options
     }
     const fields = within('set', () => findFields(Field.root(data), path));
     const { data: read } = new ScenarioDocument(`value: ${text}`, `set ${path}`);
+    const { value } = read as { value: unknown };
+    if (
+      fields[0]!.keys[0] === 'faults' &&
+      [value].flat().some((fault) => isRecord(fault) && 'value' in fault)
+    )
+      throw new InputError(
+        `set: ${path}: the value of a fault may be a secret, and can be given only in the file.`,
+      );
     for (const { keys } of fields) {
-      data = Field.root(data).with(keys, (read as { value: unknown }).value);
+      data = Field.root(data).with(keys, value);
       changed.push(keys);
     }
   }
