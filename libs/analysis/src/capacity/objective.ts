@@ -27,7 +27,7 @@ export const Verdict = z
   .describe('It is unclear while the 95% interval lies on both sides of the limit');
 export type Verdict = z.infer<typeof Verdict>;
 
-export function readNumber(text: string): number {
+function readNumber(text: string): number {
   if (/^\d[\d_]*(\.\d+)?(e[+-]?\d+)?$|^\.\d+$/i.test(text)) return Number(text.replaceAll('_', ''));
   throw new InputError(`${quote(text)} is not a number from 0 up.`);
 }

@@ -1,6 +1,7 @@
 import { formatDuration, InputError, quote, SECOND_US, within } from '@fleet-twin/events';
 import { numberAt, type NumberKind, readCount, type ScenarioSource } from '@fleet-twin/simulation';
 import { z } from 'zod';
+import { leastBy } from '../statistics';
 import { READERS } from './objective';
 
 export const Varied = z.object({
@@ -102,10 +103,7 @@ export function gridOn(ladder: readonly number[], varied: Varied, count: number)
   const along = (share: number) =>
     isWide(varied) ? from * (to / from) ** share : from + (to - from) * share;
   const nearest = (wanted: number) =>
-    ladder.reduce(
-      (best, value, index) => (Math.abs(value - wanted) < Math.abs(ladder[best]! - wanted) ? index : best),
-      0,
-    );
+    leastBy([...ladder.keys()], (index) => Math.abs(ladder[index]! - wanted));
   const indexes = Array.from({ length: count }, (_, index) => {
     const value = along(index / (count - 1));
     if (index === 0 || index === count - 1) return nearest(value);

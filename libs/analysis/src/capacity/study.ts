@@ -29,7 +29,7 @@ const WARM_UP_SHARE = 0.1;
 const SHARE_MAX = 0.99;
 
 /** The first is the scenario's own, so that `simulate` shows that trial. Those of two studies are not shared. */
-export function seedAt(first: number, index: number): number {
+function seedAt(first: number, index: number): number {
   return index === 0 ? first : hashText(`trial ${index}`, mixWide(0, first));
 }
 

@@ -26,7 +26,7 @@ function under(path: Entry['path'], lines: readonly (Line | false | undefined)[]
   });
 }
 
-export function delayText(delay: Delay): string {
+function delayText(delay: Delay): string {
   if ('fixed' in delay) return formatDuration(delay.fixed);
   if ('uniform' in delay) return `{ uniform: [${delay.uniform.map(formatDuration).join(', ')}] }`;
   const parts = Object.entries<number>(delay).map(([name, us]) => `${name}: ${formatDuration(us)}`);
@@ -40,7 +40,7 @@ export function placesOf({ spellKind }: Evidence): { client: string; server: str
     : { client: 'with', server: spellKind };
 }
 
-export function startUsOf({ evidence, layout }: Draft): number {
+function startUsOf({ evidence, layout }: Draft): number {
   return Math.max(0, evidence.zeroUs - layout.atUs);
 }
 

@@ -2,7 +2,7 @@ import { InputError, isRecord, quote, within } from '@fleet-twin/events';
 import { type Path, ScenarioDocument } from './document';
 import { Field, findFields } from './fields';
 
-export const CHANGES_MAX = 100;
+const CHANGES_MAX = 100;
 
 /** These paths stand for the options of the same names. `devices` is the size of the whole fleet. */
 const OVERRIDES = ['devices', 'duration', 'seed'] as const;
