@@ -108,3 +108,47 @@ export function expectedBucket(events, by, startUs, endUs, site) {
 
 export const withoutZeros = (values) =>
   Object.fromEntries(Object.entries(values).filter(([, value]) => value !== 0));
+
+const within = (events, startUs, endUs, site) =>
+  events.filter(
+    ({ device, at }) =>
+      microseconds(at) >= startUs &&
+      microseconds(at) < endUs &&
+      atSite(expectedTwin(events, device, microseconds(at)), site),
+  );
+
+/** One bucket of the activity. Percentiles are by nearest rank. */
+export function expectedActivity(events, startUs, endUs, site) {
+  const inside = within(events, startUs, endUs, site);
+  const fetches = inside.filter(({ type }) => type === 'config.fetch-ended');
+  const latencies = fetches
+    .filter(({ outcome }) => outcome !== 'ABANDONED')
+    .map(({ latencyUs }) => latencyUs / 1000)
+    .sort((a, b) => a - b);
+  const percentile = (percent) => latencies[Math.ceil((percent * latencies.length) / 100) - 1] ?? null;
+  return {
+    start: iso(startUs),
+    events: inside.length,
+    notifications: inside.filter(({ type }) => type === 'notification.posted').length,
+    fetches: fetches.length,
+    failedFetches: fetches.filter(({ outcome }) => outcome !== 'OK').length,
+    fetchP50Ms: percentile(50),
+    fetchP90Ms: percentile(90),
+    fetchP99Ms: percentile(99),
+  };
+}
+
+const LETTERS = { UNKNOWN: 'u', DELIBERATELYOFFLINE: 'o', CONNECTED: 'c', CONNECTING: 'g' };
+
+/** Each device with its cell, grouped by the site that it has last. */
+export function expectedGrid(events, atUs) {
+  const cells = devicesOf(events)
+    .sort()
+    .map((device) => ({
+      device,
+      site: expectedTwin(events, device).labels.site ?? '',
+      letter: LETTERS[expectedTwin(events, device, atUs)?.network.status] ?? '.',
+    }));
+  const sites = [...new Set(cells.map(({ site }) => site))].sort();
+  return sites.map((value) => ({ value, cells: cells.filter(({ site }) => site === value) }));
+}

@@ -15,6 +15,7 @@ export {
 } from './fleets';
 export type { ClickHouseSettings, HttpClickHouse } from './http-clickhouse';
 export { migrate } from './migrations/migrate';
+export { Activity, activity, type ActivityQuery } from './queries/activity';
 export type { LabelFilter, Selection } from './queries/device-changes';
 export { type DeviceIdsQuery, deviceIds } from './queries/device-ids';
 export { Diff, diff, type DiffQuery } from './queries/diff';
@@ -36,9 +37,12 @@ export {
   type Standing,
   type StateQuery,
 } from './queries/fleet-state';
-export { labelsInUse, type LabelUse } from './queries/labels';
+export { deviceInCell, Grid, gridLayout, gridOf } from './queries/grid';
+export { LabelList, labelsInUse, type LabelUse, listLabels } from './queries/labels';
+export { overview, type OverviewQuery, RangeOverview, type SizedOverview } from './queries/overview';
+export { StatusIndex } from './queries/status-index';
 export { STATUS_NAMES } from './queries/tally';
-export { historyStamp, thinnedEvents } from './queries/thinned-events';
+export { thinnedEvents } from './queries/thinned-events';
 export { Timing, timing, type TimingQuery } from './queries/timing';
 export {
   type FleetPeriod,
@@ -47,6 +51,7 @@ export {
   type TrafficCounts,
   trafficCounts,
 } from './queries/traffic';
+export { TrendDevices, trendDevices, type TrendDevicesQuery } from './queries/trend-devices';
 export { trend, Trend, TREND_KINDS, type TrendQuery } from './queries/trends';
 export {
   clockUs,
@@ -58,7 +63,9 @@ export {
   type Snapshot,
 } from './retention';
 export { dropFleetHistory, fleetsWithRemains, rebuildRollups } from './rollups';
+export { readFindings, saveFindings } from './run-findings';
 export { sql } from './sql';
+export { historyStamp } from './stamps';
 export { saveTwinCommits, type TwinCommit } from './twin-commits';
 
 /** Only a cluster should pay for loading the client. */

@@ -8,6 +8,9 @@ const ROLLUPS = ['device_changes', 'device_spans'];
 /** Each has a partition for each fleet. */
 export const FLEET_TABLES = ['events', 'twin_commits', 'twin_snapshots', ...ROLLUPS];
 
+/** Those, and the tables that a fleet has a partition of whatever its number of events. */
+const OWNED_TABLES = [...FLEET_TABLES, 'run_findings'];
+
 /** A table like one of those, for work on the side. It goes with the fleet. */
 export function draftOf(table: string, fleetId: number): Sql {
   return raw(`${table}_draft_${fleetId}`);
@@ -40,7 +43,7 @@ export async function rebuildRollups(
 
 /** Deletes a fleet's events and all that was derived from them. */
 export async function dropFleetHistory(clickhouse: ClickHouse, fleetId: number): Promise<void> {
-  for (const table of FLEET_TABLES) {
+  for (const table of OWNED_TABLES) {
     await clickhouse.command(sql`ALTER TABLE ${raw(table)} DROP PARTITION ${fleetId}`);
   }
   await dropConfigChanges(clickhouse, fleetId);
@@ -53,7 +56,7 @@ export async function dropFleetHistory(clickhouse: ClickHouse, fleetId: number):
 export async function fleetsWithRemains(clickhouse: ClickHouse): Promise<number[]> {
   const rows = await clickhouse.rows<{ id: number }>(sql`
     SELECT id FROM fleets FINAL WHERE state = 'dropped' AND id IN (
-      ${raw(FLEET_TABLES.map((table) => `SELECT DISTINCT fleet_id FROM ${table}`).join(' UNION ALL '))}
+      ${raw(OWNED_TABLES.map((table) => `SELECT DISTINCT fleet_id FROM ${table}`).join(' UNION ALL '))}
     )`);
   return rows.map(({ id }) => id);
 }

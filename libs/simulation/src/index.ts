@@ -6,7 +6,7 @@ export { CLEAR } from './device/conditions';
 export { DeviceActor } from './device/device-actor';
 export { constant } from './distributions';
 export { ScheduledFault } from './faults/scheduled-fault';
-export { type Finding, Findings } from './findings/findings';
+export { Finding, Findings } from './findings/findings';
 export { type FetchedItem, type LiveCloud, type LiveFetch } from './live/live-config';
 export { LIVE_SLICE_US, LiveReport, LiveSimulation } from './live/live-simulation';
 export { mergeReports } from './live/merge-reports';

@@ -1,4 +1,5 @@
 export { evolve } from './evolve';
+export { GRID_LETTERS } from './grid-letters';
 export { decodeTwin, encodeTwin, UnreadableTwin } from './stored-form';
 export { emptyTwin, type Twin } from './twin';
 export { STATUS_UNKNOWN, TwinView, viewOf } from './view';

@@ -11,15 +11,19 @@ import {
   AnalyticsService,
   DroppedFleets,
   type EventPage,
+  type GridQuery,
   type IncidentsQuery,
 } from '@fleet-twin/service-kit';
+import type { Finding } from '@fleet-twin/simulation';
 import { Inject, Injectable } from '@nestjs/common';
+import { Grids } from './grids';
 import { IncidentSearch } from './incident-search';
 
 /** Owns the history: the list of fleets, and the queries. */
 @Injectable()
 export class Analytics extends AnalyticsService {
   private readonly search: IncidentSearch;
+  private readonly grids: Grids;
 
   constructor(
     @Inject(DroppedFleets) private readonly dropped: DroppedFleets,
@@ -27,6 +31,7 @@ export class Analytics extends AnalyticsService {
   ) {
     super();
     this.search = new IncidentSearch(clickhouse);
+    this.grids = new Grids(clickhouse, this.search);
   }
 
   fleets(): Promise<history.FleetRecord[]> {
@@ -55,6 +60,10 @@ export class Analytics extends AnalyticsService {
 
   labelsInUse(fleetId: number, wanted: string): Promise<history.LabelUse[]> {
     return history.labelsInUse(this.clickhouse, fleetId, wanted);
+  }
+
+  labels(selection: history.Selection): Promise<history.LabelList> {
+    return history.listLabels(this.clickhouse, selection);
   }
 
   state(query: history.StateQuery): Promise<history.FleetState> {
@@ -87,6 +96,34 @@ export class Analytics extends AnalyticsService {
 
   trend(query: history.TrendQuery): Promise<history.Trend> {
     return history.trend(this.clickhouse, query);
+  }
+
+  trendDevices(query: history.TrendDevicesQuery): Promise<history.TrendDevices> {
+    return history.trendDevices(this.clickhouse, query);
+  }
+
+  activity(query: history.ActivityQuery): Promise<history.Activity> {
+    return history.activity(this.clickhouse, query);
+  }
+
+  overview(query: history.OverviewQuery): Promise<history.SizedOverview> {
+    return history.overview(this.clickhouse, query);
+  }
+
+  grid(query: GridQuery): Promise<history.Grid> {
+    return this.grids.grid(query);
+  }
+
+  gridDevice(selection: history.Selection, cell: number): Promise<string | undefined> {
+    return this.grids.device(selection, cell);
+  }
+
+  findings(fleetId: number): Promise<Finding[] | null> {
+    return history.readFindings(this.clickhouse, fleetId);
+  }
+
+  saveFindings(fleetId: number, findings: readonly Finding[]): Promise<void> {
+    return history.saveFindings(this.clickhouse, fleetId, findings);
   }
 
   deviceIds(query: history.DeviceIdsQuery): Promise<string[]> {

@@ -64,6 +64,18 @@ export class IncidentSearch {
     return recordingOf(finding, fleet);
   }
 
+  /** The devices that an incident is affecting at a time. One that only shows among some labels is looked for there. */
+  async affected({ fleetId, labels }: IncidentsQuery, name: string, atUs: number): Promise<Set<string>> {
+    const { finding } = await this.named({ fleetId, labels: [] }, name).catch((error: unknown) => {
+      if (labels.length === 0) throw error;
+      return this.named({ fleetId, labels }, name);
+    });
+    const affected = finding.victims.filter(({ lapses }) =>
+      lapses.some(({ startUs, endUs }) => startUs <= atUs && atUs < Math.max(endUs, startUs + 1)),
+    );
+    return new Set(affected.map(({ first }) => first.trace.device));
+  }
+
   /** `name` is an id or a rank. */
   private async named(query: IncidentsQuery, name: string): Promise<{ fleet: Traces; finding: Finding }> {
     const { fleet, findings } = await this.result(query);

@@ -20,12 +20,18 @@ import { Ingestion } from './ingest/ingestion';
 import { IntakeController } from './ingest/intake.controller';
 import { Jobs } from './jobs/jobs';
 import { JobsController } from './jobs/jobs.controller';
+import { LiveFindings } from './live/live-findings';
 import { LiveFleets } from './live/live-fleets';
 import { LiveController } from './live/live.controller';
+import { OverviewFeeds } from './overview/feeds';
+import { OverviewController } from './overview/overview.controller';
+import { Overviews } from './overview/overviews';
 import { DeviceQueriesController } from './queries/device.controller';
 import { DiffController } from './queries/diff.controller';
 import { EventPagesController } from './queries/event-pages.controller';
+import { FindingsController } from './queries/findings.controller';
 import { FleetQueriesController } from './queries/fleet.controller';
+import { GridController } from './queries/grid.controller';
 import { IncidentsController } from './queries/incidents.controller';
 import { ReplayController } from './replay/replay.controller';
 import { Replays } from './replay/replays';
@@ -51,6 +57,9 @@ import { v1KeysController } from './v1/keys.controller';
     DeadLettersController,
     FleetQueriesController,
     DeviceQueriesController,
+    OverviewController,
+    GridController,
+    FindingsController,
     IncidentsController,
     DiffController,
     EventPagesController,
@@ -72,6 +81,9 @@ import { v1KeysController } from './v1/keys.controller';
     Ingestion,
     Jobs,
     LiveFleets,
+    LiveFindings,
+    Overviews,
+    OverviewFeeds,
     Replays,
     Gauge,
     Sizings,

@@ -5,6 +5,7 @@ import { httpAndRestarts } from './002-http-and-restarts';
 import { configsAndTiming } from './003-configs-and-timing';
 import { archivesAndSnapshots } from './004-archives-and-snapshots';
 import { causes } from './005-causes';
+import { findings } from './006-findings';
 
 /**
  * Version N is the Nth list of statements. A released one never changes. Each statement must be safe to run
@@ -16,6 +17,7 @@ export const MIGRATIONS: readonly (readonly string[])[] = [
   configsAndTiming,
   archivesAndSnapshots,
   causes,
+  findings,
 ];
 
 export async function migrate(clickhouse: ClickHouse, migrations = MIGRATIONS): Promise<void> {

@@ -30,6 +30,11 @@ export interface Buckets {
   readonly count: number;
 }
 
+/** The narrowest that cuts a length into at most so many buckets. */
+export function roundWidthUs(lengthUs: number, bucketsMax: number): number {
+  return ROUND_WIDTHS_US.find((widthUs) => lengthUs / widthUs <= bucketsMax)!;
+}
+
 /** Fills in what the query leaves open: a range of whole buckets that covers the fleet's events, and a round width. */
 export async function bucketsFor(clickhouse: ClickHouse, query: RangeQuery): Promise<Buckets> {
   const [span] = await clickhouse.rows<{
@@ -44,8 +49,8 @@ export async function bucketsFor(clickhouse: ClickHouse, query: RangeQuery): Pro
     FROM device_spans WHERE fleet_id = ${query.fleetId}`);
   const { rows, firstUs, lastUs, first, last } = span!;
   const lengthUs = (query.toUs ?? lastUs) - (query.fromUs ?? firstUs);
-  const roundWidthUs = ROUND_WIDTHS_US.find((widthUs) => lengthUs / widthUs <= BUCKETS_BY_DEFAULT_MAX)!;
-  const everyUs = query.everyUs ?? roundWidthUs;
+  const roundUs = roundWidthUs(lengthUs, BUCKETS_BY_DEFAULT_MAX);
+  const everyUs = query.everyUs ?? roundUs;
 
   const fromUs = query.fromUs ?? Math.min(firstUs - (firstUs % everyUs), query.toUs ?? Infinity);
   const wholeBuckets = rows === 0 ? 0 : Math.max(1, Math.floor((lastUs - fromUs) / everyUs) + 1);
@@ -54,7 +59,7 @@ export async function bucketsFor(clickhouse: ClickHouse, query: RangeQuery): Pro
   if (count > BUCKETS_MAX) {
     throw new InputError(
       `${formatTime(fromUs)} to ${formatTime(toUs)} makes ${count} buckets of ${formatDuration(everyUs)}, and the ` +
-        `limit is ${BUCKETS_MAX}. Narrow it with from and to, or set every to ${formatDuration(roundWidthUs)}. ` +
+        `limit is ${BUCKETS_MAX}. Narrow it with from and to, or set every to ${formatDuration(roundUs)}. ` +
         `The fleet's events run from ${formatTime(firstUs)} (device ${quote(first)}) to ${formatTime(lastUs)} ` +
         `(device ${quote(last)}).`,
     );

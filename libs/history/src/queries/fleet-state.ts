@@ -56,6 +56,8 @@ export interface DevicesQuery extends StateQuery {
   readonly reason?: ReasonName | undefined;
   /** '' is no cause. */
   readonly cause?: string | undefined;
+  /** Part of the id, in any case. */
+  readonly search?: string | undefined;
   readonly after?: string | undefined;
   readonly limit: number;
 }
@@ -118,17 +120,19 @@ export function standingOf([status, reasons, cause, labels]: StandingRow): Stand
   };
 }
 
-/** In order of id. */
+/** In order of id, but an id that is just what is searched for comes first, over and above the limit. */
 export async function listDevices(clickhouse: ClickHouse, query: DevicesQuery): Promise<DeviceList> {
-  const { fleetId, atUs, status, reason, cause, after = '', limit } = query;
+  const { fleetId, atUs, status, reason, cause, search, after = '', limit } = query;
   const conditions = [sql`device > ${after}`];
   if (status !== undefined) conditions.push(sql`held_status = ${STATUS_NAMES.indexOf(status)}`);
   if (reason !== undefined) conditions.push(sql`bitAnd(held_reasons, ${Reason[reason]}) != 0`);
   if (cause !== undefined) conditions.push(sql`held_cause = ${cause}`);
+  if (search) conditions.push(sql`positionCaseInsensitiveUTF8(device, ${search}) > 0`);
+  if (search && after) conditions.push(sql`device != ${search}`);
   const rows = await clickhouse.rows<{ device: string; standing: StandingRow }>(sql`
     SELECT device, (held_status, held_reasons, held_cause, held_labels) AS standing FROM ${devicesAt(query)}
-    WHERE ${joined(conditions, ' AND ')} ORDER BY device LIMIT ${limit + 1}`);
-  const page = rows.slice(0, limit);
+    WHERE ${joined(conditions, ' AND ')} ORDER BY device != ${search ?? ''}, device LIMIT ${limit + 2}`);
+  const page = rows.slice(0, rows[0]?.device === search ? limit + 1 : limit);
   const ids = page.map(({ device }) => device);
   const sinceUs = await statusSinceUs(clickhouse, fleetId, ids, atUs);
   return {
@@ -137,6 +141,6 @@ export async function listDevices(clickhouse: ClickHouse, query: DevicesQuery): 
       ...standingOf(standing),
       since: sinceUs.has(device) ? formatTime(sinceUs.get(device)!) : null,
     })),
-    next: rows.length > limit ? ids.at(-1)! : null,
+    next: rows.length > page.length ? ids.at(-1)! : null,
   };
 }

@@ -1,5 +1,34 @@
+import { z } from 'zod';
 import type { ClickHouse } from '../clickhouse';
 import { sql } from '../sql';
+import { matches, type Selection } from './device-changes';
+
+const VALUES_MAX = 100;
+
+export const LabelList = z.object({
+  labels: z
+    .array(
+      z.object({
+        key: z.string(),
+        values: z.array(z.string()).describe(`The first ${VALUES_MAX}, in order`),
+        distinct: z.int().describe('How many values it has had'),
+      }),
+    )
+    .describe('In order of key'),
+});
+export type LabelList = z.infer<typeof LabelList>;
+
+/** The labels that devices have ever had together with those of the filter. */
+export async function listLabels(clickhouse: ClickHouse, selection: Selection): Promise<LabelList> {
+  const labels = await clickhouse.rows<LabelList['labels'][number]>(sql`
+    SELECT key, groupArraySorted(${VALUES_MAX})(value) AS values, count() AS distinct FROM (
+      SELECT DISTINCT pair.1 AS key, pair.2 AS value FROM (
+        SELECT CAST(labels, 'String') AS held_labels
+        FROM (SELECT DISTINCT labels FROM device_changes WHERE fleet_id = ${selection.fleetId} AND labels != '')
+      ) ARRAY JOIN JSONExtractKeysAndValues(held_labels, 'String') AS pair WHERE ${matches(selection)}
+    ) GROUP BY key ORDER BY key`);
+  return { labels };
+}
 
 export interface LabelUse {
   readonly key: string;

@@ -45,10 +45,3 @@ export async function* thinnedEvents(
     yield events;
   }
 }
-
-/** Changes whenever the fleet gains or loses an event. It may also change when it does not. */
-export async function historyStamp(clickhouse: ClickHouse, fleetId: number): Promise<string> {
-  const [row] = await clickhouse.rows<{ stamp: string }>(sql`
-    SELECT concat(toString(count()), ' ', toString(max(stored_at))) AS stamp FROM events WHERE fleet_id = ${fleetId}`);
-  return row!.stamp;
-}

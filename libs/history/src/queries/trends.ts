@@ -1,8 +1,9 @@
 import { CLOSURE_REASONS, formatDuration, formatTime, InputError } from '@fleet-twin/events';
 import { z } from 'zod';
 import type { ClickHouse } from '../clickhouse';
-import { joined, type Sql, sql, timeSql } from '../sql';
+import { type Sql, sql, timeSql } from '../sql';
 import { type Buckets, bucketsFor, type RangeQuery } from './buckets';
+import { CAUSES_MAX, commonestCauses, OTHER_CAUSES, placeAmong } from './causes';
 import { groupOf, joinLabelsThen, matches, type Selection, stretches } from './device-changes';
 import { BY_REASON, BY_STATUS, byGroup, type Dimension, enumDimension } from './tally';
 
@@ -10,10 +11,6 @@ export const TREND_KINDS = ['reason', 'status', 'closure', 'cause'] as const;
 
 /** Buckets times groups. */
 const CELLS_MAX = 200_000;
-
-/** The rarer causes of a fleet that has more are counted together. */
-const CAUSES_MAX = 50;
-const OTHER_CAUSES = '(other)';
 
 const Values = z.record(z.string(), z.number());
 
@@ -50,7 +47,15 @@ interface Row {
 }
 
 export async function trend(clickhouse: ClickHouse, query: TrendQuery): Promise<Trend> {
-  const buckets = await bucketsFor(clickhouse, query);
+  return trendIn(clickhouse, query, await bucketsFor(clickhouse, query));
+}
+
+/** Whether a trend is of states, which devices hold for a time, and not of events. */
+export function isHeld(by: TrendQuery['by']): boolean {
+  return by === 'reason' || by === 'status';
+}
+
+export async function trendIn(clickhouse: ClickHouse, query: TrendQuery, buckets: Buckets): Promise<Trend> {
   const { select, dimension } = await measureOf(clickhouse, query, buckets);
   const rows = await clickhouse.rows<Row>(select);
   const groups = query.groupBy === undefined ? [] : byGroup(rows);
@@ -60,8 +65,7 @@ export async function trend(clickhouse: ClickHouse, query: TrendQuery): Promise<
         'Use wider buckets, or add a label filter.',
     );
   }
-  const seriesOf = (some: readonly Row[]) =>
-    series(some, buckets, dimension, query.by === 'reason' || query.by === 'status');
+  const seriesOf = (some: readonly Row[]) => series(some, buckets, dimension, isHeld(query.by));
   const groupSeries = groups.map(([group, groupRows]) => ({ group, values: seriesOf(groupRows) }));
   return {
     by: query.by,
@@ -81,7 +85,7 @@ async function measureOf(
   query: TrendQuery,
   buckets: Buckets,
 ): Promise<{ select: Sql; dimension: Dimension }> {
-  if (query.by === 'reason' || query.by === 'status')
+  if (isHeld(query.by))
     return { select: heldStates(query, buckets), dimension: query.by === 'reason' ? BY_REASON : BY_STATUS };
   if (query.by === 'closure') {
     const closures = measured(query, buckets, sql`events`, sql`reason`);
@@ -91,17 +95,12 @@ async function measureOf(
   const commonest = await clickhouse.rows<{ what: string }>(
     sql`SELECT what FROM ${disconnects} GROUP BY what ORDER BY count() DESC, what LIMIT ${CAUSES_MAX + 1}`,
   );
-  const names = commonest.slice(0, CAUSES_MAX).map(({ what }) => what);
-  const code = sql`indexOf([${joined(
-    names.map((name) => sql`${name}`),
-    ', ',
-  )}], toString(what))`;
+  const found = commonest.map(({ what }) => what);
+  const named = found.length > CAUSES_MAX ? await commonestCauses(clickhouse, query.fleetId) : undefined;
+  const names = named ?? found;
   return {
-    select: counts(query, buckets, disconnects, code),
-    dimension: enumDimension(
-      [OTHER_CAUSES, ...names],
-      [...names, ...(commonest.length > CAUSES_MAX ? [OTHER_CAUSES] : [])],
-    ),
+    select: counts(query, buckets, disconnects, placeAmong(names)),
+    dimension: enumDimension([OTHER_CAUSES, ...names], named ? [...named, OTHER_CAUSES] : names),
   };
 }
 
@@ -119,7 +118,7 @@ function heldStates(query: TrendQuery, { fromUs, toUs, everyUs }: Buckets): Sql 
 }
 
 /** The selected events of a table that have a value in `column`, as `what`. */
-function measured(query: TrendQuery, { fromUs, toUs }: Buckets, table: Sql, column: Sql): Sql {
+export function measured(query: Selection, { fromUs, toUs }: Buckets, table: Sql, column: Sql): Sql {
   return sql`(
       SELECT device, toUnixTimestamp64Micro(at) AS at_us, ${column} AS what FROM ${table} FINAL
       WHERE fleet_id = ${query.fleetId} AND ${column} != '' AND at >= ${timeSql(fromUs)} AND at < ${timeSql(toUs)}

@@ -1,6 +1,8 @@
 import type { IncidentDetail, IncidentFilter, IncidentList, Recording } from '@fleet-twin/analysis';
 import type { ConfigChange, DeviceEvent, EventJson, Identity } from '@fleet-twin/events';
 import type {
+  Activity,
+  ActivityQuery,
   ChangesQuery,
   DeadLetterRow,
   DeadLetters,
@@ -18,19 +20,27 @@ import type {
   FleetRecord,
   FleetSize,
   FleetState,
+  Grid,
+  LabelList,
   LabelUse,
   LiveCopy,
   LiveCopyQuery,
+  OverviewQuery,
   SampleQuery,
   SelectedEvents,
   SelectedEventsQuery,
+  Selection,
+  SizedOverview,
   StateQuery,
   Timing,
   TimingQuery,
   TrafficCounts,
   Trend,
+  TrendDevices,
+  TrendDevicesQuery,
   TrendQuery,
 } from '@fleet-twin/history';
+import type { Finding } from '@fleet-twin/simulation';
 
 export interface EventPage {
   events: EventJson[];
@@ -39,6 +49,11 @@ export interface EventPage {
 
 export interface IncidentsQuery extends IncidentFilter {
   readonly fleetId: number;
+}
+
+export interface GridQuery extends StateQuery {
+  /** By its id or rank. */
+  readonly incident?: string | undefined;
 }
 
 export abstract class AnalyticsService {
@@ -50,6 +65,7 @@ export abstract class AnalyticsService {
   /** The date up to which the fleet may lack events. Undefined if none has expired. */
   abstract expiredThroughUs(fleetId: number): Promise<number | undefined>;
   abstract labelsInUse(fleetId: number, wanted: string): Promise<LabelUse[]>;
+  abstract labels(selection: Selection): Promise<LabelList>;
   abstract state(query: StateQuery): Promise<FleetState>;
   abstract devices(query: DevicesQuery): Promise<DeviceList>;
   abstract diff(query: DiffQuery): Promise<Diff>;
@@ -57,6 +73,15 @@ export abstract class AnalyticsService {
   abstract eventSpan(selection: EventSelection): Promise<EventSpan>;
   abstract events(query: EventsQuery, limit: number): Promise<EventPage>;
   abstract trend(query: TrendQuery): Promise<Trend>;
+  abstract trendDevices(query: TrendDevicesQuery): Promise<TrendDevices>;
+  abstract activity(query: ActivityQuery): Promise<Activity>;
+  abstract overview(query: OverviewQuery): Promise<SizedOverview>;
+  abstract grid(query: GridQuery): Promise<Grid>;
+  /** Undefined past the last cell. */
+  abstract gridDevice(selection: Selection, cell: number): Promise<string | undefined>;
+  /** Null if no run has audited the fleet. */
+  abstract findings(fleetId: number): Promise<Finding[] | null>;
+  abstract saveFindings(fleetId: number, findings: readonly Finding[]): Promise<void>;
   abstract deviceIds(query: DeviceIdsQuery): Promise<string[]>;
   abstract timing(query: TimingQuery): Promise<Timing>;
   abstract drift(query: DriftQuery): Promise<Drift | undefined>;

@@ -47,7 +47,7 @@ export async function runHere<Answer>(
       api.send<Answer>({
         method: 'POST',
         url: urlOf(['runs', run, 'end'], { as, from: report?.start, to: report?.end }),
-        body: Buffer.from(JSON.stringify(changes)),
+        body: Buffer.from(JSON.stringify({ changes, findings: report?.findings })),
       });
     let share = 0;
     api.stayAttached(run, () => send(api, run, [], share));

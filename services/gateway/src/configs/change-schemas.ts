@@ -6,7 +6,6 @@ import {
   type ConfigChange,
   DEVICE_ID_LENGTH_MAX,
   formatTime,
-  InputError,
   TIME_MAX_US,
 } from '@fleet-twin/events';
 import { z } from 'zod';
@@ -43,11 +42,3 @@ export const RunChanges = z.array(
     .object({ ...fields, atUs: z.int().min(0).max(TIME_MAX_US) })
     .refine(({ store, value }) => store === 'CONFIG' || value === undefined),
 );
-
-export function readRunChanges(body: Buffer): ConfigChange[] {
-  try {
-    return RunChanges.parse(JSON.parse(body.toString()));
-  } catch {
-    throw new InputError('The body is not a list of config changes. See /api/openapi.json.');
-  }
-}

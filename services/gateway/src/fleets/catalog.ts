@@ -8,6 +8,7 @@ import {
   ServiceError,
   TwinService,
 } from '@fleet-twin/service-kit';
+import type { Finding } from '@fleet-twin/simulation';
 import { Inject, Injectable } from '@nestjs/common';
 import { randomInt } from 'node:crypto';
 
@@ -73,6 +74,10 @@ export class Catalog {
   /** All of the changes or none. */
   save(...fleets: FleetRecord[]): Promise<void> {
     return this.analytics.saveFleets(fleets);
+  }
+
+  saveFindings({ id }: FleetRecord, findings: readonly Finding[]): Promise<void> {
+    return this.analytics.saveFindings(id, findings);
   }
 
   /**

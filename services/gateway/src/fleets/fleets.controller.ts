@@ -1,9 +1,7 @@
 import { EventLog } from '@fleet-twin/event-log';
-import { formatTime } from '@fleet-twin/events';
 import type { FleetRecord } from '@fleet-twin/history';
 import { withDeadline } from '@fleet-twin/resilience';
 import {
-  accountOf,
   AnalyticsService,
   RebuildReport,
   TwinService,
@@ -18,22 +16,8 @@ import { FleetName } from '../http/parameters';
 import { jobReply, MayRunAsJob } from '../jobs/job-reply';
 import { type Job, Jobs } from '../jobs/jobs';
 import { Catalog } from './catalog';
+import { FleetSummary, summaryOf } from './summary';
 import { Turns } from './turns';
-
-const FleetSummary = z.object({
-  name: z.string(),
-  source: z
-    .string()
-    .describe('`simulation`, `live`, `replay`, `import`, or `config` if it holds only configs'),
-  state: z.string().describe('`ready`, `simulating`, `live`, or `stopped` if its simulation was cut short'),
-  account: z.string().describe('Its SID as an account of the REST API'),
-  devices: z.int(),
-  events: z.int(),
-  first: z.iso.datetime().nullable().describe('The time of the earliest event'),
-  last: z.iso.datetime().nullable(),
-  created: z.iso.datetime(),
-});
-type FleetSummary = z.infer<typeof FleetSummary>;
 
 const FleetList = z.object({ fleets: z.array(FleetSummary) });
 export type FleetList = z.infer<typeof FleetList>;
@@ -115,19 +99,6 @@ export class FleetsController {
     const sizes = new Map(
       (await this.analytics.sizes(fleets.map(({ id }) => id))).map((size) => [size.id, size]),
     );
-    return fleets.map(({ id, name, source, state, createdAtUs }) => {
-      const size = sizes.get(id);
-      return {
-        name,
-        source,
-        state,
-        account: accountOf(name).sid,
-        devices: size?.devices ?? 0,
-        events: size?.events ?? 0,
-        first: size ? formatTime(size.firstUs) : null,
-        last: size ? formatTime(size.lastUs) : null,
-        created: formatTime(createdAtUs),
-      };
-    });
+    return fleets.map((fleet) => summaryOf(fleet, sizes.get(fleet.id)));
   }
 }

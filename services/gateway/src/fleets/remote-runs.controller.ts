@@ -2,7 +2,6 @@ import { Sizing } from '@fleet-twin/analysis';
 import { BATCH_MEDIA_TYPE, InputError, quote } from '@fleet-twin/events';
 import { Body, Controller, Inject, Param, Post } from '@nestjs/common';
 import { z } from 'zod';
-import { readRunChanges, RunChanges } from '../configs/change-schemas';
 import { openApiSchema, Operation } from '../http/operation';
 import {
   choice,
@@ -16,6 +15,7 @@ import {
 } from '../http/parameters';
 import { readPackedBody } from '../ingest/packed-body';
 import { RemoteRuns, RUN_ENDS } from './remote-runs';
+import { readRunEndBody, RunEndBody } from './run-end-body';
 import { RunOutcome } from './runs';
 
 export const OpenedRun = z.object({ run: z.string().describe('Also the id of its job') });
@@ -77,8 +77,8 @@ export class RemoteRunsController {
     path: ['run'],
     query: END,
     body: {
-      description: 'What the run did to its configs',
-      content: { 'application/json': { schema: openApiSchema(RunChanges) } },
+      description: 'What the run did to its configs, and its findings',
+      content: { 'application/json': { schema: openApiSchema(RunEndBody) } },
     },
     answer: z.union([RunOutcome, Sizing]),
   })
@@ -88,6 +88,6 @@ export class RemoteRunsController {
     @Body() body: Buffer | undefined,
   ): Promise<unknown> {
     const period = from === undefined || to === undefined ? undefined : { fromUs: from, toUs: to };
-    return this.runs.end(id, as, body?.length ? readRunChanges(body) : [], period);
+    return this.runs.end(id, as, { ...readRunEndBody(body), period });
   }
 }

@@ -1,20 +1,12 @@
-import type { Period } from '@fleet-twin/analysis';
 import { EventLog } from '@fleet-twin/event-log';
-import {
-  BatchPartitioner,
-  type ConfigChange,
-  type DeviceEvent,
-  InputError,
-  MILLISECOND_US,
-  quote,
-} from '@fleet-twin/events';
+import { BatchPartitioner, type DeviceEvent, InputError, MILLISECOND_US, quote } from '@fleet-twin/events';
 import { Patience, ServiceError, type Work } from '@fleet-twin/service-kit';
 import { Inject, Injectable } from '@nestjs/common';
 import { EventEmitter, once } from 'node:events';
 import { resultOf } from '../jobs/job-reply';
 import { Gateways } from '../jobs/gateways';
 import type { Job } from '../jobs/jobs';
-import { type Producer, Runs } from './runs';
+import { type Producer, type RunNotes, Runs } from './runs';
 
 export const RUN_ENDS = ['finished', 'stopped', 'failed'] as const;
 export type RunEnding = (typeof RUN_ENDS)[number];
@@ -28,7 +20,7 @@ interface OpenRun {
   readonly fleetId: number;
   readonly work: Work;
   readonly silence: NodeJS.Timeout;
-  readonly end: (ending: RunEnding, changes?: readonly ConfigChange[], period?: Period) => void;
+  readonly end: (ending: RunEnding, notes?: RunNotes) => void;
   readonly appends: Set<Promise<unknown>>;
   events: number;
 }
@@ -66,12 +58,12 @@ export class RemoteRuns {
       if (work.signal.aborted) end('stopped');
       work.signal.addEventListener('abort', () => end('stopped'));
 
-      const [ending, changes, period] = await ended;
+      const [ending, notes] = await ended;
       clearTimeout(silence);
       this.open.delete(job.view.job);
       await Promise.allSettled(run.appends);
       if (ending === 'failed') throw new InputError('The client gave up on its run.');
-      return { report: {}, finished: ending === 'finished', changes, period };
+      return { report: {}, finished: ending === 'finished', ...notes };
     });
     await Promise.race([once(signals, 'open'), resultOf(job)]);
     return job.view.job;
@@ -91,14 +83,9 @@ export class RemoteRuns {
   }
 
   /** Resolves with the RunOutcome, once the fleet can be queried. */
-  async end(
-    id: string,
-    ending: RunEnding,
-    changes: readonly ConfigChange[] = [],
-    period?: Period,
-  ): Promise<unknown> {
+  async end(id: string, ending: RunEnding, notes?: RunNotes): Promise<unknown> {
     const { name, job, end } = this.get(id);
-    end(ending, changes, period);
+    end(ending, notes);
     if (ending !== 'failed') return resultOf(job);
     await job.ended;
     return { fleet: name, outcome: 'discarded' };

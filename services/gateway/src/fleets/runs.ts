@@ -3,6 +3,7 @@ import { EventLog } from '@fleet-twin/event-log';
 import { type ConfigChange, InputError, packChanges, quote } from '@fleet-twin/events';
 import type { FleetRecord } from '@fleet-twin/history';
 import { Patience, ServiceError, type Work } from '@fleet-twin/service-kit';
+import type { Finding } from '@fleet-twin/simulation';
 import { Inject, Injectable } from '@nestjs/common';
 import { z } from 'zod';
 import { type Job, Jobs } from '../jobs/jobs';
@@ -19,6 +20,14 @@ export const RunOutcome = z.object({
 });
 export type RunOutcome = z.infer<typeof RunOutcome>;
 
+/** What a run knows that is not in its events. */
+export interface RunNotes {
+  readonly changes?: readonly ConfigChange[] | undefined;
+  /** Not given if it had no firmware to audit. */
+  readonly findings?: readonly Finding[] | undefined;
+  readonly period?: Period | undefined;
+}
+
 /**
  * Puts a run's events on the log. In virtual time, an InputError means that the run is worthless, and its
  * fleet is not kept.
@@ -26,7 +35,7 @@ export type RunOutcome = z.infer<typeof RunOutcome>;
 export type Producer = (
   fleetId: number,
   work: Work,
-) => Promise<{ report: object; finished: boolean; changes?: readonly ConfigChange[]; period?: Period }>;
+) => Promise<RunNotes & { report: object; finished: boolean }>;
 
 /** The life of a fleet that a simulation writes, wherever the simulation runs. */
 @Injectable()
@@ -53,7 +62,8 @@ export class Runs {
       // If this is cut short, the Recovery finishes it one way or the other.
       if (old) await this.catalog.drop(old, fleet);
       try {
-        const { report, finished } = await produce(fleet.id, work);
+        const { report, finished, findings } = await produce(fleet.id, work);
+        if (findings) await this.patience.outlast(() => this.catalog.saveFindings(fleet, findings), work);
         // To be stopped is the ordinary end of a live simulation.
         const complete = finished || source === 'live';
         await this.patience.outlast(() => this.log.settled(), work);
@@ -100,7 +110,8 @@ export class Runs {
     const fleet = await this.catalog.create(name, 'simulation', old ? 'staged' : 'simulating');
     let outcome: RunOutcome['outcome'] = old ? 'discarded' : 'stopped';
     try {
-      const { report, finished, changes = [] } = await produce(fleet.id, work);
+      const { report, finished, findings, changes = [] } = await produce(fleet.id, work);
+      if (findings) await this.patience.outlast(() => this.catalog.saveFindings(fleet, findings), work);
       const records = packChanges({ ledgerId: fleet.id, changes }, this.log.partitions);
       if (records.length > 0) await this.patience.outlast(() => this.log.append(records), work);
       await this.patience.outlast(() => this.log.settled(), work);

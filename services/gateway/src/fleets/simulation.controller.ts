@@ -37,7 +37,7 @@ export class SimulationController {
     const { source, warnings } = await readScenarioBody(body, options, this.simulator);
     const job = this.runs.start(name, replace, async (fleetId, work) => {
       const { report, ...end } = await this.simulator.run(fleetId, source, work);
-      return { report: { ...report, warnings }, ...end };
+      return { report: { ...report, warnings }, findings: report.findings, ...end };
     });
     return jobReply(job, reply);
   }

@@ -1,6 +1,7 @@
 import { EventLog } from '@fleet-twin/event-log';
 import { InputError, quote } from '@fleet-twin/events';
 import type { FleetRecord } from '@fleet-twin/history';
+import type { Repeating } from '@fleet-twin/resilience';
 import {
   accountOf,
   ConfigService,
@@ -18,6 +19,7 @@ import { Runs } from '../fleets/runs';
 import { Turns } from '../fleets/turns';
 import { resultOf } from '../jobs/job-reply';
 import { Jobs } from '../jobs/jobs';
+import { LiveFindings } from './live-findings';
 import { runSplit } from './split-run';
 
 export const LiveStatus = LiveReport.extend({
@@ -42,6 +44,7 @@ export class LiveFleets {
     @Inject(EventLog) private readonly log: EventLog,
     @Inject(SimulatorService) private readonly simulator: SimulatorService,
     @Inject(ConfigService) private readonly configs: ConfigService,
+    @Inject(LiveFindings) private readonly findings: LiveFindings,
   ) {}
 
   /** Resolves once its first events can be queried. */
@@ -56,15 +59,17 @@ export class LiveFleets {
     const warnings = [...doubts];
     const signals = new EventEmitter();
     const job = this.runs.startLive(name, replace, async (fleetId, work) => {
+      let saving: Repeating | undefined;
       const onStart = (more: string[]) => {
+        saving ??= this.findings.keepSaved(fleetId);
         warnings.push(...more);
         signals.emit('start');
       };
       const start = { fleetId, accountId: accountOf(name).id, origin, onStart };
-      const { report, finished } = await (split > 1
-        ? runSplit(this.simulator, start, split, work)
-        : this.simulator.runLive(start, work));
-      return { report: { ...report, warnings }, finished };
+      const { report, finished } = await (
+        split > 1 ? runSplit(this.simulator, start, split, work) : this.simulator.runLive(start, work)
+      ).finally(() => saving?.stop());
+      return { report: { ...report, warnings }, findings: report.findings, finished };
     });
     await Promise.race([once(signals, 'start'), resultOf(job)]);
     await this.log.settled().catch((error: unknown) => {

@@ -1,15 +1,18 @@
 import { EventLog } from '@fleet-twin/event-log';
-import { readCause, REASON_NAMES } from '@fleet-twin/events';
+import { DEVICE_ID_LENGTH_MAX, InputError, readCause, readText, REASON_NAMES } from '@fleet-twin/events';
 import {
+  Activity,
   DeviceList,
   type FleetRecord,
   FleetState,
   type LabelFilter,
+  LabelList,
   type Selection,
   STATUS_NAMES,
   Timing,
   Trend,
   TREND_KINDS,
+  TrendDevices,
 } from '@fleet-twin/history';
 import { AnalyticsService, TwinService } from '@fleet-twin/service-kit';
 import { Controller, Get, Inject } from '@nestjs/common';
@@ -33,6 +36,12 @@ import { orderedRange } from './range';
 
 const at = time('Count only events dated up to and including this time');
 
+const PAGE = {
+  after: optional('The `next` of the page before', String),
+  limit: withDefault(count('The length of a page', 10_000), 100),
+};
+
+const LABELS = { label };
 const STATE = { at, label, groupBy };
 const DEVICES = {
   at,
@@ -40,16 +49,26 @@ const DEVICES = {
   status: choice('Only devices with this status', STATUS_NAMES),
   reason: choice('Only devices that hold this network reason', REASON_NAMES),
   cause: optional('Only devices whose status has this cause. An empty one means none', readCause),
-  after: optional('The `next` of the page before', String),
-  limit: withDefault(count('The length of a page', 10_000), 100),
+  search: optional(
+    'Only ids that contain this text, in any case. An id that is just this text comes first',
+    (text) => readText(text, DEVICE_ID_LENGTH_MAX),
+  ),
+  ...PAGE,
 };
-const TRENDS = {
-  by: withDefault(choice('What to chart', TREND_KINDS), 'reason'),
+const ACTIVITY = {
   every: duration('The width of a bucket. By default a round one that gives about 40 buckets at most'),
   from: time('The start of the first bucket. By default the round time before the first event'),
   to: time('The end, which is not included. By default the end of the bucket that holds the last event'),
   label,
-  groupBy,
+};
+const TRENDS = { by: withDefault(choice('What to chart', TREND_KINDS), 'reason'), ...ACTIVITY, groupBy };
+const TREND_DEVICES = {
+  by: TRENDS.by,
+  name: optional('The series: a reason, status, closure or cause. It is required', readCause),
+  from: time('The start of the point. By default that of the trend'),
+  to: time('Its end, which is not included. By default that of the trend'),
+  label,
+  ...PAGE,
 };
 const TIMING = {
   from: time('The earliest time at which a measurement may end'),
@@ -67,6 +86,20 @@ export class FleetQueriesController {
     @Inject(TwinService) private readonly twins: TwinService,
     @Inject(EventLog) private readonly log: EventLog,
   ) {}
+
+  @Get('labels')
+  @Operation({
+    summary: 'The labels that devices have had',
+    path,
+    query: LABELS,
+    answer: LabelList.extend(Cautioned.shape),
+  })
+  labels(
+    @FleetName() name: string,
+    @Values(LABELS) query: ValuesOf<typeof LABELS>,
+  ): Promise<LabelList & Cautioned> {
+    return this.answer(name, query, Infinity, (selection) => this.analytics.labels(selection));
+  }
 
   @Get('state')
   @Operation({
@@ -95,9 +128,9 @@ export class FleetQueriesController {
     @FleetName() name: string,
     @Values(DEVICES) query: ValuesOf<typeof DEVICES>,
   ): Promise<DeviceList & Cautioned> {
-    const { at: atUs, status, reason, cause, after, limit } = query;
+    const { at: atUs, status, reason, cause, search, after, limit } = query;
     return this.answer(name, query, atUs ?? Infinity, (selection) =>
-      this.analytics.devices({ ...selection, atUs, status, reason, cause, after, limit }),
+      this.analytics.devices({ ...selection, atUs, status, reason, cause, search, after, limit }),
     );
   }
 
@@ -115,6 +148,44 @@ export class FleetQueriesController {
     const { by, every: everyUs, from, to } = query;
     return this.answer(name, query, from, (selection) =>
       this.analytics.trend({ ...selection, by, everyUs, ...orderedRange(from, to) }),
+    );
+  }
+
+  @Get('trends/devices')
+  @Operation({
+    summary: 'The devices behind one point of a trend',
+    path,
+    query: TREND_DEVICES,
+    answer: TrendDevices.extend(Cautioned.shape),
+  })
+  trendDevices(
+    @FleetName() fleet: string,
+    @Values(TREND_DEVICES) query: ValuesOf<typeof TREND_DEVICES>,
+  ): Promise<TrendDevices & Cautioned> {
+    const { by, name, from, to, after, limit } = query;
+    if (!name)
+      throw new InputError(
+        'name: is missing. Give one series of the trend, as in ?by=status&name=CONNECTED.',
+      );
+    return this.answer(fleet, query, from, (selection) =>
+      this.analytics.trendDevices({ ...selection, by, name, after, limit, ...orderedRange(from, to) }),
+    );
+  }
+
+  @Get('activity')
+  @Operation({
+    summary: 'Events, notifications, fetches and their latency over time',
+    path,
+    query: ACTIVITY,
+    answer: Activity.extend(Cautioned.shape),
+  })
+  activity(
+    @FleetName() name: string,
+    @Values(ACTIVITY) query: ValuesOf<typeof ACTIVITY>,
+  ): Promise<Activity & Cautioned> {
+    const { every: everyUs, from, to } = query;
+    return this.answer(name, query, from, (selection) =>
+      this.analytics.activity({ ...selection, everyUs, ...orderedRange(from, to) }),
     );
   }
 

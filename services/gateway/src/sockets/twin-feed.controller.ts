@@ -9,6 +9,7 @@ import { Catalog } from '../fleets/catalog';
 import { SocketOperation } from '../http/operation';
 import { FleetName, label, repeated, Values, type ValuesOf } from '../http/parameters';
 import { Sockets } from './sockets';
+import { takeNoFrames } from './take-no-frames';
 
 const FIELDS = Object.keys(TwinView.shape) as (keyof TwinView)[];
 
@@ -41,13 +42,7 @@ export class TwinFeedController {
   ): Promise<void> {
     const fleet = await this.catalog.get(name);
     this.sockets.accept(reply, (line) => {
-      line.listen(
-        () =>
-          void line.close({
-            code: 'bad-input',
-            message: 'This feed takes no frames. Its filters go in the URL.',
-          }),
-      );
+      takeNoFrames(line);
       const changed = (change: TwinChange) => {
         const frame = frameFor(change, filters);
         if (frame) line.send(frame);

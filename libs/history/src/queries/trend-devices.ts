@@ -1,0 +1,103 @@
+import {
+  CLOSURE_REASONS,
+  labelsFromText,
+  readChoice,
+  Reason,
+  REASON_NAMES,
+  SECOND_US,
+  within,
+} from '@fleet-twin/events';
+import { z } from 'zod';
+import type { ClickHouse } from '../clickhouse';
+import { nativeRows } from '../native';
+import { type Sql, sql, timeSql } from '../sql';
+import { type Buckets, bucketsFor } from './buckets';
+import { commonestCauses, OTHER_CAUSES, placeAmong } from './causes';
+import { changes, LATEST, matches, stretches } from './device-changes';
+import { STATUS_NAMES } from './tally';
+import { isHeld, measured, type TrendQuery } from './trends';
+
+export const TrendDevices = z.object({
+  total: z.int().describe('The length of `devices`, over all pages'),
+  devices: z
+    .array(
+      z.object({
+        device: z.string(),
+        value: z.number().describe('For reason and status, the seconds for which it was held. Else a count'),
+        labels: z.record(z.string(), z.string()).describe('Those that it had at the end of the range'),
+      }),
+    )
+    .describe('In order of id'),
+  next: z.string().nullable().describe('Pass this as `after` for the next page'),
+});
+export type TrendDevices = z.infer<typeof TrendDevices>;
+
+export interface TrendDevicesQuery extends Omit<TrendQuery, 'everyUs' | 'groupBy'> {
+  /** One series of the trend. */
+  readonly name: string;
+  readonly after?: string | undefined;
+  readonly limit: number;
+}
+
+/** The devices behind one point of a trend. */
+export async function trendDevices(clickhouse: ClickHouse, query: TrendDevicesQuery): Promise<TrendDevices> {
+  const { after = '', limit } = query;
+  const range = await bucketsFor(clickhouse, query);
+  const [found] = await clickhouse.rows<{ total: number; page: [device: string, amount: number][] }>(sql`
+    SELECT count() AS total, groupArraySortedIf(${limit + 1})((device, amount), device > ${after}) AS page
+    FROM (${await amounts(clickhouse, query, range)})`);
+  const page = found!.page.slice(0, limit);
+  const ids = page.map(([device]) => device);
+  const labels = await labelsBefore(clickhouse, query.fleetId, ids, range.toUs);
+  return {
+    total: found!.total,
+    devices: page.map(([device, amount]) => ({
+      device,
+      value: isHeld(query.by) ? amount / SECOND_US : amount,
+      labels: labelsFromText(labels.get(device) || '{}'),
+    })),
+    next: found!.page.length > limit ? ids.at(-1)! : null,
+  };
+}
+
+/** Each `device` that has a share in the point, with its `amount` of microseconds or events. */
+async function amounts(clickhouse: ClickHouse, query: TrendDevicesQuery, range: Buckets): Promise<Sql> {
+  const { fleetId, by, name } = query;
+  const oneOf = <Name extends string>(names: readonly Name[]) =>
+    within('name', () => readChoice(name, names));
+  const held = (condition: Sql) => sql`
+    SELECT device, sum(end_us - greatest(start_us, toInt64(${range.fromUs}))) AS amount FROM ${stretches(fleetId, range.toUs)}
+    WHERE end_us > ${range.fromUs} AND ${condition} AND ${matches(query)} GROUP BY device`;
+  const counted = (events: Sql, condition: Sql) =>
+    sql`SELECT measured.device AS device, count() AS amount FROM ${events} AND ${condition} GROUP BY device`;
+
+  if (by === 'status') return held(sql`held_status = ${STATUS_NAMES.indexOf(oneOf(STATUS_NAMES))}`);
+  if (by === 'reason') return held(sql`bitAnd(held_reasons, ${Reason[oneOf(REASON_NAMES)]}) != 0`);
+  if (by === 'closure')
+    return counted(measured(query, range, sql`events`, sql`reason`), sql`what = ${oneOf(CLOSURE_REASONS)}`);
+  return counted(
+    measured(query, range, sql`device_changes`, sql`cause`),
+    name === OTHER_CAUSES
+      ? sql`${placeAmong(await commonestCauses(clickhouse, fleetId))} = 0`
+      : sql`what = ${name}`,
+  );
+}
+
+async function labelsBefore(
+  clickhouse: ClickHouse,
+  fleetId: number,
+  devices: readonly string[],
+  toUs: number,
+): Promise<Map<string, string>> {
+  if (devices.length === 0) return new Map();
+  const rows = await clickhouse.rows<{ device: string; held: string }>(
+    sql`
+      SELECT device, ${LATEST.labels} AS held FROM ${changes(fleetId)}
+      WHERE device IN (SELECT device FROM given) AND at < ${timeSql(toUs)} GROUP BY device`,
+    nativeRows(
+      [{ name: 'device', type: 'String' }],
+      devices.map((device) => [device]),
+    ),
+  );
+  return new Map(rows.map(({ device, held }) => [device, held]));
+}

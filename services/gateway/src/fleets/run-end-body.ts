@@ -1,0 +1,24 @@
+import { type ConfigChange, InputError } from '@fleet-twin/events';
+import { Finding } from '@fleet-twin/simulation';
+import { z } from 'zod';
+import { RunChanges } from '../configs/change-schemas';
+
+/** What only the client knows of a run that it has made itself. */
+export const RunEndBody = z.union([
+  z.object({ changes: RunChanges.default([]), findings: z.array(Finding).optional() }),
+  RunChanges,
+]);
+
+export function readRunEndBody(body: Buffer | undefined): {
+  changes: ConfigChange[];
+  findings?: Finding[] | undefined;
+} {
+  try {
+    const given = body?.length ? RunEndBody.parse(JSON.parse(body.toString())) : [];
+    return Array.isArray(given) ? { changes: given } : given;
+  } catch {
+    throw new InputError(
+      'The body is not a list of config changes, nor {"changes", "findings"}. See /api/openapi.json.',
+    );
+  }
+}
