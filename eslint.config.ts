@@ -2,10 +2,12 @@ import js from '@eslint/js';
 import nx from '@nx/eslint-plugin';
 import type { ESLint } from 'eslint';
 import { defineConfig } from 'eslint/config';
+import reactHooks from 'eslint-plugin-react-hooks';
 import typescript from 'typescript-eslint';
 
 const TESTS = ['**/*.test.ts', '**/testing/**', 'tests/**'];
-const PURE_LIBS = 'libs/{microvisor,events,firmware,simulation,bench,twin,importers,analysis}/**/*.ts';
+const PURE_NAMES = 'microvisor events firmware simulation bench twin importers analysis'.split(' ');
+const PURE_LIBS = `libs/{${PURE_NAMES.join(',')}}/**/*.ts`;
 
 /** The only packages that a pure lib may load: none of them touches the world. */
 const PURE_PACKAGES = ['zod', 'yaml', 'iconv-lite', 'fastest-levenshtein', 'luxon'];
@@ -36,6 +38,7 @@ export default defineConfig(
             { sourceTag: 'kind:pure', onlyDependOnLibsWithTags: ['kind:pure'] },
             { sourceTag: 'kind:io', onlyDependOnLibsWithTags: ['kind:pure', 'kind:io'] },
             { sourceTag: 'kind:service', onlyDependOnLibsWithTags: ['kind:pure', 'kind:io'] },
+            { sourceTag: 'kind:web', onlyDependOnLibsWithTags: ['kind:pure', 'kind:io', 'kind:service'] },
             { sourceTag: 'kind:cli', onlyDependOnLibsWithTags: ['kind:pure', 'kind:io', 'kind:service'] },
           ],
         },
@@ -43,10 +46,31 @@ export default defineConfig(
     },
   },
   {
-    files: ['**/*.ts'],
+    files: ['**/*.{ts,tsx,mts}'],
     ignores: TESTS,
     extends: [typescript.configs.recommendedTypeCheckedOnly],
     languageOptions: { parserOptions: { projectService: true } },
+  },
+  {
+    files: ['services/dashboard/src/**/*.{ts,tsx}'],
+    ignores: TESTS,
+    plugins: { 'react-hooks': { rules: reactHooks.rules } },
+    rules: {
+      'react-hooks/rules-of-hooks': 'error',
+      'react-hooks/exhaustive-deps': 'error',
+      '@typescript-eslint/no-restricted-imports': [
+        'error',
+        {
+          patterns: [
+            {
+              regex: `^(node:|@fleet-twin/(?!(${PURE_NAMES.join('|')})$))`,
+              allowTypeImports: true,
+              message: 'The page runs only pure libs. Of the rest, it may know the types of the answers.',
+            },
+          ],
+        },
+      ],
+    },
   },
   {
     files: [PURE_LIBS],

@@ -22,6 +22,7 @@ export { BEAT_US, TELLING_TYPES } from './traces/device-watch';
 export { type IncidentFilter, TooMuchHistory, Tracer, type Traces } from './traces/tracer';
 export { incidentsIn } from './incidents/in-memory';
 export { findingNamed, findingsWithin } from './incidents/names';
+export { STATUS_COLOURS } from './report/charts';
 export { REPORT_POLICY } from './report/document';
 export { reportPage } from './report/page';
 export { hasCause, KINDS, labelsInWords, roughly, secondsBetween, summaryOf, toTheSecond } from './wording';

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 // Where the package's own files are. The code runs as a bundle in dist/.
 
 export const EXAMPLES_DIRECTORY = join(__dirname, '..', 'examples');
+export const DASHBOARD_DIRECTORY = join(__dirname, 'dashboard');
 export const SIMULATION_THREAD_FILE = join(__dirname, 'simulation-thread.js');
 
 export function version(): string {

@@ -8,7 +8,7 @@ const Links = z.record(z.string(), z.string());
 @Controller()
 export class AboutController {
   @Get()
-  @Operation({ summary: 'Where to start', answer: Links })
+  @Operation({ summary: 'Where to start. A browser gets the dashboard', answer: Links })
   links(): z.infer<typeof Links> {
     return {
       fleets: '/api/fleets',

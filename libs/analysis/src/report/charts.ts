@@ -8,7 +8,8 @@ import { type Html, markup } from './html';
 /** A trend of the fleet, with a bucket for each point of the incident's course. */
 export type Buckets = readonly { readonly values: Readonly<Record<string, number>> }[];
 
-const STATUS_COLOURS: Record<string, string> = {
+/** The dashboard's too. */
+export const STATUS_COLOURS: Record<string, string> = {
   CONNECTING: 'red',
   DISCONNECTEDWITHLINKUP: 'orange',
   DELIBERATELYOFFLINE: 'grey',

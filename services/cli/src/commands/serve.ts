@@ -38,19 +38,14 @@ export async function serve(context: Context, options: ServeOptions): Promise<vo
     if (shown) tell(await showExample(api, shown.name, shown.bytes, signal));
     if (running && !signal.aborted) tell(await leaveRunning(api, running.name, running.bytes));
     const what = cluster ? `${services?.join(', ') ?? 'every service'} of a cluster` : directory.path;
-    const routes =
-      services?.includes('gateway') === false
-        ? ['ready', 'metrics']
-        : [`api/fleets${shown ? `/${shown.name}/state` : ''}`, 'api/openapi.json'];
+    const use =
+      services?.includes('gateway') === false ? 'It has /ready and /metrics' : 'Open it for the dashboard';
     if (isLogging()) note(`Serving ${what} at ${url}.`);
     context.answer(
       cluster
         ? { url, services: services ?? (await loadEmbedded()).SERVICE_NAMES }
         : { url, dataDir: directory.path },
-      () =>
-        isLogging()
-          ? []
-          : [`Serving ${what} at ${url}. Ctrl-C stops it.`, ...routes.map((route) => `  ${url}/${route}`)],
+      () => (isLogging() ? [] : [`Serving ${what} at ${url}`, `${use}. Ctrl-C stops it.`]),
     );
     const cause = signal.aborted ? undefined : await Promise.race([server.broken, once(signal, 'abort')]);
     if (cause instanceof Error)

@@ -1,7 +1,7 @@
 import 'reflect-metadata';
 import { EventLog } from '@fleet-twin/event-log';
 import { asBuffer } from '@fleet-twin/events';
-import { createHttpApp, Jobs, ProbesModule, Sockets } from '@fleet-twin/gateway-service';
+import { createHttpApp, GatewayModule, Jobs, ProbesModule, Sockets } from '@fleet-twin/gateway-service';
 import { ClickHouse } from '@fleet-twin/history';
 import {
   AccessPolicy,
@@ -23,7 +23,7 @@ import {
 import type { NestFastifyApplication } from '@nestjs/platform-fastify';
 import type { AddressInfo } from 'node:net';
 import { setFlagsFromString } from 'node:v8';
-import { SIMULATION_THREAD_FILE, version } from '../installation';
+import { DASHBOARD_DIRECTORY, SIMULATION_THREAD_FILE, version } from '../installation';
 import { Api } from './api';
 import { listening } from './listening';
 
@@ -93,7 +93,15 @@ export class Application {
       providers: values.map(([provide, useValue]) => ({ provide, useValue })),
       exports: [...values.map(([token]) => token), ...shared],
     };
-    const app = await createHttpApp(root, { access, version: version(), readiness, metrics, logger });
+    const dashboardDirectory = imports.includes(GatewayModule) ? DASHBOARD_DIRECTORY : undefined;
+    const app = await createHttpApp(root, {
+      access,
+      version: version(),
+      readiness,
+      metrics,
+      logger,
+      dashboardDirectory,
+    });
     const batches = new BatchTransport(log, metrics);
     app.connectMicroservice({ strategy: batches });
     app.connectMicroservice({ strategy: requests });

@@ -10,6 +10,7 @@ import type { IncomingMessage } from 'node:http';
 import { routeUpgrades, WebSocketOnlyMessage } from '../sockets/upgrades';
 import { keepV1Escapes } from '../v1/paths';
 import { readBodiesAsBytes } from './bodies';
+import { DashboardFiles } from './dashboard-files';
 import { drainOnClose } from './draining';
 import { ErrorFilter, sendError } from './error-filter';
 
@@ -26,22 +27,29 @@ export interface AppSettings {
   readonly metrics: Metrics;
   /** Without it, only errors are logged, as text. */
   readonly logger: LoggerService | undefined;
+  /** Of the built dashboard. A process without a gateway has none. */
+  readonly dashboardDirectory: string | undefined;
 }
 
 /** The HTTP application around a root module, which may hold any of the services. It is not yet initialised. */
 export async function createHttpApp(
   root: DynamicModule,
-  { access, version, readiness, metrics, logger }: AppSettings,
+  { access, version, readiness, metrics, logger, dashboardDirectory }: AppSettings,
 ): Promise<NestFastifyApplication> {
-  const refusalOf = (request: FastifyRequest): unknown => {
+  const dashboard = dashboardDirectory === undefined ? undefined : new DashboardFiles(dashboardDirectory);
+  /** Whether a request is to go on. If not, it has been answered. */
+  const admits = (request: FastifyRequest, reply: FastifyReply): boolean => {
     try {
       access.checkOrigin(request.headers);
+      if (dashboard?.answer(request, reply)) return false;
       const path = request.url.split('?')[0]!;
-      if (WITHOUT_TOKEN.includes(path)) return undefined;
+      if (WITHOUT_TOKEN.includes(path)) return true;
       access.checkToken(request.headers);
-      return readiness.starting && path !== '/metrics' ? new Unavailable(readiness.starting) : undefined;
+      if (readiness.starting && path !== '/metrics') throw new Unavailable(readiness.starting);
+      return true;
     } catch (error) {
-      return error;
+      sendError(error, reply);
+      return false;
     }
   };
   const adapter = new FastifyAdapter({
@@ -49,16 +57,15 @@ export async function createHttpApp(
     http: { IncomingMessage: WebSocketOnlyMessage },
     rewriteUrl: ({ url = '' }: IncomingMessage) => keepV1Escapes(url),
     routerOptions: { maxParamLength: DEVICE_ID_LENGTH_MAX * ESCAPED_CHARACTER_LENGTH_MAX },
-    frameworkErrors: (error: FastifyError, request: FastifyRequest, reply: FastifyReply) =>
-      sendError(refusalOf(request) ?? error, reply),
+    frameworkErrors: (error: FastifyError, request: FastifyRequest, reply: FastifyReply) => {
+      if (admits(request, reply)) sendError(error, reply);
+    },
   });
   const fastify = adapter.getInstance();
   // This runs before a body is read, so a stranger cannot make the server hold one.
   fastify.addHook('onRequest', (request, reply, done) => {
     reply.header('x-content-type-options', 'nosniff');
-    const refusal = refusalOf(request);
-    if (refusal) sendError(refusal, reply);
-    else done();
+    if (admits(request, reply)) done();
   });
   fastify.addHook('onResponse', ({ method, routeOptions }, { statusCode: status, elapsedTime }, done) => {
     metrics.requestSeconds.observe({ method, route: routeOptions.url ?? '', status }, elapsedTime / 1000);

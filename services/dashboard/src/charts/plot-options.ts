@@ -1,0 +1,75 @@
+import uPlot from 'uplot';
+import type { Palette } from '../shell/theme';
+import type { Zone } from '../text/zone';
+import { type Axis, timeTicks } from './axis';
+import { fontAt } from './marks';
+
+/** What a kind of chart adds to the frame that all share. */
+export interface Drawing {
+  readonly series: uPlot.Series[];
+  readonly bands?: uPlot.Band[];
+  readonly yScale: uPlot.Scale;
+  readonly yAxis: uPlot.Axis;
+}
+
+/** Steps between ticks, from 1 up. */
+export const WHOLE_STEPS = Array.from({ length: 13 }, (_, power) =>
+  [1, 2, 5].map((each) => each * 10 ** power),
+).flat();
+
+const Y_AXIS_PX = 58;
+const DRAG_MIN_PX = 6;
+
+/** The axes and the cursor of a plot. */
+export function frameOptions(
+  axis: Axis,
+  drawing: Drawing,
+  { palette, zone, canZoom }: { palette: Palette; zone: Zone; canZoom: boolean },
+): Omit<uPlot.Options, 'width' | 'height'> {
+  const styled = { stroke: palette.soft, font: fontAt(1), ticks: { show: false } };
+  const grid = { stroke: palette.rule, width: 1 };
+  const xAxis: uPlot.Axis =
+    axis.kind === 'time'
+      ? { values: timeTicks(zone), space: 80, size: 42 }
+      : {
+          values: (_plot, ticks) =>
+            ticks.map((tick: number | null) => (tick === null ? '' : axis.format(tick))),
+          space: 60,
+          size: 26,
+          label: axis.name,
+          labelFont: fontAt(1),
+          labelSize: 18,
+          ...(axis.isWhole && !axis.isLogarithmic && { incrs: WHOLE_STEPS }),
+        };
+  const isLogarithmic = axis.kind === 'number' && axis.isLogarithmic;
+  return {
+    ms: 1,
+    tzDate: (ms) => uPlot.tzDate(new Date(ms), zone.name),
+    padding: [20, 14, 0, 0],
+    legend: { show: false },
+    scales: {
+      x: {
+        time: axis.kind === 'time',
+        ...(isLogarithmic && { distr: 3 }),
+        range: (_plot, min, max) => (min < max ? [min, max] : [min / 2, 1.5 * max || 1]),
+      },
+      y: drawing.yScale,
+    },
+    axes: [
+      { ...styled, grid, ...xAxis },
+      { ...styled, grid, size: Y_AXIS_PX, space: 32, ...drawing.yAxis },
+    ],
+    series: [{}, ...drawing.series],
+    bands: drawing.bands ?? [],
+    cursor: {
+      y: false,
+      points: { show: false },
+      drag: { x: canZoom, y: false, setScale: false, dist: DRAG_MIN_PX },
+      bind: { dblclick: () => null },
+      // Charts of time show one cursor. A drag belongs to the chart that it is made on.
+      ...(axis.kind === 'time' && {
+        sync: { key: 'time', filters: { pub: (type) => type === 'mousemove' || type === 'mouseleave' } },
+      }),
+    },
+  };
+}

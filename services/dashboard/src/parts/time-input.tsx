@@ -1,0 +1,50 @@
+import { SECOND_US } from '@fleet-twin/events';
+import { useId, useState } from 'react';
+import { useZone } from './time';
+
+interface Props {
+  readonly label: string;
+  readonly valueUs: number;
+  /** It may throw an error that says why the time will not do. */
+  readonly onChange: (timeUs: number) => void;
+}
+
+/** A time in the page's zone, which is taken on Enter or on leaving the field. */
+export function TimeInput({ label, valueUs, onChange }: Props) {
+  const zone = useZone();
+  const [draft, setDraft] = useState<{ text: string; problem?: string }>();
+  const problemId = useId();
+  const { date, zone: zoneName } = zone.parts(valueUs);
+  const take = () => {
+    if (!draft) return;
+    try {
+      onChange(zone.read(draft.text));
+      setDraft(undefined);
+    } catch (error) {
+      setDraft({ ...draft, problem: (error as Error).message });
+    }
+  };
+  return (
+    <div className="time-input">
+      <label className="field">
+        <span>
+          {label} ({zoneName})
+        </span>
+        <input
+          value={draft?.text ?? `${date} ${zone.clock(valueUs, valueUs % SECOND_US === 0 ? 0 : 3)}`}
+          spellCheck={false}
+          aria-invalid={draft?.problem !== undefined}
+          aria-describedby={draft?.problem && problemId}
+          onChange={({ target }) => setDraft({ text: target.value })}
+          onBlur={take}
+          onKeyDown={({ key }) => (key === 'Enter' ? take() : key === 'Escape' && setDraft(undefined))}
+        />
+      </label>
+      {draft?.problem && (
+        <p id={problemId} role="alert" className="problem">
+          {draft.problem}
+        </p>
+      )}
+    </div>
+  );
+}

@@ -1,0 +1,70 @@
+import { InputError, MILLISECOND_US, parseTime, quote, SECOND_US } from '@fleet-twin/events';
+
+const HAS_ZONE = /\d ?(Z|UTC|[+-]\d\d:?\d\d)$/i;
+const DAY_MS = 86_400_000;
+
+/** Writes and reads times in one IANA time zone. */
+export class Zone {
+  private readonly format: Intl.DateTimeFormat;
+
+  constructor(readonly name: string) {
+    try {
+      this.format = new Intl.DateTimeFormat('en-GB', {
+        timeZone: name,
+        timeZoneName: 'short',
+        hourCycle: 'h23',
+        year: 'numeric',
+        ...Object.fromEntries(['month', 'day', 'hour', 'minute', 'second'].map((part) => [part, '2-digit'])),
+      });
+    } catch {
+      throw new InputError(`zone: ${quote(name)} is not a time zone. Write it like Europe/Berlin or UTC.`);
+    }
+  }
+
+  parts(timeUs: number): { date: string; clock: string; zone: string } {
+    const parts = this.format.formatToParts(Math.floor(timeUs / MILLISECOND_US));
+    const { year, month, day, hour, minute, second, timeZoneName } = Object.fromEntries(
+      parts.map(({ type, value }) => [type, value]),
+    );
+    return { date: `${year}-${month}-${day}`, clock: `${hour}:${minute}:${second}`, zone: timeZoneName! };
+  }
+
+  /** `05:06:07`, with `decimals` of the second. */
+  clock(timeUs: number, decimals = 0): string {
+    const fraction = String(Math.round(timeUs) % SECOND_US).padStart(6, '0');
+    return `${this.parts(timeUs).clock}${decimals > 0 ? `.${fraction.slice(0, decimals)}` : ''}`;
+  }
+
+  /** `2031-03-04 05:06:07 UTC` */
+  full(timeUs: number, decimals = 0): string {
+    const { date, zone } = this.parts(timeUs);
+    return `${date} ${this.clock(timeUs, decimals)} ${zone}`;
+  }
+
+  /** The date and the zone stand once if they are the same at both ends. */
+  span(fromUs: number, toUs: number): string {
+    const decimals = toUs > fromUs && toUs - fromUs < SECOND_US ? 3 : 0;
+    const [from, to] = [this.parts(fromUs), this.parts(toUs)];
+    const start = `${from.date} ${this.clock(fromUs, decimals)}${from.zone === to.zone ? '' : ` ${from.zone}`}`;
+    return `${start} to ${from.date === to.date ? '' : `${to.date} `}${this.clock(toUs, decimals)} ${to.zone}`;
+  }
+
+  /** A time without a zone is in this one. Of an hour that comes twice, it is the first. */
+  read(given: string): number {
+    const text = given.trim();
+    if (text.includes(':') && HAS_ZONE.test(text)) return parseTime(text);
+    let wallUs: number;
+    try {
+      wallUs = parseTime(text.includes(':') ? `${text}Z` : text);
+    } catch {
+      throw new InputError(`${quote(text)} is not a time. Write it like 2031-03-04 05:06:07.`);
+    }
+    const candidates = [-DAY_MS, DAY_MS].map((ms) => wallUs - this.offsetUs(wallUs + ms * MILLISECOND_US));
+    return candidates.find((timeUs) => timeUs + this.offsetUs(timeUs) === wallUs) ?? candidates[0]!;
+  }
+
+  private offsetUs(timeUs: number): number {
+    const { date, clock } = this.parts(timeUs);
+    return Date.parse(`${date}T${clock}Z`) * MILLISECOND_US - Math.floor(timeUs / SECOND_US) * SECOND_US;
+  }
+}

@@ -1,0 +1,3 @@
+export function ConfigView() {
+  return null;
+}

@@ -1,0 +1,3 @@
+export function FleetsView() {
+  return null;
+}

@@ -1,0 +1,3 @@
+export function ReasonsView() {
+  return null;
+}
