@@ -15,6 +15,7 @@ export {
   withDerivedIdentity,
 } from './identity';
 export { InputError, quote, suggest, within } from './input-error';
+export { shellWord } from './shell-word';
 export {
   eventFromJson,
   type EventJson,

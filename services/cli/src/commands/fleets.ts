@@ -1,3 +1,4 @@
+import { shellWord } from '@fleet-twin/events';
 import type { FleetList } from '@fleet-twin/gateway-service';
 import type { RebuildReport, VerifyReport } from '@fleet-twin/service-kit';
 import { urlOf } from '../connection/api';
@@ -5,7 +6,7 @@ import type { Context } from '../context';
 import { Exit } from '../failure';
 import { progressLine } from '../terminal/progress';
 import { table } from '../terminal/table';
-import { counted, shellWord } from '../terminal/wording';
+import { counted } from '../terminal/wording';
 
 export async function listFleets(context: Context): Promise<void> {
   const list: FleetList = context.hasData ? await (await context.api()).get(['fleets']) : { fleets: [] };

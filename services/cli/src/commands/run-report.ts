@@ -1,5 +1,5 @@
 import { failureToRecover, roughly } from '@fleet-twin/analysis';
-import { formatTime, parseTime, SECOND_US } from '@fleet-twin/events';
+import { formatTime, parseTime, SECOND_US, shellWord } from '@fleet-twin/events';
 import type { LiveStatus, SimulationReport } from '@fleet-twin/gateway-service';
 import { BEHIND_MS_MIN } from '../terminal/progress';
 import { table } from '../terminal/table';
@@ -10,7 +10,6 @@ import {
   listed,
   milliseconds,
   percent,
-  shellWord,
   span,
   tallied,
 } from '../terminal/wording';

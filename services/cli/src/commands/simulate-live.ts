@@ -1,11 +1,10 @@
-import { InputError } from '@fleet-twin/events';
+import { InputError, shellWord } from '@fleet-twin/events';
 import type { LiveEnd, LiveStarted } from '@fleet-twin/gateway-service';
 import type { ScenarioSource } from '@fleet-twin/simulation';
 import { type Api, urlOf } from '../connection/api';
 import type { Context } from '../context';
 import { note, warn } from '../terminal/output';
 import { progressLine } from '../terminal/progress';
-import { shellWord } from '../terminal/wording';
 import { scenarioQuery } from './scenario-file';
 
 interface LiveOptions {

@@ -38,11 +38,6 @@ export function labelPairs(labels: Labels): string[] {
   return Object.entries(labels).map(([key, value]) => `${key}=${value}`);
 }
 
-/** One word for a shell, for commands that the user is invited to copy. */
-export function shellWord(text: string): string {
-  return /^[\w./:=-]+$/.test(text) ? text : `'${text.replaceAll("'", `'\\''`)}'`;
-}
-
 const VALUE_SHOWN_MAX = 60;
 
 /** A config's value for a table. A secret has none to show. */

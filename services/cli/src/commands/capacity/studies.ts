@@ -11,10 +11,10 @@ import {
   sweepAccount,
   sweepPage,
 } from '@fleet-twin/analysis';
+import { shellWord } from '@fleet-twin/events';
 import { urlOf } from '../../connection/api';
 import type { Context } from '../../context';
 import { Exit } from '../../failure';
-import { shellWord } from '../../terminal/wording';
 import { openScenario, type ScenarioFile, type ScenarioOptions, scenarioQuery } from '../scenario-file';
 import { conduct } from './conduct';
 import type { ReportOption } from './report-file';

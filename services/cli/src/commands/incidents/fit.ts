@@ -9,7 +9,7 @@ import {
   STANDINGS,
   timeText,
 } from '@fleet-twin/analysis';
-import { InputError } from '@fleet-twin/events';
+import { InputError, shellWord } from '@fleet-twin/events';
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { urlOf } from '../../connection/api';
@@ -17,7 +17,6 @@ import type { Context } from '../../context';
 import { note, warn } from '../../terminal/output';
 import { progressLine } from '../../terminal/progress';
 import { table } from '../../terminal/table';
-import { shellWord } from '../../terminal/wording';
 import { type ReportOption, withReport } from '../capacity/report-file';
 import { writeResult } from '../export/whole-file';
 import type { SearchOptions } from './list';

@@ -7,11 +7,12 @@ import {
   secondsBetween,
   toTheSecond,
 } from '@fleet-twin/analysis';
+import { shellWord } from '@fleet-twin/events';
 import type { Cautioned } from '@fleet-twin/gateway-service';
 import type { Context } from '../../context';
 import { warn } from '../../terminal/output';
 import { type Cell, table } from '../../terminal/table';
-import { count, counted, shellWord } from '../../terminal/wording';
+import { count, counted } from '../../terminal/wording';
 
 export interface SearchOptions {
   readonly from?: string;

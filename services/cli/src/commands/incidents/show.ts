@@ -1,10 +1,10 @@
 import { type IncidentDetail, KINDS, roughly, summaryOf, toTheSecond } from '@fleet-twin/analysis';
-import { InputError, quote } from '@fleet-twin/events';
+import { InputError, quote, shellWord } from '@fleet-twin/events';
 import type { Cautioned } from '@fleet-twin/gateway-service';
 import type { Context } from '../../context';
 import { warn } from '../../terminal/output';
 import { table } from '../../terminal/table';
-import { count, counted, listed, shellWord } from '../../terminal/wording';
+import { count, counted, listed } from '../../terminal/wording';
 import type { SearchOptions } from './list';
 
 const DEVICES_SHOWN = '10';
