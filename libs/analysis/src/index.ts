@@ -1,5 +1,14 @@
-export { type Account, comparisonAccount, planAccount, sweepAccount } from './capacity/accounts';
+export {
+  type Account,
+  comparisonAccount,
+  letterOf,
+  planAccount,
+  shownValue,
+  sweepAccount,
+} from './capacity/accounts';
 export { Comparison, prepareComparison } from './capacity/compare';
+export { type CourseLine, coursesOf, type NamedCourse } from './capacity/courses';
+export { highestShown, spansWidely } from './capacity/curves';
 export type { Laboratory, Watch } from './capacity/laboratory';
 export { comparisonPage, planPage, sweepPage } from './capacity/pages';
 export { preparePlan } from './capacity/plan';
@@ -7,7 +16,13 @@ export { Plan } from './capacity/plan-result';
 export { type Prepared, SEEDS, type StudyOptions } from './capacity/study';
 export { prepareSweep, Sweep } from './capacity/sweep';
 export { changesIn } from './capacity/variants';
-export { failureToRecover } from './capacity/wording';
+export {
+  amount as metricAmount,
+  differenceText,
+  estimateText,
+  failureToRecover,
+  headlinesOf,
+} from './capacity/wording';
 export { RIVAL_MECHANISMS } from './fit/explanation';
 export { fitIncident } from './fit/fit';
 export { fitPage } from './fit/page';

@@ -1,11 +1,12 @@
 import type { Metric } from '@fleet-twin/simulation';
 import { whole } from '../wording';
 import type { Comparison } from './compare';
-import { allows, collapsesByChance } from './objective';
 import type { Plan } from './plan-result';
-import { valueText, type Varied } from './range';
+import type { Varied } from './range';
 import type { Summary } from './summary';
 import type { Sweep } from './sweep';
+import { valueText } from './values';
+import { allows, collapsesByChance } from './verdicts';
 import { amount, directionOf, estimateText, headlinesOf, recoveredText } from './wording';
 
 /** The result of a study in words and as a table, for the terminal and for a page. */
@@ -19,7 +20,7 @@ export interface Account {
   readonly notes: readonly string[];
 }
 
-export function shown(varied: Pick<Varied, 'kind'>, value: number): string {
+export function shownValue(varied: Pick<Varied, 'kind'>, value: number): string {
   return varied.kind === 'integer' ? whole(value) : valueText(varied, value);
 }
 
@@ -44,14 +45,14 @@ function nearCollapse({ answer, vary, cheapest, points, objectives }: Plan): str
   if (!lost) return [];
   const { seeds } = points[at]!;
   return [
-    `At ${shown(vary, next.value)}, ${lost.metric} is ${estimateText(next, lost.metric)}.`,
+    `At ${shownValue(vary, next.value)}, ${lost.metric} is ${estimateText(next, lost.metric)}.`,
     `The answer escaped that on ${seeds} seeds, which only shows its chance to be under ${amount(1 - 0.05 ** (1 / seeds), 'share', 2)}. Leave a margin, or give more --seeds.`,
   ];
 }
 
 function answerOf(plan: Plan): string[] {
   const { answer, vary, cheapest, points, objectives, doubtful, safe } = plan;
-  const text = (value: number) => shown(vary, value);
+  const text = (value: number) => shownValue(vary, value);
   const all = objectives.length === 1 ? 'the objective' : 'every objective';
   const [cheapEnd, dearEnd] = cheapest === 'lowest' ? [vary.from, vary.to] : [vary.to, vary.from];
   const firmer = 'More --seeds or a longer --duration would narrow the intervals.';
@@ -94,7 +95,7 @@ export function planAccount(plan: Plan): Account {
     findings: answerOf(plan),
     headings: [vary.path, ...objectives.map(({ text }) => text), 'Seeds', 'Verdict'],
     rows: points.map((point) => [
-      shown(vary, point.value),
+      shownValue(vary, point.value),
       ...objectives.map(({ metric }) => estimateText(point, metric)),
       String(point.seeds),
       point.verdict,
@@ -106,7 +107,7 @@ export function planAccount(plan: Plan): Account {
 
 function tippingOf({ tipping, points, vary }: Sweep): string[] {
   const faulted = points.filter(({ recovery }) => recovery);
-  const text = (value: number) => shown(vary, value);
+  const text = (value: number) => shownValue(vary, value);
   const range = `${vary.path} from ${text((faulted[0] ?? points[0]!).value)} to ${text((faulted.at(-1) ?? points.at(-1)!).value)}`;
   const slow = (summaries: readonly Summary[]) =>
     summaries.every(({ recovery }) => recovery!.stuck + recovery!.unhealthy === 0)
@@ -152,7 +153,7 @@ export function sweepAccount(sweep: Sweep): Account {
     findings: tippingOf(sweep),
     headings: [vary.path, ...columns.map(({ metric }) => metric), ...(hasRecovery ? ['Recovers'] : [])],
     rows: points.map((point) => [
-      shown(vary, point.value),
+      shownValue(vary, point.value),
       ...columns.map(({ metric }) => estimateText(point, metric)),
       ...(hasRecovery ? [recoveredText(point)] : []),
     ]),

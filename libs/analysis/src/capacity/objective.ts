@@ -8,7 +8,6 @@ import {
   type Unit,
 } from '@fleet-twin/simulation';
 import { z } from 'zod';
-import type { Estimate } from './estimate';
 import { amount } from './wording';
 
 const METRIC_NAMES = Object.keys(METRICS) as Metric[];
@@ -67,30 +66,4 @@ export function readObjective(given: string): Objective {
       throw new InputError(`${quote(text)} can never be met. Write <=0 or a limit above 0.`);
     return { text, metric, relation: relation as Objective['relation'], limit };
   });
-}
-
-export function isUpperLimit({ relation }: Objective): boolean {
-  return relation.startsWith('<');
-}
-
-/** Null is a time that never came. */
-export function allows({ relation, limit }: Objective, given: number | null): boolean {
-  const value = given ?? Infinity;
-  return value === limit ? relation.endsWith('=') : value < limit === relation.startsWith('<');
-}
-
-export function verdictOn(objective: Objective, { low, high, mean }: Estimate): Verdict {
-  // No run could show that a thing never happens, so such a limit is met by not seeing it.
-  if (objective.limit === 0 && mean === 0) return allows(objective, 0) ? 'met' : 'missed';
-  const [first, second] = [allows(objective, low), allows(objective, high)];
-  return first !== second ? 'unclear' : first ? 'met' : 'missed';
-}
-
-/** Whether some seeds miss the limit by far and others may not at all, as where a storm starts by chance. */
-export function collapsesByChance(objective: Objective, estimate: Estimate, seeds: number): boolean {
-  const { mean, never } = estimate;
-  if (mean === null) return never < seeds;
-  return (
-    isUpperLimit(objective) && mean > 2 * objective.limit && verdictOn(objective, estimate) === 'unclear'
-  );
 }

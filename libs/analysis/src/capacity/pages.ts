@@ -1,4 +1,4 @@
-import { type Metric, METRICS, SERVICES } from '@fleet-twin/simulation';
+import { type Metric, METRICS } from '@fleet-twin/simulation';
 import { figure, htmlDocument, table, warningNotes } from '../report/document';
 import { COLOURS } from '../report/frame';
 import { type Content, type Html, markup } from '../report/html';
@@ -9,20 +9,18 @@ import {
   comparisonAccount,
   letterOf,
   planAccount,
-  shown,
+  shownValue,
   sweepAccount,
   sweepColumns,
 } from './accounts';
 import type { Comparison } from './compare';
+import { coursesOf, type NamedCourse } from './courses';
+import { highestShown, spansWidely } from './curves';
 import type { Plan } from './plan-result';
-import { isWide, type Varied } from './range';
+import type { Varied } from './range';
 import type { Tried } from './series';
-import type { Course } from './summary';
 import type { Sweep } from './sweep';
-import { amount, estimateText, headlinesOf, SERVICE_NAMES } from './wording';
-
-/** A curve is shown up to this many times its limit, as it climbs without end in an overload. */
-const LIMITS_SHOWN = 3;
+import { amount, estimateText, headlinesOf } from './wording';
 
 function page(
   account: Account,
@@ -71,9 +69,9 @@ function curve(
   });
   return plot({
     x: {
-      text: (value) => shown(vary, value),
+      text: (value) => shownValue(vary, value),
       of: vary.kind === 'integer' ? 'counts' : vary.kind === 'duration' ? 'seconds' : undefined,
-      isLogarithmic: isWide({ ...vary, from: points[0]!.value, to: points.at(-1)!.value }),
+      isLogarithmic: spansWidely(vary, points),
     },
     y: axisOf(metric),
     series: [{ name: metric, colour: 'blue', points: dots }],
@@ -82,52 +80,23 @@ function curve(
   });
 }
 
-/** Runs over time, laid over each other. */
-function courseCharts(given: readonly (readonly [name: string, course: Course])[]): Html {
-  const runs = given.slice(0, COLOURS.length);
-  const over = (
-    title: string,
-    y: Axis,
-    lines: readonly (readonly [string, Course, readonly number[] | undefined])[],
-  ) =>
-    lines.some(([, , values]) => values?.some((value) => value > 0)) &&
+function courseCharts(runs: readonly NamedCourse[]): Html {
+  const { charts, faults, note } = coursesOf(runs);
+  const plots = charts.map(({ title, isCount, lines }) =>
     plot({
       title,
       x: { text: roughly, of: 'seconds' },
-      y,
-      bands: runs[0]![1].faults.map(({ fromSeconds, toSeconds }) => ({ from: fromSeconds, to: toSeconds })),
-      series: lines.map(([name, { fromSeconds, everySeconds }, values = []], index) => ({
+      y: isCount ? { text: whole, of: 'counts' } : { text: (value) => amount(value, 'number') },
+      bands: faults.map(({ fromSeconds, toSeconds }) => ({ from: fromSeconds, to: toSeconds })),
+      series: lines.map(({ name, fromSeconds, everySeconds, values }, index) => ({
         name,
         colour: COLOURS[index]!,
         points: values.map((value, step) => ({ x: fromSeconds + step * everySeconds, y: value })),
       })),
-    });
-  // Every run begins with its devices booting, which alone is not worth a chart.
-  const hasTrouble = runs.some(
-    ([, { inTrouble, faults }]) => faults.length > 0 || inTrouble.at(-1)! > 0.01 * Math.max(...inTrouble),
+    }),
   );
-  const perSecond: Axis = { text: (value) => amount(value, 'number') };
-  const loads = SERVICES.map((service) => {
-    const title = (what: string) => `${SERVICE_NAMES[service]} ${what} a second`;
-    const linesOf = (what: 'requests' | 'successes') =>
-      runs.map(
-        ([name, course]) =>
-          [runs.length > 1 ? name : what, course, course.services[service]?.[what]] as const,
-      );
-    return runs.length === 1
-      ? over(title('requests'), perSecond, [...linesOf('successes'), ...linesOf('requests')])
-      : (['requests', 'successes'] as const).map((what) => over(title(what), perSecond, linesOf(what)));
-  });
-  return markup`${
-    hasTrouble &&
-    over(
-      'Devices in trouble',
-      { text: whole, of: 'counts' },
-      runs.map(([name, course]) => [name, course, course.inTrouble]),
-    )
-  }
-${loads}
-<p class="soft">On one seed, by the time since the start of the run, in steps of ${roughly(runs[0]![1].everySeconds)}.${runs[0]![1].faults.length > 0 && ' Faults are shaded.'}${given.length > runs.length && ` Only the first ${runs.length} variants are drawn.`}</p>`;
+  return markup`${plots}
+<p class="soft">${note}</p>`;
 }
 
 const ARROW_NOTE = markup`<p class="soft">Bars are 95% intervals. A triangle is a value off the scale, or a time that never came.</p>`;
@@ -138,9 +107,9 @@ export function planPage(plan: Plan): string {
   const curves = objectives.map(({ metric, text, limit }) =>
     curve(vary, points, metric, {
       title: `${metric} by ${vary.path}`,
-      y: { ...axisOf(metric), highest: LIMITS_SHOWN * limit || Infinity },
+      y: { ...axisOf(metric), highest: highestShown(limit) },
       limit: { name: text, y: limit },
-      marks: answer === null ? [] : [{ name: `answer: ${shown(vary, answer)}`, x: answer }],
+      marks: answer === null ? [] : [{ name: `answer: ${shownValue(vary, answer)}`, x: answer }],
       bands: doubtful ? [doubtful] : [],
     }),
   );
@@ -160,13 +129,13 @@ export function planPage(plan: Plan): string {
 export function sweepPage(sweep: Sweep): string {
   const { vary, points, tipping } = sweep;
   const account = sweepAccount(sweep);
-  const marks = tipping ? [{ name: `tips at ${shown(vary, tipping.fails)}`, x: tipping.fails }] : [];
+  const marks = tipping ? [{ name: `tips at ${shownValue(vary, tipping.fails)}`, x: tipping.fails }] : [];
   const curves = sweepColumns(sweep)
     .toSorted((a, b) => Number(b.metric.startsWith('recovery')) - Number(a.metric.startsWith('recovery')))
     .map(({ metric, name }) => curve(vary, points, metric, { title: `${name}, by ${vary.path}`, marks }));
   const sides =
     tipping &&
-    markup`<h2>On each side of the tipping point</h2>${courseCharts((['recovers', 'fails'] as const).map((side) => [`${vary.path} ${shown(vary, tipping[side])}`, tipping.courses[side]]))}`;
+    markup`<h2>On each side of the tipping point</h2>${courseCharts((['recovers', 'fails'] as const).map((side) => [`${vary.path} ${shownValue(vary, tipping[side])}`, tipping.courses[side]]))}`;
   return page(account, sweep.warnings, leadOf(account), [curves, ARROW_NOTE], sides ?? undefined);
 }
 

@@ -1,7 +1,7 @@
 import { InputError, quote } from '@fleet-twin/events';
 import { SERVICES } from '@fleet-twin/simulation';
 import { sum } from '../statistics';
-import { allows, collapsesByChance, isUpperLimit, type Objective, verdictOn } from './objective';
+import type { Objective } from './objective';
 import type { Cheapest, Plan } from './plan-result';
 import { changeTo, gridOn } from './range';
 import { type Candidates, type Effort, type Look, scout, settle } from './search';
@@ -9,6 +9,7 @@ import type { Series, Tried } from './series';
 import type { Study } from './study';
 import { serviceOf } from './summary';
 import { amount } from './wording';
+import { allows, collapsesByChance, isUpperLimit, verdictOn } from './verdicts';
 
 const GLANCE_SEEDS = 2;
 const GRID_VALUES = 7;

@@ -1,8 +1,9 @@
-import { formatDuration, InputError, quote, SECOND_US, within } from '@fleet-twin/events';
+import { InputError, quote, within } from '@fleet-twin/events';
 import { numberAt, type NumberKind, readCount, type ScenarioSource } from '@fleet-twin/simulation';
 import { z } from 'zod';
 import { leastBy } from '../statistics';
 import { READERS } from './objective';
+import { isWide, tidy, valueText } from './values';
 
 export const Varied = z.object({
   path: z.string(),
@@ -42,25 +43,6 @@ export function readVaried(given: string, source: ScenarioSource): Varied {
   return { path, kind, from, to };
 }
 
-const tidy = (value: number) => Number(value.toPrecision(12));
-
-/** As a scenario would have it. */
-export function valueText({ kind }: Pick<Varied, 'kind'>, value: number): string {
-  const decimal = (number: number) =>
-    tidy(number).toLocaleString('en-US', { useGrouping: false, maximumFractionDigits: 12 });
-  if (kind === 'duration')
-    return value >= 60
-      ? formatDuration(Math.round(value * SECOND_US))
-      : value >= 1 || value === 0
-        ? `${decimal(value)}s`
-        : `${decimal(value * 1000)}ms`;
-  return kind === 'share'
-    ? `${decimal(value * 100)}%`
-    : kind === 'rate'
-      ? `${decimal(value)}/s`
-      : decimal(value);
-}
-
 /** The change that gives a scenario one of the values. */
 export function changeTo(varied: Varied, value: number): string {
   return `${varied.path}=${valueText(varied, value)}`;
@@ -89,11 +71,6 @@ export function ladderOf({ path, kind, from, to }: Varied, stepShare = STEP_SHAR
     value = tidy((Math.floor(value / step + 1e-9) + 1) * step);
   }
   return [...values, to];
-}
-
-/** So wide a range is looked at in equal ratios, and not in equal steps. */
-export function isWide({ from, to }: Varied): boolean {
-  return from > 0 && to / from > 20;
 }
 
 /** The indexes of up to so many values of a ladder, spread from one end to the other and as round as can be. */

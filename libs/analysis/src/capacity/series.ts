@@ -1,8 +1,9 @@
 import type { ScenarioSource, TrialResult } from '@fleet-twin/simulation';
 import { z } from 'zod';
-import { changeTo, ladderOf, readVaried, valueText, type Varied } from './range';
+import { changeTo, ladderOf, readVaried, type Varied } from './range';
 import type { Study, Variant } from './study';
 import { courseOf, doubtsAbout, summarise, Summary } from './summary';
+import { valueText } from './values';
 
 export const Tried = Summary.extend({
   value: z.number(),

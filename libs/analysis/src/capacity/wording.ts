@@ -39,6 +39,15 @@ export function directionOf(difference: Estimate | undefined): 'higher' | 'lower
   return difference.low! > 0 ? 'higher' : difference.high! < 0 ? 'lower' : undefined;
 }
 
+/** A difference with its sign and the reach of its interval. Nothing if it may be chance. */
+export function differenceText(difference: Estimate | undefined, metric: Metric): string | undefined {
+  const direction = directionOf(difference);
+  if (!direction) return undefined;
+  const { mean, high } = difference as { mean: number; high: number };
+  const [size, reach, unit] = [Math.abs(mean), high - mean, METRICS[metric]];
+  return `${direction === 'higher' ? '+' : '−'}${amount(size, unit)}${reach > 1e-9 * size ? ` ± ${amount(reach, unit, 2)}` : ''}`;
+}
+
 export function recoveredText({ recovery, seeds }: Summary): string {
   if (!recovery) return '-';
   const { recovered, recovering } = recovery;
