@@ -59,6 +59,39 @@ it('runs a plan as a job with progress and a page, and cancels one', async () =>
   expect(await direct.text()).toBe(await page.text());
 });
 
+it('checks a scenario by line, and a study of it by parameter', async () => {
+  const good = 'groups:\n  - { name: a, devices: 7, firmware: config-poller }\n';
+  const check = (text, query = '') => server.post(`scenarios/check?${query}`, text);
+  const outage = (at) => `${good}faults:\n  - { kind: cloud-outage, at: ${at}, for: 1m }\n`;
+  expect(await check(`${outage(10)}sede: 1`)).toMatchObject({
+    outline: null,
+    problems: [
+      { line: 4, message: expect.stringMatching(/^faults\[0\]\.at: "10" has no unit/) },
+      { line: 5, message: expect.stringContaining('"seed"') },
+    ],
+  });
+  expect((await check('')).problems).not.toEqual([]);
+
+  const late = await check(outage('9d'));
+  expect(late).toMatchObject({
+    problems: [],
+    refusals: [],
+    warnings: [{ line: 4 }],
+    outline: { devices: 7 },
+  });
+  expect(late.outline.numbers).toContainEqual({ path: 'faults[0].for', kind: 'duration', value: '1m' });
+
+  const query = 'seeds=1&vary=devices=9..1&slo=config.failures<1&slo=recovery.p99<1m&set=devices=5&set=no=1';
+  const { refusals } = await check(good, query);
+  expect(refusals.map(({ parameter, index }) => `${parameter} ${index}`)).toEqual([
+    'seeds 0',
+    'vary 0',
+    'slo 1',
+    'set 1',
+  ]);
+  expect(refusals[1].message).toBe('devices: the range is backwards. Write 1..9.');
+});
+
 it('stops at Ctrl-C', async () => {
   const command = here.start([...PLAN, '--duration', '30d']);
   await until(() => command.output.stderr.includes('Planning'));

@@ -6,6 +6,7 @@ export {
   shownValue,
   sweepAccount,
 } from './capacity/accounts';
+export { checkStudy, StudyCheck } from './capacity/check';
 export { Comparison, prepareComparison } from './capacity/compare';
 export { type CourseLine, coursesOf, type NamedCourse } from './capacity/courses';
 export { highestShown, spansWidely } from './capacity/curves';

@@ -12,7 +12,7 @@ export { LIVE_SLICE_US, LiveReport, LiveSimulation } from './live/live-simulatio
 export { mergeReports } from './live/merge-reports';
 export { RemoteSession } from './live/remote-session';
 export { type Metric, METRICS, METRICS_IN_WORDS, type Service, SERVICES, type Unit } from './measure/metrics';
-export { numberAt, type Outline, outlineOf } from './measure/outline';
+export { numberAt, numbersIn, type Outline, outlineOf } from './measure/outline';
 export { Recovery, RECOVERY_OUTCOMES, USUAL_SHARE_MAX } from './measure/recovery';
 export type { Spell, SpellKind } from './measure/spells';
 export { type Course, Trial, type TrialOrder, type TrialResult } from './measure/trial';
@@ -23,6 +23,7 @@ export { SCENARIO_BYTES_MAX } from './scenario/document';
 export { readFault } from './scenario/faults';
 export type { NumberKind } from './scenario/fields';
 export { scenarioJsonSchema } from './scenario/json-schema';
+export { placeIn } from './scenario/problems';
 export { asFirmware, type FirmwareLoader, type LoadedFirmware, programWith } from './scenario/programs';
 export { checkWithoutModules, readScenario, type ScenarioSource } from './scenario/read-scenario';
 export { DEVICES_MAX, type Scenario } from './scenario/schema';

@@ -38,7 +38,7 @@ export async function preparePlan(request: PlanRequest, laboratory: Laboratory):
 }
 
 /** Returns any warning. */
-function checkMeasurable({ metric, text, limit }: Objective, { outline }: Variant): string[] {
+export function checkMeasurable({ metric, text, limit }: Objective, { outline }: Variant): string[] {
   if (serviceOf(metric) === 'gateway' && !outline.hasGateway)
     throw new InputError(`slo: ${quote(text)} needs a gateway. Add cloud.gateway to the scenario.`);
   if (serviceOf(metric)) return [];

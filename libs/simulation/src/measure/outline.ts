@@ -3,7 +3,7 @@ import { faultSpans, type Span } from '../faults/spans';
 import { applyChanges } from '../scenario/changes';
 import { deviceCount, estimatedEvents } from '../scenario/cross-checks';
 import { ScenarioDocument } from '../scenario/document';
-import { Field, findFields, type NumberKind } from '../scenario/fields';
+import { Field, findFields, type NumberKind, numbersUnder } from '../scenario/fields';
 import type { FirmwareLoader } from '../scenario/programs';
 import { readScenario, type ScenarioSource } from '../scenario/read-scenario';
 
@@ -41,4 +41,19 @@ export function numberAt({ text, file, set = [] }: ScenarioSource, path: string)
     throw new InputError('seed: is not a thing to size. Each value is tried on several seeds already.');
   const { data } = applyChanges(new ScenarioDocument(text, file).data, set, {});
   return within('vary', () => findFields(Field.root(isRecord(data) ? data : {}), path, true))[0]!.kind!;
+}
+
+const ITEMS_OFFERED_MAX = 20;
+
+/** The numbers of a scenario that has been read, each with its value in the file or by default. */
+export function numbersIn({
+  text,
+  file,
+}: ScenarioSource): { path: string; kind: NumberKind | 'unknown'; value: string | null }[] {
+  const root = Field.root(new ScenarioDocument(text, file).data);
+  return numbersUnder(root, ITEMS_OFFERED_MAX).map(({ path, kind, value }) => ({
+    path,
+    kind: kind!,
+    value: typeof value === 'string' || typeof value === 'number' ? String(value) : null,
+  }));
 }

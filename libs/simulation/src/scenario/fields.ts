@@ -159,17 +159,22 @@ export function findFields(root: Field, path: string, numeric = false): Field[] 
 /** Of a list, the fields of so many items are named. */
 const ITEMS_LISTED_MAX = 3;
 
-function leavesOf(field: Field): Field[] {
+function leavesOf(field: Field, itemsMax: number): Field[] {
   const { value, isDelay } = field;
   const children = field
     .children()
     .filter((child) => !isDelay || child.value !== undefined)
-    .slice(0, Array.isArray(value) ? ITEMS_LISTED_MAX : undefined);
-  return children.length === 0 ? [field] : children.flatMap(leavesOf);
+    .slice(0, Array.isArray(value) ? itemsMax : undefined);
+  return children.length === 0 ? [field] : children.flatMap((child) => leavesOf(child, itemsMax));
+}
+
+/** The fields under one that can be varied. */
+export function numbersUnder(field: Field, itemsMax: number): Field[] {
+  return leavesOf(field, itemsMax).filter(({ kind, keys }) => kind && keys[0] !== 'seed');
 }
 
 function unknownPath(problem: string, path: string, under: Field, numeric: boolean): InputError {
-  const leaves = leavesOf(under).filter(({ kind, keys }) => !numeric || (kind && keys[0] !== 'seed'));
+  const leaves = (numeric ? numbersUnder : leavesOf)(under, ITEMS_LISTED_MAX);
   const paths = [...(under.keys.length === 0 ? ['devices'] : []), ...leaves.map((leaf) => leaf.path)];
   const byParent = new Map<string, string[]>();
   for (const each of paths) {

@@ -31,6 +31,13 @@ export function describeProblem(document: ScenarioDocument, { path, message }: P
   return `${document.placeOf(path)}: ${pathText(path) || 'the scenario'}: ${message}`;
 }
 
+/** Takes a message about a file apart again. It is only as text that one crosses a thread or the network. */
+export function placeIn(file: string, text: string): { line: number | null; message: string } {
+  const [, line, message = text] =
+    (text.startsWith(file) && /^(?::(\d+))?: (.*)$/s.exec(text.slice(file.length))) || [];
+  return { line: line === undefined ? null : Number(line), message };
+}
+
 /** Parses a piece of a scenario that comes from code, and so has no lines. */
 export function parseGiven<T>(name: string, schema: z.ZodType<T>, given: unknown): T {
   const parsed = schema.safeParse(given);

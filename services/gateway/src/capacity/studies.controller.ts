@@ -1,5 +1,6 @@
 import {
   changesIn,
+  checkStudy,
   Comparison,
   comparisonPage,
   Plan,
@@ -8,6 +9,7 @@ import {
   prepareComparison,
   preparePlan,
   prepareSweep,
+  StudyCheck,
   Sweep,
   sweepPage,
 } from '@fleet-twin/analysis';
@@ -46,6 +48,13 @@ const COMPARISON = {
   ...STUDY,
   set: repeated('PATH=VALUE: a variant. Commas join more values, or more changes', String),
   all: repeated('PATH=VALUE, for every variant', String),
+};
+const CHECK = {
+  vary: optional('As for a plan', String),
+  slo: repeated('As for a plan', String),
+  set: repeated('As for a comparison', String),
+  seeds: STUDY.seeds,
+  duration: STUDY.duration,
 };
 
 /** Studies by trials, of which nothing is stored. */
@@ -116,6 +125,21 @@ export class StudiesController {
     const { sources, warnings } = scenariosIn(body, { ...values, set: changesIn(values.all) });
     const study = await prepareComparison({ ...values, sources }, laboratoryOf(this.simulator));
     return this.start(study, warnings, comparisonPage, reply);
+  }
+
+  @Post('scenarios/check')
+  @Operation({
+    summary: "List a scenario's mistakes by line, and those of a study of it by parameter",
+    query: CHECK,
+    body: SCENARIO_BODY,
+    answer: StudyCheck,
+  })
+  check(
+    @Values(CHECK) values: ValuesOf<typeof CHECK>,
+    @Body() body: Uint8Array | undefined,
+  ): Promise<StudyCheck> {
+    const { source } = scenarioIn(body, { file: 'scenario' });
+    return checkStudy({ ...values, source }, laboratoryOf(this.simulator));
   }
 
   private start<Result extends { warnings: string[] }>(
