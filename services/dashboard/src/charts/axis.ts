@@ -22,7 +22,8 @@ export interface NumberAxis {
 export type Axis = TimeAxis | NumberAxis;
 
 export function stepsAxis(fromUs: number, everyUs: number, count: number, toUs = Infinity): TimeAxis {
-  const edgesUs = Array.from({ length: count + 1 }, (_, step) => Math.min(fromUs + step * everyUs, toUs));
+  const edgesUs = Array.from({ length: count + 1 }, (_, step) => fromUs + step * everyUs);
+  if (count > 0 && toUs > edgesUs[count - 1]!) edgesUs[count] = Math.min(edgesUs[count]!, toUs);
   return { kind: 'time', edgesUs };
 }
 

@@ -31,6 +31,8 @@ export interface ChartProps extends Omit<Gestures, 'onPick'> {
   /** Stands in the place of a chart that has no series. */
   readonly empty?: ReactNode;
   readonly onPick?: (spot: Spot, series: Series | undefined) => void;
+  /** Controls that go beside the title. */
+  readonly actions?: ReactNode;
   /** Goes under the chart. */
   readonly children?: ReactNode;
 }
@@ -98,7 +100,12 @@ export function Chart(props: ChartProps) {
       title={title}
       note={note}
       className="chart"
-      actions={<CsvButton title={title} rows={() => tableOf(axis, series)} />}
+      actions={
+        <>
+          {props.actions}
+          <CsvButton title={title} rows={() => tableOf(axis, series)} />
+        </>
+      }
     >
       <Plot
         label={title}

@@ -1,3 +1,14 @@
-export function DeviceView() {
-  return null;
+import type { Fleet } from '../../api/fleets';
+import { useParam } from '../../place/place';
+import './device.css';
+import { DeviceSearch } from './device-search';
+import { DeviceStory } from './device-story';
+
+export function DeviceView({ fleet }: { fleet: Fleet }) {
+  const device = useParam('device');
+  return device ? (
+    <DeviceStory key={device} fleet={fleet} device={device} />
+  ) : (
+    <DeviceSearch fleet={fleet.name} />
+  );
 }

@@ -1,3 +1,87 @@
-export function ReplayView() {
-  return null;
+import type { IncidentDetail } from '@fleet-twin/analysis';
+import { parseTime, SECOND_US } from '@fleet-twin/events';
+import { useAnswer } from '../../api/answers';
+import type { Fleet } from '../../api/fleets';
+import { INCIDENTS_REST_MS, useIncidents } from '../../api/incidents';
+import { bucketsAxis } from '../../charts/axis';
+import { Answered } from '../../parts/states';
+import { go, timeParam, useParam, useParams, useTimeParam } from '../../place/place';
+import { LabelFilter } from '../../selection/label-filter';
+import { inWholeSeconds, type Range, useRange } from '../../selection/range';
+import { RangePicker } from '../../selection/range-picker';
+import { SplitChoice } from '../../selection/split-choice';
+import { DevicesHit } from './devices-hit';
+import { FleetGrid } from './fleet-grid';
+import { IncidentFacts } from './incident-facts';
+import { NO_INCIDENT, RankedIncidents } from './ranked-incidents';
+import { RecoveryChart } from './recovery-chart';
+import './replay.css';
+import { Scrubber } from './scrubber';
+import { StatusChart } from './status-chart';
+import { WhatIf } from './what-if';
+
+const HIT_LISTED = 10;
+
+export function ReplayView({ fleet }: { fleet: Fleet }) {
+  const [named, by, label, wantedUs] = [
+    useParam('incident'),
+    useParam('by'),
+    useParams('label'),
+    useTimeParam('at'),
+  ];
+  const chosenRange = useRange(fleet);
+  const incidents = useIncidents(fleet.name, label);
+  const fitting = incidents.data?.incidents.find(
+    ({ start, end }) =>
+      wantedUs === undefined ||
+      (parseTime(start) <= wantedUs && (end === null || wantedUs <= parseTime(end))),
+  );
+  const id = named === NO_INCIDENT ? undefined : (named ?? fitting?.id);
+  const detail = useAnswer<IncidentDetail>(
+    ['fleets', fleet.name, 'incidents', id ?? ''],
+    { label, limit: HIT_LISTED },
+    { enabled: id !== undefined, restMs: INCIDENTS_REST_MS },
+  );
+  const incident = detail.error ? undefined : detail.data;
+
+  const range = incident ? rangeOf(incident) : inWholeSeconds(chosenRange);
+  const atUs =
+    wantedUs ?? (incident ? Math.ceil(parseTime(incident.peak) / SECOND_US) * SECOND_US : range.toUs);
+  // From here on the time must not choose the incident, or a replay would slip from one into the next.
+  const seek = (timeUs: number) =>
+    go({ at: timeParam(timeUs), incident: named ?? id ?? (incidents.data && NO_INCIDENT) }, 'replace');
+  const groupBy = by ?? Object.keys(incident?.labels ?? {})[0] ?? '';
+
+  return (
+    <>
+      <div className="toolbar">
+        {id === undefined && <RangePicker fleet={fleet} />}
+        <SplitChoice fleet={fleet.name} name="Group by" value={groupBy} />
+        <LabelFilter fleet={fleet.name} />
+      </div>
+      <div className="replay">
+        <RankedIncidents asked={incidents} currentId={id} />
+        <div className="stack">
+          {id !== undefined && (incidents.data ?? incidents.error) && (
+            <Answered asked={detail} loading="Reading the incident…">
+              {(found) => <IncidentFacts fleet={fleet.name} incident={found} />}
+            </Answered>
+          )}
+          <Scrubber key={id} range={range} atUs={atUs} onSeek={seek} />
+          <div className="columns">
+            <FleetGrid fleet={fleet.name} atUs={atUs} groupBy={groupBy} incidentId={incident?.id} />
+            {incident && <RecoveryChart incident={incident} atUs={atUs} onSeek={seek} />}
+            {id === undefined && <StatusChart fleet={fleet} range={range} atUs={atUs} onSeek={seek} />}
+          </div>
+          {incident && <WhatIf key={incident.id} fleet={fleet.name} incident={incident} />}
+          {incident && <DevicesHit incident={incident} range={range} />}
+        </div>
+      </div>
+    </>
+  );
+}
+
+function rangeOf({ course }: IncidentDetail): Range {
+  const { edgesUs } = bucketsAxis(course.every, course.points);
+  return { fromUs: edgesUs[0]!, toUs: edgesUs.at(-1)! };
 }

@@ -1,0 +1,37 @@
+import { secondsBetween } from '@fleet-twin/analysis';
+import type { Overview } from '@fleet-twin/gateway-service';
+import { Figure, Figures } from '../../parts/figures';
+import { amount, percent } from '../../text/numbers';
+
+export function Headline({ overview, isNow }: { overview: Overview; isNow: boolean }) {
+  const { state, activity, from, to } = overview;
+  const total = (name: 'events' | 'notifications' | 'fetches' | 'failedFetches') =>
+    activity.buckets.reduce((sum, bucket) => sum + bucket[name], 0);
+  // One event alone has a range of a microsecond.
+  const seconds = Math.max(1, from && to ? secondsBetween(from, to) : 0);
+  const rate = (count: number) => `${amount(count / seconds)} a second`;
+  const { CONNECTED: connected } = state.network;
+  return (
+    <Figures>
+      <Figure name="Devices" note={isNow ? <span className="live">Live</span> : 'Seen by the end'}>
+        {amount(state.devices)}
+      </Figure>
+      <Figure name="Connected" note={`${amount(connected)} ${isNow ? 'now' : 'at the end'}`}>
+        {state.devices > 0 ? percent(connected / state.devices) : 'None'}
+      </Figure>
+      <Figure name="Events" note={rate(total('events'))}>
+        {amount(total('events'))}
+      </Figure>
+      {total('notifications') > 0 && (
+        <Figure name="Notifications" note={rate(total('notifications'))}>
+          {amount(total('notifications'))}
+        </Figure>
+      )}
+      {total('fetches') > 0 && (
+        <Figure name="Fetches" note={`${amount(total('failedFetches'))} failed`}>
+          {amount(total('fetches'))}
+        </Figure>
+      )}
+    </Figures>
+  );
+}

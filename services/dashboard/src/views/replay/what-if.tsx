@@ -1,0 +1,115 @@
+import { type Comparison, type Fit, fitSummary, type Incident } from '@fleet-twin/analysis';
+import { useState } from 'react';
+import { useJob } from '../../api/jobs';
+import { Chart } from '../../charts/chart';
+import { Card } from '../../parts/card';
+import { download } from '../../parts/download';
+import { JobStatus } from '../../parts/job-status';
+import { Warnings } from '../../parts/states';
+import { go, useParams } from '../../place/place';
+import { openInCapacity } from '../capacity/draft';
+import { overlay } from './overlay';
+import { RerunTable } from './rerun-table';
+
+const TITLE = 'What if';
+const SEEDS = 2;
+
+/** Fits a scenario to the incident, and lays changed reruns of it over the recorded curve. */
+export function WhatIf({ fleet, incident }: { fleet: string; incident: Incident }) {
+  const label = useParams('label');
+  const [fitting, rerunning] = [useJob<Fit>('fit'), useJob<Comparison>('rerun')];
+  const [typed, setTyped] = useState<string>();
+  const fit = fitting.result;
+  const file = `${incident.id}.yaml`;
+
+  if (!fit) {
+    const start = () => {
+      rerunning.cancel();
+      go({ incident: incident.id }, 'replace');
+      fitting.start(['fleets', fleet, 'incidents', incident.id, 'fit'], { query: { label, file } });
+    };
+    return (
+      <Card
+        title={TITLE}
+        note="Fit a scenario to this incident. Then rerun it with more devices, another retry policy or more capacity."
+        actions={
+          !fitting.isRunning && (
+            <button className="primary" onClick={start}>
+              Fit this incident
+            </button>
+          )
+        }
+      >
+        <JobStatus job={fitting} doing="Fitting" />
+      </Card>
+    );
+  }
+
+  const variants = rerunning.result?.variants ?? [];
+  const change = typed ?? variants[1]?.name ?? fit.whatIfs[0] ?? '';
+  const rerun = (set: string) => {
+    setTyped(set);
+    rerunning.start(['comparisons'], { query: { set, seeds: SEEDS, file: 'Fitted' }, body: fit.scenario });
+  };
+  return (
+    <Chart
+      title={TITLE}
+      note={fitSummary(fit).slice(1).join(' ')}
+      {...overlay(fit.curves, variants.slice(1))}
+      isWhole
+      height={260}
+      actions={
+        <>
+          <button className="quiet" onClick={() => download(file, fit.scenario)}>
+            Save the scenario
+          </button>
+          <button className="quiet" onClick={() => openInCapacity(file, fit.scenario)}>
+            Edit it in Capacity
+          </button>
+        </>
+      }
+    >
+      <form
+        className="stack rerun"
+        onSubmit={(event) => {
+          event.preventDefault();
+          rerun(change);
+        }}
+      >
+        <div className="toolbar">
+          <label className="field">
+            <span>Change, as PATH=VALUE</span>
+            <input
+              required
+              spellCheck={false}
+              value={change}
+              onChange={({ target }) => setTyped(target.value)}
+            />
+          </label>
+          <button className="primary">Rerun</button>
+        </div>
+        <div className="row">
+          <span className="soft">Or try</span>
+          {fit.whatIfs.map((whatIf) => (
+            <button key={whatIf} type="button" className="quiet" onClick={() => rerun(whatIf)}>
+              {whatIf}
+            </button>
+          ))}
+        </div>
+        <JobStatus job={rerunning} doing="Rerunning" />
+        {rerunning.result && <RerunTable comparison={rerunning.result} />}
+        <Warnings warnings={[...fit.warnings, ...(rerunning.result?.warnings ?? [])]} />
+        {fit.unknowns.length > 0 && (
+          <details>
+            <summary>What the log could not tell</summary>
+            <ul>
+              {fit.unknowns.map((unknown) => (
+                <li key={unknown}>{unknown}</li>
+              ))}
+            </ul>
+          </details>
+        )}
+      </form>
+    </Chart>
+  );
+}
