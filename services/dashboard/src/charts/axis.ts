@@ -66,22 +66,19 @@ export function unitOf(axis: Axis): number {
   return axis.kind === 'time' ? MILLISECOND_US : 1;
 }
 
-/** The first tick, and each on a new day or in a new offset, has the date and the zone under it. */
+/** Where the ticks cross midnight, the first of each day has its month and day under it. */
 export function timeTicks(zone: Zone): uPlot.Axis.Values {
   return (_plot, ticksMs, _axis, _space, stepMs) => {
     const stepUs = stepMs * MILLISECOND_US;
-    let last = '';
-    return ticksMs.map((ms) => {
-      const timeUs = Math.max(0, Math.round(ms * MILLISECOND_US));
-      const { date, zone: offset } = zone.parts(timeUs);
-      const clock = zone.clock(timeUs, stepUs < SECOND_US ? 3 : 0);
-      const [upper, lower] =
-        stepUs >= DAY_US
-          ? [date, offset]
-          : [stepUs >= MINUTE_US ? clock.slice(0, 5) : clock, `${date} ${offset}`];
-      const text = lower === last ? upper : `${upper}\n${lower}`;
-      last = lower;
-      return text;
+    const timesUs = ticksMs.map((ms) => Math.max(0, Math.round(ms * MILLISECOND_US)));
+    const dates = timesUs.map((timeUs) => zone.parts(timeUs).date);
+    if (stepUs >= DAY_US) return dates;
+    return timesUs.map((timeUs, tick) => {
+      const clock = zone
+        .clock(timeUs, stepUs < SECOND_US ? 3 : 0)
+        .slice(0, stepUs >= MINUTE_US ? 5 : undefined);
+      const isNewDay = dates[0] !== dates.at(-1) && dates[tick] !== dates[tick - 1];
+      return isNewDay ? `${clock}\n${dates[tick]!.slice(5)}` : clock;
     });
   };
 }

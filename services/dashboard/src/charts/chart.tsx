@@ -8,6 +8,7 @@ import { amount, compact } from '../text/numbers';
 import { type Axis, nameOfStop, stopsIn } from './axis';
 import { tableOf } from './csv';
 import { CsvButton } from './csv-button';
+import { Legend } from './legend';
 import { drawLevels, type Level } from './marks';
 import { type Gestures, Plot, type Spot } from './plot';
 import { WHOLE_STEPS } from './plot-options';
@@ -127,7 +128,7 @@ export function Chart(props: ChartProps) {
         onZoom={props.onZoom}
         onPick={onPick && ((spot) => onPick(spot, seriesAt(shown, shape, spot.stop, spot.y)))}
       />
-      <div className="legend">
+      <Legend axis={axis}>
         {series.map((each) => (
           <button
             key={each.name}
@@ -139,7 +140,7 @@ export function Chart(props: ChartProps) {
             <bdi>{each.name}</bdi>
           </button>
         ))}
-      </div>
+      </Legend>
       {props.children}
     </Card>
   );

@@ -38,7 +38,7 @@ export const CLOSURE_LOOKS: Record<ClosureReason, Look> = {
   CHANNELCLOSEDBYSERVER: { colour: 'green' },
   CHANNELRESETBYSERVER: { colour: 'pink' },
   UNEXPECTEDLYTERMINATED: { colour: 'ink' },
-  NOTYETOPEN: { colour: 'sky' },
+  NOTYETOPEN: { colour: 'yellow' },
   NONE: { colour: 'grey' },
 };
 

@@ -30,7 +30,11 @@ export function frameOptions(
   const grid = { stroke: palette.rule, width: 1 };
   const xAxis: uPlot.Axis =
     axis.kind === 'time'
-      ? { values: timeTicks(zone), space: 80, size: 42 }
+      ? {
+          values: timeTicks(zone),
+          space: 90,
+          size: (_plot, ticks: string[] | null) => (ticks?.some((tick) => tick.includes('\n')) ? 42 : 24),
+        }
       : {
           values: (_plot, ticks) =>
             ticks.map((tick: number | null) => (tick === null ? '' : axis.format(tick))),
@@ -45,7 +49,7 @@ export function frameOptions(
   return {
     ms: 1,
     tzDate: (ms) => uPlot.tzDate(new Date(ms), zone.name),
-    padding: [20, 14, 0, 0],
+    padding: [20, 20, 0, drawing.yAxis.show === false ? 20 : 0],
     legend: { show: false },
     scales: {
       x: {

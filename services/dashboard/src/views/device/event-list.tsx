@@ -62,7 +62,7 @@ export function EventList({ events, atUs, onSeek }: Props) {
   return (
     <Card
       title="Events"
-      note={`${counted(shown.length, 'event')} in the range`}
+      note={`${counted(shown.length, 'event')}. Times are in ${zone.name}.`}
       className="events"
       actions={
         <select aria-label="Kind of event" value={family} onChange={({ target }) => setFamily(target.value)}>

@@ -3,14 +3,17 @@ import { formatTime, MILLISECOND_US, SECOND_US } from '@fleet-twin/events';
 import type uPlot from 'uplot';
 import { stepsAxis } from '../../charts/axis';
 import { CsvButton } from '../../charts/csv-button';
+import { Legend } from '../../charts/legend';
+import { STATUS_LOOKS } from '../../charts/looks';
 import { fontAt } from '../../charts/marks';
 import { Plot, type Spot } from '../../charts/plot';
 import type { Drawing } from '../../charts/plot-options';
 import { Card } from '../../parts/card';
-import { Swatch } from '../../parts/status';
+import { StatusName, Swatch } from '../../parts/status';
 import { useZone } from '../../parts/time';
 import type { Palette } from '../../shell/theme';
 import type { Range } from '../../selection/range';
+import type { Status } from '../../text/meanings';
 import type { Lane } from './lanes';
 
 interface Props {
@@ -25,7 +28,7 @@ const TITLE = 'Lanes';
 const STEPS = 150;
 const LANE_PX = 36;
 const BAR_PX = 15;
-const AXES_PX = 62;
+const AXES_PX = 48;
 const TIP_ROWS_MAX = 12;
 
 export function LaneChart({ lanes, range: { fromUs, toUs }, atUs, onSeek, onZoom }: Props) {
@@ -86,6 +89,13 @@ export function LaneChart({ lanes, range: { fromUs, toUs }, atUs, onSeek, onZoom
         onPick={({ x }) => onSeek(x - (x % (everyUs >= SECOND_US ? SECOND_US : MILLISECOND_US)))}
         onZoom={onZoom}
       />
+      <Legend axis={axis}>
+        {Object.entries(STATUS_LOOKS)
+          .filter(([, { colour }]) => lanes[0]!.stretches.some((stretch) => stretch.colour === colour))
+          .map(([status]) => (
+            <StatusName key={status} status={status as Status} />
+          ))}
+      </Legend>
     </Card>
   );
 }

@@ -29,10 +29,13 @@ export interface Lane {
 /** A device has four. A log with gaps may seem to leave more open, and those share the last lane. */
 const CHANNEL_LANES = [1, 2, 3, 4, 5].map((slot) => `Channel ${slot}`);
 
-const MOMENTS: Partial<Record<EventType, [lane: 'Notifications' | 'Restarts', colour: Colour]>> = {
+const MOMENTS: Partial<
+  Record<EventType, [lane: 'Notifications' | 'Failed calls' | 'Restarts', colour: Colour]>
+> = {
   'notification.posted': ['Notifications', 'blue'],
   'notification.overrun': ['Notifications', 'red'],
   'notification.dropped': ['Notifications', 'red'],
+  'call.failed': ['Failed calls', 'red'],
   'device.booted': ['Restarts', 'green'],
   'application.restarted': ['Restarts', 'green'],
   'update.installed': ['Restarts', 'pink'],
@@ -75,7 +78,7 @@ class LaneBuilder {
       this.put(moment[0], {
         fromUs: atUs,
         toUs: atUs,
-        name: [type, event.notification as string].join(' ').trim(),
+        name: [type, event.notification, event.call, event.error].filter(Boolean).join(' '),
         colour: moment[1],
       });
     if (type === 'device.booted') {
@@ -137,7 +140,16 @@ class LaneBuilder {
       'Network',
       ...(isKernel ? [CHANNEL_LANES[0], 'Fetches', 'Notifications', 'Restarts'] : []),
     ];
-    return ['Network', ...REASON_NAMES, ...CHANNEL_LANES, 'Fetches', 'HTTP', 'Notifications', 'Restarts']
+    return [
+      'Network',
+      ...REASON_NAMES,
+      ...CHANNEL_LANES,
+      'Fetches',
+      'HTTP',
+      'Notifications',
+      'Failed calls',
+      'Restarts',
+    ]
       .map((name) => ({ name, stretches: this.lanes.get(name) ?? [] }))
       .filter(({ name, stretches }) => stretches.length > 0 || always.includes(name));
   }

@@ -1,3 +1,4 @@
+import { MILLISECOND_US } from '@fleet-twin/events';
 import type { TwinView } from '@fleet-twin/twin';
 import type { ReactNode } from 'react';
 import { REASON_LOOKS } from '../../charts/looks';
@@ -66,13 +67,15 @@ export function TwinCard({ twin }: { twin: TwinView }) {
       http.requests > 0 &&
       `${counted(http.requests, 'request')}: ${someOf({ succeeded: http.succeeded, failed: http.failed }) || 'none ended'}`,
     Notifications: someOf(twin.notifications),
-    Starts:
-      twin.boot > 0 || twin.boots > 1
-        ? `Boot ${twin.boot}. ${someOf({ seen: twin.boots, updates: twin.updates, 'ordered restarts': twin.restarts })}`
-        : undefined,
+    Boot: twin.boot > 0 && amount(twin.boot),
+    Restarts: someOf({
+      'by a boot': twin.boots - 1,
+      'by an update': twin.updates,
+      'on an order': twin.restarts,
+    }),
     Clock:
       clock.offsetUs !== null &&
-      (clock.offsetUs === 0 ? 'Right' : `Off by ${milliseconds(clock.offsetUs / 1000)}`),
+      `${milliseconds(Math.abs(clock.offsetUs) / MILLISECOND_US)} ${clock.offsetUs < 0 ? 'behind' : 'ahead'}`,
     Trouble: someOf(troubles),
     'First seen': <Time at={twin.firstSeen} />,
     'Last seen': <Time at={twin.lastSeen} />,

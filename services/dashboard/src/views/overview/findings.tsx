@@ -8,7 +8,7 @@ import { counted } from '../../text/numbers';
 export function Findings({ fleet }: { fleet: string }) {
   const asked = useAnswer<FindingList>(['fleets', fleet, 'findings']);
   return (
-    <Card title="Findings" note="Mistakes of the firmware, over the whole run">
+    <Card title="Findings" note="The firmware's mistakes, in the whole run">
       <Answered asked={asked} loading="Reading the findings…">
         {({ findings }) => (
           <>

@@ -53,31 +53,31 @@ export function ReplayView({ fleet }: { fleet: Fleet }) {
   const groupBy = by ?? Object.keys(incident?.labels ?? {})[0] ?? '';
 
   return (
-    <>
-      <div className="toolbar">
-        {id === undefined && <RangePicker fleet={fleet} />}
-        <SplitChoice fleet={fleet.name} name="Group by" value={groupBy} />
-        <LabelFilter fleet={fleet.name} />
-      </div>
-      <div className="replay">
+    <div className="replay">
+      <div className="stack">
         <RankedIncidents asked={incidents} currentId={id} />
-        <div className="stack">
-          {id !== undefined && (incidents.data ?? incidents.error) && (
-            <Answered asked={detail} loading="Reading the incident…">
-              {(found) => <IncidentFacts fleet={fleet.name} incident={found} />}
-            </Answered>
-          )}
-          <Scrubber key={id} range={range} atUs={atUs} onSeek={seek} />
-          <div className="columns">
-            <FleetGrid fleet={fleet.name} atUs={atUs} groupBy={groupBy} incidentId={incident?.id} />
-            {incident && <RecoveryChart incident={incident} atUs={atUs} onSeek={seek} />}
-            {id === undefined && <StatusChart fleet={fleet} range={range} atUs={atUs} onSeek={seek} />}
-          </div>
-          {incident && <WhatIf key={incident.id} fleet={fleet.name} incident={incident} />}
-          {incident && <DevicesHit incident={incident} range={range} />}
+        <div className="toolbar">
+          <SplitChoice fleet={fleet.name} name="Group by" value={groupBy} />
+          <LabelFilter fleet={fleet.name} />
+          {id === undefined && <RangePicker fleet={fleet} />}
         </div>
       </div>
-    </>
+      <div className="stack">
+        {id !== undefined && (incidents.data ?? incidents.error) && (
+          <Answered asked={detail} loading="Reading the incident…">
+            {(found) => <IncidentFacts fleet={fleet.name} incident={found} />}
+          </Answered>
+        )}
+        <Scrubber key={id} range={range} atUs={atUs} onSeek={seek} />
+        <div className="columns">
+          <FleetGrid fleet={fleet.name} atUs={atUs} groupBy={groupBy} incidentId={incident?.id} />
+          {incident && <RecoveryChart incident={incident} atUs={atUs} onSeek={seek} />}
+          {id === undefined && <StatusChart fleet={fleet} range={range} atUs={atUs} onSeek={seek} />}
+        </div>
+        {incident && <WhatIf key={incident.id} fleet={fleet.name} incident={incident} />}
+        {incident && <DevicesHit incident={incident} range={range} />}
+      </div>
+    </div>
   );
 }
 
