@@ -269,6 +269,14 @@ describe('a run in virtual time', () => {
     expect(after.rollout.tookMs).toBeGreaterThan(8 * 60_000);
   });
 
+  it('gives the time by which each further device had read it', async () => {
+    const times = meters()
+      .map((events) => events.find(({ type, version }) => type === 'config.read' && version === 2).at)
+      .sort((a, b) => microseconds(a) - microseconds(b));
+    expect((await drift()).course).toEqual(times.map((at, index) => ({ at, devices: index + 1 })));
+    expect((await drift({ at: time(600) })).course).toEqual([]);
+  });
+
   it('narrows drift by label, and knows no change before its time', async () => {
     expect(await drift({ at: time(630), label: 'region=north' })).toMatchObject({
       ...expectedDrift(inRegion('north'), 630),

@@ -17,6 +17,8 @@ import { STATUS_NAMES } from './tally';
 /** A live run that keeps pace may still be this far behind the clock that dates a change. */
 const SKEW_US_MAX = 250 * MILLISECOND_US;
 
+const COURSE_POINTS_MAX = 100;
+
 const reachedMs = z.number().nullable();
 
 export const Drift = z.object({
@@ -51,6 +53,11 @@ export const Drift = z.object({
       tookMs: reachedMs.describe('Until the last of them'),
     })
     .describe('The time from the change until a share of them had read it, or null if that many have not'),
+  course: z
+    .array(z.object({ at: z.iso.datetime(), devices: z.int() }))
+    .describe(
+      'How many devices had read that version by each of up to 100 times, those that joined later too',
+    ),
   devices: z
     .array(
       z.object({
@@ -94,7 +101,8 @@ export async function drift(clickhouse: ClickHouse, query: DriftQuery): Promise<
       countIf(NOT has_read) AS unread, sumMapIf([held], [1], has_read) AS versions,
       countIf(awaited) AS readers, countIf(awaited AND reached_us < ${TIME_MAX_US}) AS reached, countIf(may_follow) AS mayFollow,
       countIf(awaited AND reached_us < ${-SKEW_US_MAX}) AS early,
-      quantilesExactWeightedIf(0.5, 0.9, 0.99, 1)(reached_us, 1, awaited) AS marksUs
+      quantilesExactWeightedIf(0.5, 0.9, 0.99, 1)(reached_us, 1, awaited) AS marksUs,
+      ${course()}
     FROM ${standing}`);
   const rows = await clickhouse.rows<{ device: string; held: number; readUs: number; status: number }>(sql`
     SELECT device, held, read_us AS readUs, held_status AS status FROM ${standing}
@@ -115,6 +123,7 @@ export async function drift(clickhouse: ClickHouse, query: DriftQuery): Promise<
     unread,
     versions: versions[0].map((version, index) => ({ version, devices: versions[1][index]! })),
     rollout: { devices: readers, reached, mayFollow, early, p50Ms, p90Ms, p99Ms, tookMs },
+    course: [...new Map(totals!.course)].map(([atUs, devices]) => ({ at: formatTime(atUs), devices })),
     devices: rows.slice(0, limit).map(({ device, held, readUs, status }) => ({
       device,
       version: held,
@@ -132,6 +141,16 @@ interface Totals extends Pick<Drift, 'current' | 'stale' | 'unread'> {
   mayFollow: number;
   early: number;
   marksUs: number[];
+  course: [atUs: number, devices: number][];
+}
+
+/** Counted back from the last device, so that the course ends with it. */
+function course(): Sql {
+  const times = sql`arraySort(groupArrayIf(reached_us + change.2, reached_us < ${TIME_MAX_US}))`;
+  const stride = sql`intDiv(length(${times}), ${COURSE_POINTS_MAX}) + 1`;
+  return sql`arrayFilter(
+    point -> (length(${times}) - point.2) % (${stride}) = 0, arrayZip(${times}, arrayEnumerate(${times}))
+  ) AS course`;
 }
 
 function isKey({ scope, store, key, atUs = TIME_MAX_US }: DriftQuery): Sql {

@@ -16,6 +16,7 @@ import { Operation } from '../http/operation';
 import {
   choice,
   count,
+  flag,
   FleetName,
   label,
   optional,
@@ -31,6 +32,7 @@ import { ChangeList, changeListOf } from './change-schemas';
 const CHANGES = {
   key: optional('Only changes to this key', readConfigKey),
   device: optional('Only changes to the keys of this device', readDeviceId),
+  scenario: flag('Only those that the scenario of a run in virtual time made'),
   limit: withDefault(count('How many to list', 10_000), 100),
 };
 const DRIFT = {
@@ -60,12 +62,12 @@ export class DriftController {
   @Operation({ summary: 'The changes to configs and secrets', path, query: CHANGES, answer: ChangeList })
   async changes(
     @FleetName() name: string,
-    @Values(CHANGES) query: ValuesOf<typeof CHANGES>,
+    @Values(CHANGES) { scenario, ...query }: ValuesOf<typeof CHANGES>,
   ): Promise<ChangeList> {
     const { id } = await this.catalog.get(name);
     await this.accounts.settled();
-    const changes = await this.analytics.configChanges({ ...query, ledgerIds: [id, accountOf(name).id] });
-    return changeListOf(changes);
+    const ledgerIds = scenario ? [id] : [id, accountOf(name).id];
+    return changeListOf(await this.analytics.configChanges({ ...query, ledgerIds }));
   }
 
   @Get('drift')
