@@ -36,6 +36,10 @@ export function configChange(
   return { type, atUs, scope, store, device, key, version, value: store === 'CONFIG' ? value : undefined };
 }
 
+export function holderInWords({ scope, device }: Pick<ConfigChange, 'scope' | 'device'>): string {
+  return scope === 'ACCOUNT' ? 'the account' : (device ?? 'every device');
+}
+
 export interface LedgerChanges {
   readonly ledgerId: number;
   readonly changes: readonly ConfigChange[];

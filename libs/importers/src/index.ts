@@ -1,4 +1,5 @@
 export { BrokenOff } from './bytes/gunzip';
+export { isGzip } from './bytes/signatures';
 export { readTextFile } from './bytes/text';
 export { EventReader } from './event-reader';
 export { csvText } from './csv-text';
@@ -8,3 +9,5 @@ export { Reading, Rejection, REJECTIONS_KEPT_MAX } from './reading';
 export type { SessionReach } from './records/aws-sessions';
 export { sessionCorrections } from './records/aws-stored-sessions';
 export { detached } from './syntax/lines';
+export { BODY_MIB_MAX, UNPACKED_MIB_MAX } from './upload-limits';
+export * from './wording';

@@ -1,15 +1,15 @@
+import { BODY_MIB_MAX } from '@fleet-twin/importers';
 import { ServiceError } from '@fleet-twin/service-kit';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 
 const MIB = 1024 * 1024;
-const BODY_BYTES_MAX = 32 * MIB;
+const BODY_BYTES_MAX = BODY_MIB_MAX * MIB;
 /** Over all the requests that have not been answered. */
 const HELD_BYTES_MAX = 128 * MIB;
 
 function refusal(bodyBytes: number, heldBytes: number): ServiceError | undefined {
   if (bodyBytes > BODY_BYTES_MAX) {
-    const message =
-      'The body is larger than the limit of 32 MiB. Send it in parts, or use fleet-twin import.';
+    const message = `The body is larger than the limit of ${BODY_MIB_MAX} MiB. Send it in parts, or use fleet-twin import.`;
     return new ServiceError('too-large', message);
   }
   if (heldBytes <= HELD_BYTES_MAX) return undefined;

@@ -8,6 +8,7 @@ import {
   readOptions,
   type Rejection,
   type SessionReach,
+  UNPACKED_MIB_MAX,
 } from '@fleet-twin/importers';
 import { ServiceError } from '@fleet-twin/service-kit';
 import { setImmediate } from 'node:timers/promises';
@@ -28,7 +29,6 @@ export const LOG_PARAMETERS = {
 
 /** Other requests get a turn after each piece of a body of this size. */
 const PIECE_BYTES = 64 * 1024;
-const UNPACKED_MIB_MAX = 64;
 
 export interface Received {
   readonly events: DeviceEvent[];

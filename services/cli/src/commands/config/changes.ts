@@ -1,3 +1,4 @@
+import { holderInWords } from '@fleet-twin/events';
 import type { Cautioned, ChangeList } from '@fleet-twin/gateway-service';
 import type { Drift } from '@fleet-twin/history';
 import type { Context } from '../../context';
@@ -23,7 +24,7 @@ export async function history(
       const rows = changes.map(({ at, type, scope, store, device, key, version, value }) => [
         at,
         store,
-        scope === 'ACCOUNT' ? 'the account' : (device ?? 'every device'),
+        holderInWords({ scope, device }),
         key,
         version,
         type === 'config.deleted' ? '(deleted)' : shortValue(value),

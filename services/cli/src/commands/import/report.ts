@@ -1,4 +1,10 @@
-import { type EventReader, type Reading, type Rejection, REJECTIONS_KEPT_MAX } from '@fleet-twin/importers';
+import {
+  type EventReader,
+  type Reading,
+  reasonInWords,
+  type Rejection,
+  REJECTIONS_KEPT_MAX,
+} from '@fleet-twin/importers';
 import type { Context } from '../../context';
 import { note, warn } from '../../terminal/output';
 import { table } from '../../terminal/table';
@@ -80,7 +86,6 @@ function more(total: number, what: string): string[] {
   return total > SHOWN_MAX ? [`…and ${count(total - SHOWN_MAX)} more ${what}.`] : [];
 }
 
-/** More records than lines so far means that lines hold several, so the line alone would not find it. */
-function describeRejection({ file, line, record, reason }: Rejection & { file: string }): string {
-  return `${file}:${line}: ${record > line ? `record ${record}: ` : ''}${reason}`;
+function describeRejection(rejection: Rejection & { file: string }): string {
+  return `${rejection.file}:${rejection.line}: ${reasonInWords(rejection)}`;
 }

@@ -1,0 +1,3 @@
+/** What a server takes in one request. The dashboard refuses a larger log without sending it. */
+export const BODY_MIB_MAX = 32;
+export const UNPACKED_MIB_MAX = 64;

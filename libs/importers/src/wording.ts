@@ -1,0 +1,47 @@
+import { quote } from '@fleet-twin/events';
+import type { Format, Reading, Rejection } from './reading';
+
+// How a reading is put in words, the same in the terminal and in the dashboard.
+
+export const FORMAT_NAMES: Record<Format, string> = {
+  events: 'fleet-twin events',
+  'ripe-atlas': 'RIPE Atlas connection events',
+  'aws-iot': 'AWS IoT lifecycle events',
+  mosquitto: 'a Mosquitto log',
+  microvisor: 'a Microvisor serial log',
+  generic: 'device statuses',
+};
+const DELIMITER_NAMES: Record<string, string> = {
+  ',': 'commas',
+  ';': 'semicolons',
+  '\t': 'tabs',
+  '|': 'bars',
+};
+export const COLUMN_ROLES = ['device', 'date', 'time', 'status', 'cause'] as const;
+
+export function formatInWords({ format, syntax }: Reading): string {
+  if (!format) return 'empty';
+  if (syntax === 'parquet') return `${FORMAT_NAMES[format]} in Parquet`;
+  return syntax === 'text' ? FORMAT_NAMES[format] : `${FORMAT_NAMES[format]} in ${syntax!.toUpperCase()}`;
+}
+
+export function encodingInWords({ encoding, gzip }: Reading): string {
+  return encoding + (gzip ? ', gzipped' : '');
+}
+
+/** Undefined for a log that is no table. */
+export function tableInWords({ delimiter, headerLine }: Reading): string | undefined {
+  const header = headerLine === undefined ? 'no header' : `header on line ${headerLine}`;
+  return delimiter && `${DELIMITER_NAMES[delimiter] ?? quote(delimiter)}, ${header}`;
+}
+
+export function rolesOf({ columns }: Reading): [role: string, column: string][] {
+  return COLUMN_ROLES.flatMap((role) =>
+    columns?.[role] === undefined ? [] : [[role, quote(columns[role])]],
+  );
+}
+
+/** More records than lines so far means that lines hold several, so the line alone would not find it. */
+export function reasonInWords({ line, record, reason }: Rejection): string {
+  return `${record > line ? `record ${record}: ` : ''}${reason}`;
+}
