@@ -12,6 +12,8 @@ export class ApiError extends Error {
   constructor(
     readonly code: ErrorCode | 'unreachable',
     message: string,
+    /** The whole response, where it says more than the error does. */
+    readonly body?: Blob,
   ) {
     super(message);
   }
@@ -68,6 +70,7 @@ export async function request(path: Path, { query, headers, ...sending }: Sendin
   throw new ApiError(
     detail?.code ?? 'internal',
     detail?.message ?? `The server answered ${response.status}.`,
+    body,
   );
 }
 
