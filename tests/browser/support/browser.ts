@@ -104,3 +104,22 @@ export async function expectAccessible(page) {
     expect(found).toEqual({ violations: [], width: viewport.width });
   }
 }
+
+/** The place on the screen of a share of a chart's width and height, from its top left. */
+export async function spotOn(chart, across, down = 0.5) {
+  const plot = chart.locator('.u-over');
+  await plot.scrollIntoViewIfNeeded();
+  const { x, y, width, height } = await plot.boundingBox();
+  return [x + across * width, y + down * height];
+}
+
+/** The colour that a canvas has at a share of its width and height, as #rrggbb. */
+export function colourOn(canvas, across, down) {
+  return canvas.evaluate(
+    (element, [x, y]) => {
+      const { data } = element.getContext('2d').getImageData(x * element.width, y * element.height, 1, 1);
+      return `#${[...data.slice(0, 3)].map((byte) => byte.toString(16).padStart(2, '0')).join('')}`;
+    },
+    [across, down],
+  );
+}

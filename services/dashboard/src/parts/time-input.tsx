@@ -15,6 +15,7 @@ export function TimeInput({ label, valueUs, onChange }: Props) {
   const [draft, setDraft] = useState<{ text: string; problem?: string }>();
   const problemId = useId();
   const { date, zone: zoneName } = zone.parts(valueUs);
+  const shown = `${date} ${zone.clock(valueUs, valueUs % SECOND_US === 0 ? 0 : 3)}`;
   const take = () => {
     if (!draft) return;
     try {
@@ -31,7 +32,8 @@ export function TimeInput({ label, valueUs, onChange }: Props) {
           {label} ({zoneName})
         </span>
         <input
-          value={draft?.text ?? `${date} ${zone.clock(valueUs, valueUs % SECOND_US === 0 ? 0 : 3)}`}
+          value={draft?.text ?? shown}
+          style={{ width: `${shown.length + 1}ch` }}
           spellCheck={false}
           aria-invalid={draft?.problem !== undefined}
           aria-describedby={draft?.problem && problemId}

@@ -78,6 +78,7 @@ export function FaultForm({ fleet }: { fleet: string }) {
             <span>Share (%)</span>
             <input
               type="number"
+              className="brief"
               min={0}
               max={100}
               step="any"
@@ -89,7 +90,7 @@ export function FaultForm({ fleet }: { fleet: string }) {
           <label className="field">
             <span>Length</span>
             <input
-              size={5}
+              className="brief"
               required
               disabled={isInstant}
               value={form.length}

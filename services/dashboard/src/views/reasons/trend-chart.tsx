@@ -108,7 +108,8 @@ export function TrendChart({ fleet, kind, groupBy }: Props) {
                   state: choice.state!,
                   value: values[stop!] ?? 0,
                 }))
-                .filter(({ value }) => value > 0)}
+                .filter(({ value }) => value > 0)
+                .sort((a, b) => b.value - a.value)}
             />
           )}
         </Chart>

@@ -28,9 +28,7 @@ export function RankedIncidents({
   return (
     <Card title="Incidents" note={note} className="ranked">
       {error && <Problem error={error} />}
-      {!data && !error && (
-        <p className="soft">Searching the whole history… You can replay the fleet meanwhile.</p>
-      )}
+      {!data && !error && <p className="soft">Searching the whole history…</p>}
       {data?.total === 0 && (
         <p className="soft">
           Nothing stands out against this fleet's usual behaviour. You can still replay any range.

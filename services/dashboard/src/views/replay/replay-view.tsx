@@ -4,7 +4,7 @@ import { useAnswer } from '../../api/answers';
 import type { Fleet } from '../../api/fleets';
 import { INCIDENTS_REST_MS, useIncidents } from '../../api/incidents';
 import { bucketsAxis } from '../../charts/axis';
-import { Answered } from '../../parts/states';
+import { Answered, Loading } from '../../parts/states';
 import { go, timeParam, useParam, useParams, useTimeParam } from '../../place/place';
 import { LabelFilter } from '../../selection/label-filter';
 import { inWholeSeconds, type Range, useRange } from '../../selection/range';
@@ -21,6 +21,8 @@ import { StatusChart } from './status-chart';
 import { WhatIf } from './what-if';
 
 const HIT_LISTED = 10;
+/** Up to here the search for incidents is quick, and the view waits for it rather than change under the user. */
+const QUICK_EVENTS_MAX = 1_000_000;
 
 export function ReplayView({ fleet }: { fleet: Fleet }) {
   const [named, by, label, wantedUs] = [
@@ -52,6 +54,9 @@ export function ReplayView({ fleet }: { fleet: Fleet }) {
     go({ at: timeParam(timeUs), incident: named ?? id ?? (incidents.data && NO_INCIDENT) }, 'replace');
   const groupBy = by ?? Object.keys(incident?.labels ?? {})[0] ?? '';
 
+  const isSearching = incidents.isPending && fleet.events <= QUICK_EVENTS_MAX;
+  const isFirstDetail = id !== undefined && incidents.isSuccess && detail.isPending;
+
   return (
     <div className="replay">
       <div className="stack">
@@ -59,7 +64,7 @@ export function ReplayView({ fleet }: { fleet: Fleet }) {
         <div className="toolbar">
           <SplitChoice fleet={fleet.name} name="Group by" value={groupBy} />
           <LabelFilter fleet={fleet.name} />
-          {id === undefined && <RangePicker fleet={fleet} />}
+          {id === undefined && !isSearching && <RangePicker fleet={fleet} />}
         </div>
       </div>
       <div className="stack">
@@ -68,12 +73,17 @@ export function ReplayView({ fleet }: { fleet: Fleet }) {
             {(found) => <IncidentFacts fleet={fleet.name} incident={found} />}
           </Answered>
         )}
-        <Scrubber key={id} range={range} atUs={atUs} onSeek={seek} />
-        <div className="columns">
-          <FleetGrid fleet={fleet.name} atUs={atUs} groupBy={groupBy} incidentId={incident?.id} />
-          {incident && <RecoveryChart incident={incident} atUs={atUs} onSeek={seek} />}
-          {id === undefined && <StatusChart fleet={fleet} range={range} atUs={atUs} onSeek={seek} />}
-        </div>
+        {isSearching && <Loading>Searching for incidents…</Loading>}
+        {!isSearching && !isFirstDetail && (
+          <>
+            <Scrubber key={id} range={range} atUs={atUs} onSeek={seek} />
+            <div className="columns">
+              <FleetGrid fleet={fleet.name} atUs={atUs} groupBy={groupBy} incidentId={incident?.id} />
+              {incident && <RecoveryChart incident={incident} atUs={atUs} onSeek={seek} />}
+              {id === undefined && <StatusChart fleet={fleet} range={range} atUs={atUs} onSeek={seek} />}
+            </div>
+          </>
+        )}
         {incident && <WhatIf key={incident.id} fleet={fleet.name} incident={incident} />}
         {incident && <DevicesHit incident={incident} range={range} />}
       </div>
