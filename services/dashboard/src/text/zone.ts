@@ -1,7 +1,6 @@
-import { InputError, MILLISECOND_US, parseTime, quote, SECOND_US } from '@fleet-twin/events';
+import { DAY_US, InputError, MILLISECOND_US, parseTime, quote, SECOND_US } from '@fleet-twin/events';
 
-const HAS_ZONE = /\d ?(Z|UTC|[+-]\d\d:?\d\d)$/i;
-const DAY_MS = 86_400_000;
+const HAS_OFFSET = /\d ?(Z|UTC|[+-]\d\d:?\d\d)$/i;
 
 /** Writes and reads times in one IANA time zone. */
 export class Zone {
@@ -49,18 +48,25 @@ export class Zone {
     return `${start} to ${from.date === to.date ? '' : `${to.date} `}${this.clock(toUs, decimals)} ${to.zone}`;
   }
 
-  /** A time without a zone is in this one. Of an hour that comes twice, it is the first. */
+  /** A time without a zone is in this one. Of an hour that comes twice it is the first, unless it names the second. */
   read(given: string): number {
     const text = given.trim();
-    if (text.includes(':') && HAS_ZONE.test(text)) return parseTime(text);
+    if (text.includes(':') && HAS_OFFSET.test(text)) return parseTime(text);
+    const [, wall = text, name] = /^(.*:[\d.]+) ([A-Z]\S*)$/.exec(text) ?? [];
+    const notATime = new InputError(`${quote(text)} is not a time. Write it like 2031-03-04 05:06:07.`);
     let wallUs: number;
     try {
-      wallUs = parseTime(text.includes(':') ? `${text}Z` : text);
+      wallUs = parseTime(wall.includes(':') ? `${wall}Z` : wall);
     } catch {
-      throw new InputError(`${quote(text)} is not a time. Write it like 2031-03-04 05:06:07.`);
+      throw notATime;
     }
-    const candidates = [-DAY_MS, DAY_MS].map((ms) => wallUs - this.offsetUs(wallUs + ms * MILLISECOND_US));
-    return candidates.find((timeUs) => timeUs + this.offsetUs(timeUs) === wallUs) ?? candidates[0]!;
+    const candidates = [-DAY_US, DAY_US].map((awayUs) => wallUs - this.offsetUs(wallUs + awayUs));
+    const fitting = candidates.filter((timeUs) => timeUs + this.offsetUs(timeUs) === wallUs);
+    const timeUs = name
+      ? fitting.find((each) => this.parts(each).zone === name)
+      : (fitting[0] ?? candidates[0]);
+    if (timeUs === undefined) throw notATime;
+    return timeUs;
   }
 
   private offsetUs(timeUs: number): number {
