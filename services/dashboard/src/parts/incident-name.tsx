@@ -12,7 +12,7 @@ export function IncidentName({ incident }: { incident: Incident }) {
       </b>
       <bdi>{labelsInWords(incident)}</bdi>
       <small className="soft">
-        <Time at={start} />, {end === null ? 'ongoing' : `for ${roughly(secondsBetween(start, end))}`}
+        <Time at={start} />, {end === null ? 'ongoing' : roughly(secondsBetween(start, end))}
       </small>
     </>
   );

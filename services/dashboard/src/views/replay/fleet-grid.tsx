@@ -70,7 +70,8 @@ export function FleetGrid({ fleet, atUs, groupBy, incidentId }: Props) {
       note={
         asked.data?.at && (
           <>
-            At <Time at={asked.data.at} />. Click a device for its story.
+            At <Time at={asked.data.at} />. {layout.tiles > 1 && 'Each group counts those connected. '}Click a
+            device for its story.
           </>
         )
       }

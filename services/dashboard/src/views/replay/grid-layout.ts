@@ -9,7 +9,7 @@ export interface GridLayout {
 }
 
 const TILE_GAP_PX = 14;
-const TILE_MIN_PX = 150;
+const TILE_MIN_PX = 140;
 const BANDS_MAX = 5;
 const PITCH_MAX_PX = 22;
 const HEIGHT_PX = 300;

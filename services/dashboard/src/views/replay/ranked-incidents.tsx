@@ -24,7 +24,7 @@ export function RankedIncidents({
     data &&
     (data.total > data.incidents.length
       ? `The worst ${data.incidents.length} of ${amount(data.total)}`
-      : data.total > 0 && 'Ranked by device-time lost');
+      : data.total > 0 && `${amount(data.total)}, ranked by device-time lost`);
   return (
     <Card title="Incidents" note={note} className="ranked">
       {error && <Problem error={error} />}
