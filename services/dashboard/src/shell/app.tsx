@@ -3,6 +3,7 @@ import { contact } from '../api/client';
 import { useFleets, useRenewal } from '../api/fleets';
 import { useParam } from '../place/place';
 import { useStore } from '../store';
+import { DropTarget } from '../views/fleets/import/drop-target';
 import { Boundary } from './boundary';
 import { Header } from './header';
 import './shell.css';
@@ -50,6 +51,7 @@ export function App() {
             </Boundary>
           </>
         )}
+        <DropTarget />
       </main>
     </>
   );

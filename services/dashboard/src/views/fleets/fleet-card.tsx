@@ -1,0 +1,58 @@
+import { parseTime } from '@fleet-twin/events';
+import type { Fleet } from '../../api/fleets';
+import { Card } from '../../parts/card';
+import { useZone } from '../../parts/time';
+import { Link } from '../../place/link';
+import { FleetEnd } from './fleet-end';
+import { FleetHealth } from './fleet-health';
+import { FleetIncidents } from './fleet-incidents';
+
+const SOURCES: Record<string, string> = {
+  simulation: 'Simulated',
+  live: 'Ran live',
+  replay: 'Replayed',
+  import: 'Imported',
+  config: 'Configs only',
+};
+
+function Origin({ source, state }: Pick<Fleet, 'source' | 'state'>) {
+  if (state === 'live') return <span className="live">{source === 'replay' ? 'Live replay' : 'Live'}</span>;
+  if (state === 'simulating') return 'Being simulated';
+  return `${SOURCES[source] ?? source}${state === 'stopped' ? ', stopped early' : ''}`;
+}
+
+export function FleetCard({ fleet }: { fleet: Fleet }) {
+  const { name, source, state, first, last } = fleet;
+  const zone = useZone();
+  const isLive = state === 'live';
+  const title = (
+    <Link to={{ view: source === 'config' ? 'config' : 'overview', fleet: name }}>
+      <bdi>{name}</bdi>
+    </Link>
+  );
+  return (
+    <Card title={title} note={<Origin {...fleet} />} actions={<FleetEnd fleet={fleet} />} className="fleet">
+      {first && last ? (
+        <>
+          <FleetHealth fleet={fleet} />
+          <p className="soft fleet-span">{zone.span(parseTime(first), parseTime(last))}</p>
+          <FleetIncidents fleet={fleet} />
+          <div className="row fleet-links">
+            <Link className={isLive ? 'button primary' : 'button'} to={{ view: 'overview', fleet: name }}>
+              {isLive ? 'Watch it live' : 'Overview'}
+            </Link>
+            <Link className="button" to={{ view: 'reasons', fleet: name }}>
+              Network reasons
+            </Link>
+          </div>
+        </>
+      ) : (
+        <p className="soft">
+          {isLive || state === 'simulating'
+            ? 'It is starting. Its first events will show here in a moment.'
+            : 'It has no events. Start an example or import a log under its name.'}
+        </p>
+      )}
+    </Card>
+  );
+}
