@@ -1,4 +1,4 @@
-import type { Fleet } from '../../api/fleets';
+import { type Fleet, useFleets } from '../../api/fleets';
 import { Card } from '../../parts/card';
 import { Answered, Empty } from '../../parts/states';
 import { Link } from '../../place/link';
@@ -29,13 +29,7 @@ export function ConfigView({ fleet }: { fleet: Fleet }) {
         const scoped = { fleet, device, chosen: name };
         return (
           <div className="config">
-            {isVirtual(fleet) && (
-              <p className="notice">
-                This fleet ran in virtual time, where devices read only the keys of their scenario, so these
-                cannot be changed. To change a key and watch it spread,{' '}
-                <Link to={{ view: undefined }}>choose or start a live fleet</Link>.
-              </p>
-            )}
+            {isVirtual(fleet) && <VirtualNotice />}
             <div className="config-side">
               <ScopeChoice fleet={fleet} device={device} changes={changes} />
               {isVirtual(fleet) ? (
@@ -60,5 +54,23 @@ export function ConfigView({ fleet }: { fleet: Fleet }) {
         );
       }}
     </Answered>
+  );
+}
+
+function VirtualNotice() {
+  const live = useFleets().data?.fleets.find(({ source, state }) => source === 'live' && state === 'live');
+  return (
+    <p className="notice">
+      This fleet ran in virtual time, where devices read only the keys of their scenario. To change a key and
+      watch it spread,{' '}
+      {live ? (
+        <Link to={{ fleet: live.name }}>
+          open the live fleet <bdi>{live.name}</bdi>
+        </Link>
+      ) : (
+        <Link to={{ view: undefined }}>start an example live</Link>
+      )}
+      .
+    </p>
   );
 }

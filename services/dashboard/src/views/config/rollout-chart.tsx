@@ -28,8 +28,8 @@ export function RolloutChart({ name, drift, lastUs, asOfUs }: Props) {
   const isShared = scope === 'ACCOUNT';
   return (
     <Chart
-      title="Devices reached"
-      note="Those that had read it by each time. Pick a moment to see who was behind then."
+      title="Devices that had read it"
+      note="Pick a moment to see who was behind then."
       axis={{ kind: 'time', edgesUs }}
       series={[
         {

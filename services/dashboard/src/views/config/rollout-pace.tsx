@@ -17,13 +17,20 @@ export function RolloutPace({ drift, isLive, isVirtual }: Props) {
     return <p>No device has read this key. {why}</p>;
   }
   const { devices, reached, mayFollow, p50Ms, p90Ms, p99Ms, tookMs } = drift.rollout;
+  if (isVirtual && drift.version === 1) {
+    return (
+      <p>
+        The scenario began with this version, so the chart shows when each device first read it. A{' '}
+        <code>config-change</code> fault would roll out another. An <code>update-rollout</code> changes
+        firmware, not keys.
+      </p>
+    );
+  }
   if (devices === 0) {
     return (
       <p>
-        This version was there before its readers were, so there is no rollout to time: the chart shows their
-        first reads.{isLive && ' Change the key to watch one.'}
-        {isVirtual &&
-          ' In a scenario, a config-change fault starts one. An update-rollout changes firmware, not keys.'}
+        The rollout cannot be timed, as none of its readers is known to have been there when the key was set.
+        {isLive && ' Change the key to watch one.'}
       </p>
     );
   }

@@ -69,6 +69,7 @@ function ShelfCard({ shelf, chosen }: { shelf: Shelf; chosen: KeyName | undefine
   return (
     <Card
       title={STORE_TITLES[store]}
+      className="editable-keys"
       note={
         <>
           Of <Holder device={device} />.{store === 'SECRET' && ' Only devices can read their values.'}

@@ -37,6 +37,7 @@ export function ExampleCard({ fleets }: { fleets: readonly Fleet[] }) {
   const choose = (chosen: string) => {
     setExample(EXAMPLES.find((each) => each.name === chosen)!);
     setLive(chosen === MEANT_LIVE);
+    if (name.startsWith(example.name)) setTyped(undefined);
   };
   // The next run gets a name of its own.
   useEffect(() => void (started && setTyped(undefined)), [started]);
@@ -73,7 +74,7 @@ export function ExampleCard({ fleets }: { fleets: readonly Fleet[] }) {
             </label>
           ))}
         </div>
-        {taken ? (
+        {taken && (
           <div className="notice warning" role="status">
             <p>
               That name is taken by a fleet of {counted(taken.events, 'event')}.{' '}
@@ -90,7 +91,7 @@ export function ExampleCard({ fleets }: { fleets: readonly Fleet[] }) {
               </button>
             </div>
           </div>
-        ) : null}
+        )}
         <button className="primary" disabled={isBusy || !!taken || problemOfName(name) !== undefined}>
           {live.isPending ? 'Starting…' : 'Start'}
         </button>

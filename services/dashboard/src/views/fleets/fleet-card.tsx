@@ -1,3 +1,4 @@
+import { secondsBetween } from '@fleet-twin/analysis';
 import { parseTime } from '@fleet-twin/events';
 import type { Fleet } from '../../api/fleets';
 import { Card } from '../../parts/card';
@@ -15,8 +16,15 @@ const SOURCES: Record<string, string> = {
   config: 'Configs only',
 };
 
-function Origin({ source, state }: Pick<Fleet, 'source' | 'state'>) {
-  if (state === 'live') return <span className="live">{source === 'replay' ? 'Live replay' : 'Live'}</span>;
+/** Until its devices have attached, a fleet looks as if it were down. */
+const BOOTING_SECONDS = 15;
+
+function Origin({ source, state, first, last }: Fleet) {
+  if (state === 'live' && source === 'replay') return <span className="live">Live replay</span>;
+  if (state === 'live') {
+    const isBooting = !first || !last || secondsBetween(first, last) < BOOTING_SECONDS;
+    return <span className="live">Live{isBooting && ', and just started'}</span>;
+  }
   if (state === 'simulating') return 'Being simulated';
   return `${SOURCES[source] ?? source}${state === 'stopped' ? ', stopped early' : ''}`;
 }

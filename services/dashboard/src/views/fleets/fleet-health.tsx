@@ -5,11 +5,16 @@ import { Figure, Figures } from '../../parts/figures';
 import { StatusBar } from '../../parts/status';
 import { amount, compact, percent } from '../../text/numbers';
 
-const REST_MS = 5000;
+/** A large live fleet's state is costly, so it is renewed less often: every 20 s at 20M events. */
+const REST_MS_PER_EVENT = 0.001;
 const EVENTS_IN_FULL_MAX = 9_999_999;
 
 export function FleetHealth({ fleet }: { fleet: Fleet }) {
-  const { data, error } = useAnswer<FleetState>(['fleets', fleet.name, 'state'], {}, { restMs: REST_MS });
+  const { data, error } = useAnswer<FleetState>(
+    ['fleets', fleet.name, 'state'],
+    {},
+    { restMs: fleet.events * REST_MS_PER_EVENT },
+  );
   return (
     <div className="stack" aria-busy={!data && !error}>
       <Figures>

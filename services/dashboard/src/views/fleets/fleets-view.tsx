@@ -15,6 +15,12 @@ export function FleetsView() {
       {({ fleets }) => (
         <>
           {choice && <ImportCard key={choice.id} choice={choice} fleets={fleets} />}
+          {!choice && fleets.length > 0 && (
+            <p className="soft">
+              Each fleet keeps every event of its devices. Watch one live, or replay an incident and open any
+              device's story.
+            </p>
+          )}
           <div className="fleets">
             <FleetList fleets={fleets} />
             <div className="fleet-sources">

@@ -1,6 +1,5 @@
-import { useMutation } from '@tanstack/react-query';
 import { useEffect, useRef, useState } from 'react';
-import { type Fleet, isRunning, useFleets } from '../../../api/fleets';
+import { type Fleet, isRunning } from '../../../api/fleets';
 import { Card } from '../../../parts/card';
 import { Answered, Problem, Warnings } from '../../../parts/states';
 import { counted } from '../../../text/numbers';
@@ -11,9 +10,10 @@ import { Destination } from './destination';
 import { useDryRun } from './dry-run';
 import { FilePreview } from './file-preview';
 import { ImportResult } from './import-result';
-import { commandFor, parametersOf, UNMENDED } from './mending';
+import { useImporting } from './importing';
+import { commandFor, UNMENDED } from './mending';
 import { MendingForm } from './mending-form';
-import { eventsIn, type Outcome, sendLog } from './send-log';
+import { eventsIn } from './send-log';
 
 const ROTATED =
   'The page reads each Mosquitto log by itself. If these are rotated logs of one broker, use the command, which carries connections over from one to the next:';
@@ -22,22 +22,8 @@ export function ImportCard({ choice, fleets }: { choice: Choice; fleets: readonl
   const { files } = choice;
   const [typed, setTyped] = useState(files[0]!.name.replace(/(?<=.)\.\w+(\.gz)?$/, ''));
   const [mending, setMending] = useState(UNMENDED);
-  const [sent, setSent] = useState(0);
-  const { refetch } = useFleets();
   const name = typed.trim();
-
-  const importing = useMutation({
-    mutationFn: async (readable: readonly File[]) => {
-      const outcomes: Outcome[] = [];
-      for (const file of readable) {
-        setSent(outcomes.length);
-        outcomes.push(await sendLog(file, name, parametersOf(mending)));
-      }
-      await refetch();
-      return { fleet: name, outcomes, leftOut: files.filter((file) => !readable.includes(file)) };
-    },
-    gcTime: 0,
-  });
+  const { importing, sent } = useImporting(choice, name, mending);
   const preview = useDryRun(choice, mending, !importing.isSuccess);
   const outcomes = preview.data ?? [];
   const readable = outcomes.filter((outcome) => eventsIn(outcome) > 0);
@@ -55,11 +41,6 @@ export function ImportCard({ choice, fleets }: { choice: Choice; fleets: readonl
     );
     return () => cancelAnimationFrame(request);
   }, [importing.isSuccess]);
-  // Once it is done, coming back to this view should not offer the same files again.
-  useEffect(() => {
-    if (!importing.isSuccess) return;
-    return () => void (chosenFiles.get() === choice && chosenFiles.set(undefined));
-  }, [importing.isSuccess, choice]);
 
   const close = (
     <button disabled={importing.isPending} onClick={() => chosenFiles.set(undefined)}>

@@ -32,7 +32,7 @@ export function ReadingFacts({ reading }: { reading: Reading }) {
   return (
     <dl className="reading-facts">
       {facts
-        .filter(([, fact]) => fact)
+        .filter(([, fact]) => Boolean(fact))
         .map(([name, fact]) => (
           <div key={name}>
             <dt className="soft">{name}</dt>
