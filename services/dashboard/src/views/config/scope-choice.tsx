@@ -35,7 +35,7 @@ export function ScopeChoice({ fleet, device, changes }: Props) {
       title="Scope"
       note={
         holders.length > 0
-          ? 'The account, and the devices that have keys of their own.'
+          ? 'The account, or a device with keys of its own.'
           : 'No device has keys of its own.'
       }
       actions={
@@ -73,7 +73,7 @@ export function ScopeChoice({ fleet, device, changes }: Props) {
             to={{ device: each }}
             aria-current={each === device || undefined}
           >
-            {each === undefined ? 'Account' : <bdi>{each}</bdi>}
+            {each === undefined ? 'Account' : <bdi title={each}>{each}</bdi>}
           </Link>
         ))}
         {others > 0 && <span className="soft">and {amount(others)} more</span>}

@@ -35,7 +35,7 @@ export function FleetCard({ fleet }: { fleet: Fleet }) {
   const isLive = state === 'live';
   const title = (
     <Link to={{ view: source === 'config' ? 'config' : 'overview', fleet: name }}>
-      <bdi>{name}</bdi>
+      <bdi title={name}>{name}</bdi>
     </Link>
   );
   return (
