@@ -20,6 +20,10 @@ export const WHOLE_STEPS = Array.from({ length: 13 }, (_, power) =>
 const Y_AXIS_PX = 58;
 const DRAG_MIN_PX = 6;
 
+/** uPlot labels only the powers of ten, of which a short logarithmic axis may have just one. */
+const roundTicks: uPlot.Axis.Filter = (_plot, ticks) =>
+  ticks.map((tick) => (/^[125]/.test(tick.toExponential(0)) ? tick : null));
+
 /** The axes and the cursor of a plot. */
 export function frameOptions(
   axis: Axis,
@@ -44,6 +48,7 @@ export function frameOptions(
           labelFont: fontAt(1),
           labelSize: 18,
           ...(axis.isWhole && !axis.isLogarithmic && { incrs: WHOLE_STEPS }),
+          ...(axis.isLogarithmic && axis.values.at(-1)! <= 200 * axis.values[0]! && { filter: roundTicks }),
         };
   const isLogarithmic = axis.kind === 'number' && axis.isLogarithmic;
   return {
