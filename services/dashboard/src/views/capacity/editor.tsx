@@ -25,7 +25,7 @@ export function Editor({ text, problems, warnings, onChange, status, isChecking 
     const end = lines.slice(0, line).join('\n').length;
     area.current!.setSelectionRange(end, end);
     area.current!.focus({ preventScroll: true });
-    copy.current!.children[line - 1]?.scrollIntoView({ block: 'center' });
+    copy.current!.children[line - 1]?.scrollIntoView({ block: 'nearest' });
     setCaretLine(line);
   };
   return (

@@ -2,6 +2,9 @@ import { highestShown, metricAmount, type Plan, shownValue, spansWidely } from '
 import { METRICS } from '@fleet-twin/simulation';
 import { Chart } from '../../charts/chart';
 
+/** The limit's label stands over its line. */
+const ROOM_OVER_LIMIT = 1.2;
+
 /** The metric of an objective against the value that was varied. */
 export function ObjectiveChart({ plan, objective }: { plan: Plan; objective: Plan['objectives'][number] }) {
   const { vary, points, answer, doubtful } = plan;
@@ -14,6 +17,7 @@ export function ObjectiveChart({ plan, objective }: { plan: Plan; objective: Pla
   const isCut =
     high.some((value) => value !== null && value > top) &&
     values.filter((value) => value !== null && value <= top).length > 1;
+  const roomy = ROOM_OVER_LIMIT * limit;
   const notes = [
     'The mean, and its 95% interval as a band.',
     isCut && values.some((value) => value !== null && value > top) && 'Higher values are off the scale.',
@@ -36,7 +40,7 @@ export function ObjectiveChart({ plan, objective }: { plan: Plan; objective: Pla
       }
       empty="At no value that was tried is there a figure to draw. Try another range, or a longer duration."
       format={(value) => metricAmount(value, METRICS[metric])}
-      top={isCut ? top : undefined}
+      top={isCut ? top : high.every((value) => (value ?? 0) < roomy) ? roomy : undefined}
       levels={[{ at: limit, label: text }]}
       marks={[
         ...(answer === null ? [] : [{ at: answer, label: `answer: ${shownValue(vary, answer)}` }]),
