@@ -18,7 +18,8 @@ export function RolloutChart({ name, drift, lastUs, asOfUs }: Props) {
   const { course, changedAt, version, current, stale, scope } = drift;
   if (current + stale === 0) return null;
   const steps = course.map(({ at, devices }) => ({ atUs: parseTime(at), devices }));
-  const changedUs = changedAt === null ? Infinity : parseTime(changedAt);
+  // A key outlasts a live run, so it may have been set days before any of these devices booted.
+  const changedUs = changedAt === null || drift.rollout.devices === 0 ? Infinity : parseTime(changedAt);
   if (changedUs < (steps[0]?.atUs ?? Infinity)) steps.unshift({ atUs: changedUs, devices: 0 });
   if (steps.length === 0) return null;
 
