@@ -120,7 +120,12 @@ describe('network reasons', () => {
 
   it('lists the devices behind a point, by pointer and by keyboard', async () => {
     const page = await show('reasons', HOUR);
-    await page.mouse.click(...(await spotOn(card(page, 'Network reasons'), 1390 / 3600, 0.6)));
+    // A hand moves a little as it clicks.
+    const [x, y] = await spotOn(card(page, 'Network reasons'), 1390 / 3600, 0.6);
+    await page.mouse.move(x - 2, y - 1);
+    await page.mouse.down();
+    await page.mouse.move(x, y);
+    await page.mouse.up();
     await page.getByText('1 to 10 of 16 devices').waitFor();
     await page.getByRole('button', { name: 'Next' }).click();
     await page.getByText('11 to 16 of 16 devices').waitFor();

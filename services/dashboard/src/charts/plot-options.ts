@@ -18,7 +18,10 @@ export const WHOLE_STEPS = Array.from({ length: 13 }, (_, power) =>
 ).flat();
 
 const Y_AXIS_PX = 58;
-const DRAG_MIN_PX = 6;
+/** Room for a tick's label at the very end of the axis. */
+const HALF_TICK_PX = 28;
+/** A pointer that moves less between press and release has clicked. */
+export const DRAG_MIN_PX = 6;
 
 /** uPlot labels only the powers of ten, of which a short logarithmic axis may have just one. */
 const roundTicks: uPlot.Axis.Filter = (_plot, ticks) =>
@@ -54,7 +57,7 @@ export function frameOptions(
   return {
     ms: 1,
     tzDate: (ms) => uPlot.tzDate(new Date(ms), zone.name),
-    padding: [20, 20, 0, drawing.yAxis.show === false ? 20 : 0],
+    padding: [20, HALF_TICK_PX, 0, drawing.yAxis.show === false ? HALF_TICK_PX : 0],
     legend: { show: false },
     scales: {
       x: {
@@ -73,7 +76,7 @@ export function frameOptions(
     cursor: {
       y: false,
       points: { show: false },
-      drag: { x: canZoom, y: false, setScale: false, dist: DRAG_MIN_PX },
+      drag: { x: canZoom, y: false, setScale: false, dist: DRAG_MIN_PX, click: () => undefined },
       bind: { dblclick: () => null },
       // Charts of time show one cursor. A drag belongs to the chart that it is made on.
       ...(axis.kind === 'time' && {

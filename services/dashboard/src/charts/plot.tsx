@@ -7,7 +7,7 @@ import { type Palette, usePalette } from '../shell/theme';
 import { type Axis, middleOf, positionsOf, stopAt, stopsIn, unitOf } from './axis';
 import './charts.css';
 import { drawMarks, type Mark } from './marks';
-import { type Drawing, frameOptions } from './plot-options';
+import { DRAG_MIN_PX, type Drawing, frameOptions } from './plot-options';
 
 /** What the pointer, or the keyboard's cursor, is on. The keyboard has no `y`. */
 export interface Spot {
@@ -64,7 +64,11 @@ export function Plot(props: Props) {
     );
     made.over.addEventListener('mousemove', (event) => setCursor(spotOf(made, event)));
     made.over.addEventListener('mouseleave', () => setCursor(undefined));
-    made.over.addEventListener('click', (event) => pick(spotOf(made, event)));
+    let pressedX = NaN;
+    made.over.addEventListener('mousedown', ({ clientX }) => (pressedX = clientX));
+    made.over.addEventListener('click', (event) => {
+      if (Math.abs(event.clientX - pressedX) < DRAG_MIN_PX) pick(spotOf(made, event));
+    });
     return made;
   });
   const aligned = useEffectEvent(

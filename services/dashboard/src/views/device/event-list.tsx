@@ -23,9 +23,10 @@ function detailsOf(event: EventJson): string {
         return Object.entries(value as object)
           .map((pair) => pair.join('='))
           .join(' ');
-      if (Array.isArray(value)) return value.join(' ') || 'no reasons';
+      if (Array.isArray(value)) return value.join(' ');
       return typeof value === 'number' || name === 'key' ? `${name} ${value as string}` : (value as string);
     })
+    .filter(Boolean)
     .join(' · ');
 }
 
