@@ -27,7 +27,7 @@ export {
 export { RIVAL_MECHANISMS } from './fit/explanation';
 export { fitIncident } from './fit/fit';
 export { fitPage } from './fit/page';
-export { type Recording, recordingOf, recordingsIn } from './fit/recording';
+export { linkRecordingOf, type Recording, recordingOf, recordingsIn } from './fit/recording';
 export { Fit } from './fit/result';
 export { compareCommand, fitSummary, OFF_BY, STANDINGS, timeText } from './fit/words';
 export type { Finding } from './incidents/describe';
@@ -39,6 +39,15 @@ export { type IncidentFilter, TooMuchHistory, Tracer, type Traces } from './trac
 export { incidentsIn } from './incidents/in-memory';
 export { findingNamed, findingsWithin } from './incidents/names';
 export { STATUS_COLOURS } from './report/charts';
+export {
+  affectedAt,
+  type KeptFinding,
+  outcomeFromText,
+  outcomeText,
+  SEARCH_VERSION,
+  type SearchOutcome,
+} from './incidents/outcome';
+export type { Steps } from './steps';
 export { REPORT_POLICY } from './report/document';
 export { reportPage } from './report/page';
 export { hasCause, KINDS, labelsInWords, roughly, secondsBetween, summaryOf, toTheSecond } from './wording';

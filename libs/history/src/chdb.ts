@@ -39,6 +39,7 @@ export class Chdb extends ClickHouse {
     /** Writes have a session of their own, so that slow queries cannot hold up the log. */
     private readonly writer: SessionPool,
     private readonly readers: SessionPool,
+    private readonly spare: SessionPool,
   ) {
     super();
   }
@@ -53,14 +54,19 @@ export class Chdb extends ClickHouse {
     });
     await mkdir(directory, { recursive: true });
     const sessions: Session[] = [];
-    while (sessions.length <= READERS) {
+    while (sessions.length < 2 + READERS) {
       const session = new Session(directory, { connectionArgs: ['--async_load_databases=0'] });
       sessions.push(session);
       await session.queryAsync(
         `CREATE DATABASE IF NOT EXISTS ${DATABASE}; USE ${DATABASE}; SET ${SESSION_SETTINGS.join(', ')}`,
       );
     }
-    return new Chdb(directory, new SessionPool(sessions.slice(0, 1)), new SessionPool(sessions.slice(1)));
+    const pool = (from: number, to?: number) => new SessionPool(sessions.slice(from, to));
+    return new Chdb(directory, pool(0, 1), pool(2), pool(1, 2));
+  }
+
+  override aside(): ClickHouse {
+    return new Chdb(this.directory, this.spare, this.spare, this.spare);
   }
 
   async command(statement: Sql): Promise<void> {
@@ -78,7 +84,8 @@ export class Chdb extends ClickHouse {
   }
 
   async close(): Promise<void> {
-    for (const session of [...this.writer.sessions, ...this.readers.sessions]) session.close();
+    for (const session of [this.writer, this.readers, this.spare].flatMap(({ sessions }) => sessions))
+      session.close();
     await (await import('chdb')).drainPending();
   }
 

@@ -36,6 +36,11 @@ export abstract class ClickHouse {
 
   abstract close(): Promise<void>;
 
+  /** The connection for long work, which must hold up neither writes nor other queries. Do not close it. */
+  aside(): ClickHouse {
+    return this;
+  }
+
   /** A SELECT's rows as objects. Every integer in them must be below 2^53. */
   async rows<Row>(select: Sql, given?: NativeRows): Promise<Row[]> {
     const text = new TextDecoder().decode(await this.query(select, 'JSONEachRow', given));

@@ -4,6 +4,7 @@ import {
   type DeviceEvent,
   EVENT_TYPES,
   factFrom,
+  type EventType,
   type Field,
   FIELD_LIST,
   fieldNumber,
@@ -15,6 +16,7 @@ import {
   LAYOUTS,
 } from '@fleet-twin/events';
 import {
+  type ColumnReader,
   ColumnWriter,
   type NativeColumn,
   type NativeRows,
@@ -23,7 +25,7 @@ import {
   TIME,
   writeBlock,
 } from './native';
-import { raw } from './sql';
+import { raw, type Sql } from './sql';
 
 const PLAIN_TYPES = {
   key: 'String',
@@ -68,6 +70,15 @@ export const ROW_COLUMNS = [
 
 /** What to select for `readEventRows`. */
 export const EVENT_SELECTION = raw(EVENT_COLUMNS.map(({ name }) => name).join(', '));
+
+/** As that, but it reads only the fields that events of these types have. */
+export function selectionFor(types: readonly EventType[]): Sql {
+  const wanted = new Set(types.flatMap((type) => layoutOf(type).fields));
+  const fields = FIELD_LIST.map((field) =>
+    wanted.has(field) ? columnOf(field).name : `${field.isText ? "''" : '0'} AS no_${columnOf(field).name}`,
+  );
+  return raw([...ENVELOPE.map(({ name }) => name), ...fields].join(', '));
+}
 
 /** Small enough for a block's columns to stay in the processor's cache. */
 const BLOCK_ROWS = 8192;
@@ -121,23 +132,31 @@ export class EventRows {
 }
 
 export function readEventRows(bytes: Uint8Array, visit: (event: DeviceEvent) => void): void {
-  for (const { rows, columns } of readBlocks(bytes)) {
-    let row = 0;
-    const readField = (field: Field) =>
-      field.isText
-        ? columns[ENVELOPE.length + field.index]!.texts[row]!
-        : columns[ENVELOPE.length + field.index]!.numberAt(row) - (field.kind === 'enum' ? 1 : 0);
-    for (; row < rows; row++) {
-      const labels = columns[LABELS]!.texts[row]!;
-      visit({
-        device: columns[DEVICE]!.texts[row]!,
-        boot: columns[BOOT]!.numberAt(row),
-        seq: columns[SEQ]!.numberAt(row),
-        atUs: columns[AT]!.numberAt(row),
-        fact: factFrom(LAYOUTS[columns[TYPE]!.numberAt(row) - 1]!, readField),
-        labels: labels === '' ? undefined : labelsFromText(labels),
-      });
-    }
+  for (const { rows, columns } of readBlocks(bytes)) readEventsOf(columns, 0, rows, visit);
+}
+
+/** Some rows of one block. */
+export function readEventsOf(
+  columns: readonly ColumnReader[],
+  from: number,
+  to: number,
+  visit: (event: DeviceEvent) => void,
+): void {
+  let row = from;
+  const readField = (field: Field) =>
+    field.isText
+      ? columns[ENVELOPE.length + field.index]!.texts[row]!
+      : columns[ENVELOPE.length + field.index]!.numberAt(row) - (field.kind === 'enum' ? 1 : 0);
+  for (; row < to; row++) {
+    const labels = columns[LABELS]!.texts[row]!;
+    visit({
+      device: columns[DEVICE]!.texts[row]!,
+      boot: columns[BOOT]!.numberAt(row),
+      seq: columns[SEQ]!.numberAt(row),
+      atUs: columns[AT]!.numberAt(row),
+      fact: factFrom(LAYOUTS[columns[TYPE]!.numberAt(row) - 1]!, readField),
+      labels: labels === '' ? undefined : labelsFromText(labels),
+    });
   }
 }
 

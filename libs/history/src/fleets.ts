@@ -1,5 +1,6 @@
 import type { ClickHouse } from './clickhouse';
 import { joined, sql, timeSql } from './sql';
+import { indexedAmong } from './time-index/source';
 
 /**
  * Stored data belongs to a fleet's id, not to its name. So a replacement is built beside the fleet that it
@@ -50,17 +51,25 @@ export function saveFleets(clickhouse: ClickHouse, records: readonly FleetRecord
 }
 
 /** Of each fleet that has events. */
-export function fleetSizes(clickhouse: ClickHouse, fleetIds: readonly number[]): Promise<FleetSize[]> {
-  const wanted = sql`fleet_id IN (${joined(
-    [0, ...fleetIds].map((id) => sql`${id}`),
-    ', ',
-  )})`;
+export async function fleetSizes(clickhouse: ClickHouse, fleetIds: readonly number[]): Promise<FleetSize[]> {
+  const indexed = (await clickhouse.rows<{ id: number }>(sql`SELECT id FROM ${indexedAmong(fleetIds)}`)).map(
+    ({ id }) => id,
+  );
+  const isAmong = (ids: readonly number[]) =>
+    sql`fleet_id IN (${joined(
+      [0, ...ids].map((id) => sql`${id}`),
+      ', ',
+    )})`;
   return clickhouse.rows(sql`
-    SELECT id, devices, events, firstUs, lastUs
-    FROM (SELECT fleet_id AS id, count() AS events FROM events FINAL WHERE ${wanted} GROUP BY id) AS counts
+    SELECT id, devices, events, firstUs, lastUs FROM (
+      SELECT fleet_id AS id, count() AS events FROM events FINAL
+      WHERE ${isAmong(fleetIds.filter((id) => !indexed.includes(id)))} GROUP BY id
+      UNION ALL
+      SELECT fleet_id, toUInt64(sum(amount)) FROM time_index WHERE ${isAmong(indexed)} AND series = 'seconds' GROUP BY fleet_id
+    ) AS counts
     LEFT JOIN (
       SELECT fleet_id AS id, uniqExact(device) AS devices,
         toUnixTimestamp64Micro(min(first_at)) AS firstUs, toUnixTimestamp64Micro(max(last_at)) AS lastUs
-      FROM device_spans WHERE ${wanted} GROUP BY id
+      FROM device_spans WHERE ${isAmong(fleetIds)} GROUP BY id
     ) AS spans USING id`);
 }

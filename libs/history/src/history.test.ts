@@ -249,6 +249,7 @@ it('thins events to the wanted ones and one other for each stretch of time, acro
     clickhouse,
     { fleetId, types: ['network.status-changed'], thinToUs: 10e6 },
     3,
+    12,
   ))
     kept.push(...page.map(({ device, seq }) => device + seq));
   expect(kept).toEqual(['a0', 'a2', 'a3', 'a4', 'b0', 'b2', 'b3', 'b4']);

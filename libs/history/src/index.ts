@@ -14,6 +14,7 @@ export {
   saveFleets,
 } from './fleets';
 export type { ClickHouseSettings, HttpClickHouse } from './http-clickhouse';
+export { readSearch, saveSearch } from './incident-searches';
 export { migrate } from './migrations/migrate';
 export { Activity, activity, type ActivityQuery } from './queries/activity';
 export type { LabelFilter, Selection } from './queries/device-changes';
@@ -66,6 +67,7 @@ export { dropFleetHistory, fleetsWithRemains, rebuildRollups } from './rollups';
 export { readFindings, saveFindings } from './run-findings';
 export { sql } from './sql';
 export { historyStamp } from './stamps';
+export { buildTimeIndex, unindexedAmong } from './time-index/build';
 export { saveTwinCommits, type TwinCommit } from './twin-commits';
 
 /** Only a cluster should pay for loading the client. */

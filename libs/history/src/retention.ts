@@ -2,6 +2,7 @@ import { setTimeout } from 'node:timers/promises';
 import type { ClickHouse } from './clickhouse';
 import { nativeRows, TIME } from './native';
 import { RANK } from './queries/device-changes';
+import { dropStamped } from './rollups';
 import { raw, type Sql, sql, timeSql } from './sql';
 
 // An event expires some time after it was stored, whatever time it is dated. It is first folded into its
@@ -115,6 +116,7 @@ export async function deleteExpired(
   );
   await remove('twin_commits', sql`sent_at < ${timeSql(storedBeforeUs)}`);
   await remove('events', isExpired);
+  await dropStamped(clickhouse, fleetId);
 }
 
 async function mutationsEnded(clickhouse: ClickHouse, table: string, signal: AbortSignal): Promise<void> {

@@ -1,15 +1,19 @@
 import type { ClickHouse } from './clickhouse';
 import { dropConfigChanges } from './config-changes';
 import { raw, type Sql, sql } from './sql';
+import { dropIndexDrafts } from './time-index/build';
 
 /** Each is fed from `events` by a materialized view of its name plus `_feed`. */
 const ROLLUPS = ['device_changes', 'device_spans'];
 
-/** Each has a partition for each fleet. */
+/** Those that grow as a fleet's events arrive. */
 export const FLEET_TABLES = ['events', 'twin_commits', 'twin_snapshots', ...ROLLUPS];
 
-/** Those, and the tables that a fleet has a partition of whatever its number of events. */
-const OWNED_TABLES = [...FLEET_TABLES, 'run_findings'];
+/** What is in these is good only for the stamp that it has, and is made again when it is needed. */
+const STAMPED_TABLES = ['time_index', 'incident_searches'];
+
+/** All that have a partition for each fleet. */
+const OWNED_TABLES = [...FLEET_TABLES, ...STAMPED_TABLES, 'run_findings'];
 
 /** A table like one of those, for work on the side. It goes with the fleet. */
 export function draftOf(table: string, fleetId: number): Sql {
@@ -39,6 +43,13 @@ export async function rebuildRollups(
     await clickhouse.command(sql`DROP TABLE ${draft} SYNC`);
     turn?.throwIfAborted();
   }
+  await dropStamped(clickhouse, fleetId);
+}
+
+/** Call it only once the fleet's stamp has changed, so that no query is still relying on them. */
+export async function dropStamped(clickhouse: ClickHouse, fleetId: number): Promise<void> {
+  for (const table of STAMPED_TABLES)
+    await clickhouse.command(sql`ALTER TABLE ${raw(table)} DROP PARTITION ${fleetId}`);
 }
 
 /** Deletes a fleet's events and all that was derived from them. */
@@ -47,6 +58,7 @@ export async function dropFleetHistory(clickhouse: ClickHouse, fleetId: number):
     await clickhouse.command(sql`ALTER TABLE ${raw(table)} DROP PARTITION ${fleetId}`);
   }
   await dropConfigChanges(clickhouse, fleetId);
+  await dropIndexDrafts(clickhouse, fleetId);
   for (const table of FLEET_TABLES) {
     await clickhouse.command(sql`DROP TABLE IF EXISTS ${draftOf(table, fleetId)} SYNC`);
   }

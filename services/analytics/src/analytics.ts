@@ -18,12 +18,16 @@ import type { Finding } from '@fleet-twin/simulation';
 import { Inject, Injectable } from '@nestjs/common';
 import { Grids } from './grids';
 import { IncidentSearch } from './incident-search';
+import { Kept } from './kept';
+
+const ANSWERS_BYTES_MAX = 32 * 1024 * 1024;
 
 /** Owns the history: the list of fleets, and the queries. */
 @Injectable()
 export class Analytics extends AnalyticsService {
   private readonly search: IncidentSearch;
   private readonly grids: Grids;
+  private readonly answers = new Kept(ANSWERS_BYTES_MAX);
 
   constructor(
     @Inject(DroppedFleets) private readonly dropped: DroppedFleets,
@@ -43,7 +47,7 @@ export class Analytics extends AnalyticsService {
   }
 
   sizes(fleetIds: readonly number[]): Promise<history.FleetSize[]> {
-    return history.fleetSizes(this.clickhouse, fleetIds);
+    return this.kept('sizes', fleetIds, fleetIds, history.fleetSizes);
   }
 
   storedAmong(fleetId: number, identities: readonly Identity[]): Promise<Identity[]> {
@@ -67,7 +71,7 @@ export class Analytics extends AnalyticsService {
   }
 
   state(query: history.StateQuery): Promise<history.FleetState> {
-    return history.fleetState(this.clickhouse, query);
+    return this.kept('state', [query.fleetId], query, history.fleetState);
   }
 
   devices(query: history.DevicesQuery): Promise<history.DeviceList> {
@@ -95,7 +99,7 @@ export class Analytics extends AnalyticsService {
   }
 
   trend(query: history.TrendQuery): Promise<history.Trend> {
-    return history.trend(this.clickhouse, query);
+    return this.kept('trend', [query.fleetId], query, history.trend);
   }
 
   trendDevices(query: history.TrendDevicesQuery): Promise<history.TrendDevices> {
@@ -103,11 +107,11 @@ export class Analytics extends AnalyticsService {
   }
 
   activity(query: history.ActivityQuery): Promise<history.Activity> {
-    return history.activity(this.clickhouse, query);
+    return this.kept('activity', [query.fleetId], query, history.activity);
   }
 
   overview(query: history.OverviewQuery): Promise<history.SizedOverview> {
-    return history.overview(this.clickhouse, query);
+    return this.kept('overview', [query.fleetId], query, history.overview);
   }
 
   grid(query: GridQuery): Promise<history.Grid> {
@@ -189,5 +193,20 @@ export class Analytics extends AnalyticsService {
   drop(fleetId: number): Promise<void> {
     this.dropped.add(fleetId);
     return history.dropFleetHistory(this.clickhouse, fleetId);
+  }
+
+  /** For what a dashboard asks again and again, and only these fleets' events and rollups decide. */
+  private async kept<Query, Answer>(
+    name: string,
+    fleetIds: readonly number[],
+    query: Query,
+    ask: (clickhouse: history.ClickHouse, query: Query) => Promise<Answer>,
+  ): Promise<Answer> {
+    return this.answers.of(
+      JSON.stringify([name, query]),
+      await history.historyStamp(this.clickhouse, ...fleetIds),
+      () => ask(this.clickhouse, query),
+      (answer) => 2 * JSON.stringify(answer).length,
+    );
   }
 }

@@ -3,6 +3,7 @@ import type { Spell, SpellKind } from '@fleet-twin/simulation';
 import type { Finding } from '../incidents/describe';
 import { searchOf } from '../incidents/in-memory';
 import type { Incident, IncidentKind } from '../incidents/incident';
+import type { KeptFinding } from '../incidents/outcome';
 import type { Victim } from '../incidents/victims';
 import { ascending, countWithin, evenly, median, mostlyAlike, sum } from '../statistics';
 import type { Service, Trace } from '../traces/trace';
@@ -40,21 +41,30 @@ export function spellKindOf(kind: IncidentKind): SpellKind {
   return kind === 'fetch-failures' ? 'config' : kind === 'http-failures' ? 'http' : 'link';
 }
 
-export function recordingOf({ incident, victims, startUs }: Finding, fleet: Traces): Recording {
+export function recordingOf(finding: Finding, fleet: Traces): Recording {
+  const kind = spellKindOf(finding.incident.kind);
+  const usage = kind === 'link' ? undefined : usageOf(kind, finding.victims, finding.startUs, fleet);
+  return { ...spellsOf(finding, fleet.lastUs), usage };
+}
+
+/** Undefined if it was a service that failed, whose usage only the traces tell. */
+export function linkRecordingOf(finding: KeptFinding, lastUs: number): Recording | undefined {
+  return spellKindOf(finding.incident.kind) === 'link' ? spellsOf(finding, lastUs) : undefined;
+}
+
+function spellsOf({ incident, victims, startUs }: KeptFinding, lastUs: number): Recording {
   const spells = sum(victims.map(({ lapses }) => lapses.length));
   const size = Math.min(DEVICES_MAX, victims.length * Math.min(1, SPELLS_MAX / spells));
   const byReturn = victims.toSorted((a, b) => a.backUs - b.backUs || a.first.startUs - b.first.startUs);
-  const kind = spellKindOf(incident.kind);
   return {
     incident,
     startUs,
-    lastUs: fleet.lastUs,
+    lastUs,
     devices: evenly(byReturn, Math.ceil(size)).map(({ lapses }) =>
       lapses
         .slice(0, SPELLS_MAX)
         .map((lapse) => [lapse.startUs - startUs, lapse.endUs === Infinity ? null : lapse.endUs - startUs]),
     ),
-    usage: kind === 'link' ? undefined : usageOf(kind, victims, startUs, fleet),
   };
 }
 

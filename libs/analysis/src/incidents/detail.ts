@@ -1,8 +1,9 @@
 import { formatDuration, formatTime, parseDuration } from '@fleet-twin/events';
 import { ascending, countBelow } from '../statistics';
 import type { Coverage } from '../traces/coverage';
-import { type Finding, secondsOf } from './describe';
+import { secondsOf } from './describe';
 import type { Course, DeviceHit, IncidentDetail } from './incident';
+import type { KeptFinding } from './outcome';
 import { edgesOf, lostUs } from './victims';
 
 const POINTS_MAX = 240;
@@ -15,7 +16,7 @@ const MARGIN_MIN_US = parseDuration('1m');
 
 /** An incident with its course, and up to `limit` of its devices. */
 export function detailOf(
-  finding: Finding,
+  finding: KeptFinding,
   coverage: Pick<Coverage, 'fromUs' | 'toUs'>,
   limit: number,
 ): IncidentDetail {
@@ -26,7 +27,10 @@ export function detailOf(
   };
 }
 
-function courseOf({ victims, startUs, endUs }: Finding, coverage: Pick<Coverage, 'fromUs' | 'toUs'>): Course {
+function courseOf(
+  { victims, startUs, endUs }: KeptFinding,
+  coverage: Pick<Coverage, 'fromUs' | 'toUs'>,
+): Course {
   const lastUs = Math.min(endUs, coverage.toUs);
   const marginUs = Math.max(MARGIN_MIN_US, MARGIN_SHARE * (lastUs - startUs));
   const [fromUs, toUs] = [
@@ -57,7 +61,7 @@ function courseOf({ victims, startUs, endUs }: Finding, coverage: Pick<Coverage,
   return { every: formatDuration(everyUs), points };
 }
 
-function worstHit({ victims }: Finding, lastUs: number, limit: number): DeviceHit[] {
+function worstHit({ victims }: KeptFinding, lastUs: number, limit: number): DeviceHit[] {
   return victims
     .map((victim) => ({ victim, lostUs: lostUs(victim, lastUs), isOut: Number(victim.backUs === Infinity) }))
     .sort((a, b) => b.isOut - a.isOut || b.lostUs - a.lostUs)

@@ -1,6 +1,7 @@
 import { formatTime, MINUTE_US, parseTime, within } from '@fleet-twin/events';
 import type { Finding } from './describe';
 import type { IncidentKind } from './incident';
+import type { KeptFinding } from './outcome';
 
 const ID = /^[a-z-]+-(\d{4})(\d\d)(\d\d)T(\d\d)(\d\d)(\d\d)Z$/i;
 const DRIFT_MAX_US = 2 * MINUTE_US;
@@ -29,7 +30,10 @@ export function ranked(findings: readonly Finding[]): Finding[] {
 }
 
 /** By its id or rank. More events can change an incident's kind or move its start, and its old id still finds it. */
-export function findingNamed(findings: readonly Finding[], name: string): Finding | undefined {
+export function findingNamed<Found extends KeptFinding>(
+  findings: readonly Found[],
+  name: string,
+): Found | undefined {
   const wanted = name.trim().replace(/^#/, '').toLowerCase();
   const exact = findings.find(
     ({ incident: { id, rank } }) => id.toLowerCase() === wanted || String(rank) === wanted,
@@ -42,7 +46,11 @@ export function findingNamed(findings: readonly Finding[], name: string): Findin
 }
 
 /** Those that overlap a range, ranked among themselves. */
-export function findingsWithin(findings: readonly Finding[], fromUs = 0, toUs = Infinity): Finding[] {
+export function findingsWithin<Found extends KeptFinding>(
+  findings: readonly Found[],
+  fromUs = 0,
+  toUs = Infinity,
+): Found[] {
   return findings
     .filter(({ startUs, endUs }) => endUs >= fromUs && startUs < toUs)
     .map((finding, index) => ({ ...finding, incident: { ...finding.incident, rank: index + 1 } }));

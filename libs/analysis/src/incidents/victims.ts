@@ -1,6 +1,7 @@
 import { SECOND_US } from '@fleet-twin/events';
 import { ascending, grouped, quantile, sum } from '../statistics';
 import { byStart, type Lapse, lengthUs, partsOf } from '../traces/trace';
+import type { KeptVictim } from './outcome';
 
 /** One device's share of an incident. */
 export interface Victim {
@@ -25,7 +26,7 @@ export function victimsOf(lapses: readonly Lapse[]): Victim[] {
 /** Even a connection that is taken over at once costs something. */
 const RECONNECT_MIN_US = SECOND_US;
 
-export function lostUs({ lapses }: Victim, byUs: number): number {
+export function lostUs({ lapses }: Pick<KeptVictim, 'lapses'>, byUs: number): number {
   return sum(
     lapses.map((lapse) => Math.max(lengthUs(lapse, byUs), lapse.endUs <= byUs ? RECONNECT_MIN_US : 0)),
   );
@@ -63,9 +64,7 @@ function isStillBeginning(victims: readonly Victim[], lastUs: number): boolean {
 }
 
 /** Each time at which a lapse begins (+1) or ends (-1), in order. One that took no time takes a microsecond. */
-export function edgesOf(
-  victims: readonly { readonly lapses: readonly Pick<Lapse, 'startUs' | 'endUs'>[] }[],
-): [atUs: number, step: 1 | -1][] {
+export function edgesOf(victims: readonly Pick<KeptVictim, 'lapses'>[]): [atUs: number, step: 1 | -1][] {
   return victims
     .flatMap(({ lapses }) => lapses)
     .flatMap(({ startUs, endUs }): [number, 1 | -1][] =>

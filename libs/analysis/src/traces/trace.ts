@@ -63,7 +63,7 @@ export function partsOf(lapse: Lapse): readonly Lapse[] {
 }
 
 /** How long it had lasted by a time. */
-export function lengthUs({ startUs, endUs }: Lapse, byUs: number): number {
+export function lengthUs({ startUs, endUs }: Pick<Lapse, 'startUs' | 'endUs'>, byUs: number): number {
   return Math.max(0, Math.min(endUs, byUs) - startUs);
 }
 

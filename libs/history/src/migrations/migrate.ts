@@ -6,6 +6,7 @@ import { configsAndTiming } from './003-configs-and-timing';
 import { archivesAndSnapshots } from './004-archives-and-snapshots';
 import { causes } from './005-causes';
 import { findings } from './006-findings';
+import { derived } from './007-derived';
 
 /**
  * Version N is the Nth list of statements. A released one never changes. Each statement must be safe to run
@@ -18,6 +19,7 @@ export const MIGRATIONS: readonly (readonly string[])[] = [
   archivesAndSnapshots,
   causes,
   findings,
+  derived,
 ];
 
 export async function migrate(clickhouse: ClickHouse, migrations = MIGRATIONS): Promise<void> {

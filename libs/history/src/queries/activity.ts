@@ -1,9 +1,11 @@
-import { formatDuration, formatTime, MILLISECOND_US } from '@fleet-twin/events';
+import { formatDuration, formatTime, MILLISECOND_US, SECOND_US } from '@fleet-twin/events';
 import { z } from 'zod';
 import type { ClickHouse } from '../clickhouse';
-import { sql, timeSql } from '../sql';
+import { type Sql, sql } from '../sql';
+import { eventCounts } from '../time-index/series';
+import { Source } from '../time-index/source';
 import { type Buckets, bucketsFor, type RangeQuery } from './buckets';
-import { joinLabelsThen, matches, type Selection } from './device-changes';
+import { matches, type Selection } from './device-changes';
 
 const ms = z.number().nullable().describe('Of the fetches that were answered. Null if none was');
 
@@ -26,13 +28,17 @@ export type Activity = z.infer<typeof Activity>;
 
 export interface ActivityQuery extends Omit<Selection, 'groupBy'>, RangeQuery {}
 
-interface Row {
+interface EventsRow {
   bucket: number;
   events: number;
-  notifications: number;
+  posted: number;
+}
+
+interface FetchesRow {
+  bucket: number;
   fetches: number;
-  failedFetches: number;
-  answered: number;
+  failures: number;
+  answers: number;
   marksUs: [p50: number, p90: number, p99: number];
 }
 
@@ -48,35 +54,44 @@ export async function activityIn(
   selection: Selection,
   buckets: Buckets,
 ): Promise<Activity> {
-  const { fromUs, toUs, everyUs, count } = buckets;
-  const rows = await clickhouse.rows<Row>(sql`
-    SELECT intDiv(at_us - ${fromUs}, ${everyUs}) AS bucket, count() AS events,
-      countIf(type = 'notification.posted') AS notifications, countIf(outcome != '') AS fetches,
-      countIf(outcome IN ('SERVERERROR', 'RESPONSETOOLARGE', 'ABANDONED', 'DISCONNECTED')) AS failedFetches,
-      countIf(outcome NOT IN ('', 'ABANDONED', 'DISCONNECTED') AS is_answered) AS answered,
-      quantilesExactIf(${NEAREST_RANKS})(latency_us, is_answered) AS marksUs
-    FROM (
-      SELECT device, toUnixTimestamp64Micro(at) AS at_us, type, outcome, latency_us FROM events FINAL
-      WHERE fleet_id = ${selection.fleetId} AND at >= ${timeSql(fromUs)} AND at < ${timeSql(toUs)}
-    ) AS measured
-    ${joinLabelsThen(selection, toUs)}
-    WHERE ${matches(selection)} GROUP BY bucket`);
-  const byBucket = new Map(rows.map((row) => [row.bucket, row]));
+  const { fromUs, everyUs, count } = buckets;
+  const source = await Source.of(clickhouse, selection);
+  const counts =
+    source.isIndexed && cutsNoSecond(buckets)
+      ? source.rows('seconds', buckets)
+      : eventCounts(source.extent(buckets));
+  const byBucket = async <Row extends { bucket: number }>(values: Sql, rows: Sql) => {
+    const found = await clickhouse.rows<Row>(sql`
+      SELECT intDiv(at_us - ${fromUs}, ${everyUs}) AS bucket, ${values} FROM ${rows} WHERE ${matches(selection)} GROUP BY bucket`);
+    return new Map(found.map((row) => [row.bucket, row]));
+  };
+  const [events, fetches] = await Promise.all([
+    byBucket<EventsRow>(sql`sum(amount) AS events, sum(notifications) AS posted`, counts),
+    byBucket<FetchesRow>(
+      sql`count() AS fetches, countIf(failed) AS failures, countIf(answered) AS answers,
+        quantilesExactIf(${NEAREST_RANKS})(latency_us, answered) AS marksUs`,
+      source.rows('fetches', buckets),
+    ),
+  ]);
   return {
     every: formatDuration(everyUs),
     buckets: Array.from({ length: count }, (_, index) => {
-      const row = byBucket.get(index);
-      const markMs = (mark: 0 | 1 | 2) => (row?.answered ? row.marksUs[mark] / MILLISECOND_US : null);
+      const ended = fetches.get(index);
+      const markMs = (mark: 0 | 1 | 2) => (ended?.answers ? ended.marksUs[mark] / MILLISECOND_US : null);
       return {
         start: formatTime(fromUs + index * everyUs),
-        events: row?.events ?? 0,
-        notifications: row?.notifications ?? 0,
-        fetches: row?.fetches ?? 0,
-        failedFetches: row?.failedFetches ?? 0,
+        events: events.get(index)?.events ?? 0,
+        notifications: events.get(index)?.posted ?? 0,
+        fetches: ended?.fetches ?? 0,
+        failedFetches: ended?.failures ?? 0,
         fetchP50Ms: markMs(0),
         fetchP90Ms: markMs(1),
         fetchP99Ms: markMs(2),
       };
     }),
   };
+}
+
+function cutsNoSecond({ fromUs, toUs, everyUs, lastUs }: Buckets): boolean {
+  return fromUs % SECOND_US === 0 && everyUs % SECOND_US === 0 && (toUs % SECOND_US === 0 || toUs > lastUs);
 }

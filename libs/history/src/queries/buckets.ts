@@ -28,6 +28,8 @@ export interface Buckets {
   readonly toUs: number;
   readonly everyUs: number;
   readonly count: number;
+  /** The time of the fleet's last event. */
+  readonly lastUs: number;
 }
 
 /** The narrowest that cuts a length into at most so many buckets. */
@@ -64,5 +66,5 @@ export async function bucketsFor(clickhouse: ClickHouse, query: RangeQuery): Pro
         `(device ${quote(last)}).`,
     );
   }
-  return { fromUs, toUs, everyUs, count };
+  return { fromUs, toUs, everyUs, count, lastUs };
 }

@@ -16,14 +16,14 @@ export const RANK = sql`bitShiftLeft(toUInt128(boot), 64) + seq`;
  * Every change to a device's status, reasons or labels, and a row that changes nothing for the time at which
  * it was first seen. As in the twin, the value at a time is that of the highest rank dated up to then.
  */
-export function changes(fleetId: number): Sql {
+export function changes(fleetId: number, among = sql`1`): Sql {
   return sql`(
     SELECT device, at, ${RANK} AS rank, toInt8(status) AS status_code, sets_reasons, reasons, CAST(labels, 'String') AS labels,
       CAST(cause, 'String') AS cause
-    FROM device_changes WHERE fleet_id = ${fleetId}
+    FROM device_changes WHERE fleet_id = ${fleetId} AND ${among}
     UNION ALL
     SELECT device, min(first_at), toUInt128(0), toInt8(0), false, toUInt16(0), '', ''
-    FROM device_spans WHERE fleet_id = ${fleetId} GROUP BY device
+    FROM device_spans WHERE fleet_id = ${fleetId} AND ${among} GROUP BY device
   )`;
 }
 
@@ -47,12 +47,12 @@ export function groupOf({ groupBy }: Selection): Sql {
   return groupBy === undefined ? sql`''` : sql`JSONExtractString(held_labels, ${groupBy})`;
 }
 
-function usesLabels({ labels, groupBy }: Selection): boolean {
+export function usesLabels({ labels, groupBy }: Selection): boolean {
   return labels.length > 0 || groupBy !== undefined;
 }
 
 /** The stretches of time over which a device's status, reasons and labels stayed the same. */
-export function stretches(fleetId: number, toUs: number): Sql {
+export function stretches(fleetId: number, toUs: number, among?: Sql): Sql {
   return sql`(
     SELECT * FROM (
       SELECT device, toUnixTimestamp64Micro(at) AS start_us,
@@ -60,14 +60,17 @@ export function stretches(fleetId: number, toUs: number): Sql {
         ${LATEST.status} OVER by_time AS held_status,
         ${LATEST.reasons} OVER by_time AS held_reasons,
         ${LATEST.labels} OVER by_time AS held_labels
-      FROM ${changes(fleetId)} WHERE at < ${timeSql(toUs)}
+      FROM ${changes(fleetId, among)} WHERE at < ${timeSql(toUs)}
       WINDOW by_time AS (PARTITION BY device ORDER BY at)
     ) WHERE end_us > start_us
   )`;
 }
 
-/** Gives rows named `measured`, with a `device` and an `at_us`, their `held_labels` if the selection needs them. */
-export function joinLabelsThen(selection: Selection, toUs: number): Sql {
-  if (!usesLabels(selection)) return sql``;
-  return sql`ASOF JOIN ${stretches(selection.fleetId, toUs)} AS held ON measured.device = held.device AND at_us >= start_us`;
+/** Gives rows named `measured`, with a `device` and an `at_us`, the `held_labels` that the device had then. */
+export function joinLabels(fleetId: number, among = sql`1`): Sql {
+  return sql`ASOF LEFT JOIN (
+    SELECT device AS holder, toUnixTimestamp64Micro(at) AS since_us,
+      argMax(CAST(labels, 'String'), ${RANK}) OVER (PARTITION BY device ORDER BY at) AS held_labels
+    FROM device_changes WHERE fleet_id = ${fleetId} AND labels != '' AND ${among}
+  ) AS held ON measured.device = holder AND at_us >= since_us`;
 }

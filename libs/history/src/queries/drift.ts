@@ -10,6 +10,7 @@ import {
 import { z } from 'zod';
 import type { ClickHouse } from '../clickhouse';
 import { type Sql, sql, timeSql } from '../sql';
+import { Source } from '../time-index/source';
 import { RANK } from './device-changes';
 import { devicesAt, type StateQuery } from './fleet-state';
 import { STATUS_NAMES } from './tally';
@@ -87,28 +88,27 @@ export interface DriftQuery extends StateQuery {
 /** Undefined if the key, or that version of it, was neither changed nor read by then. */
 export async function drift(clickhouse: ClickHouse, query: DriftQuery): Promise<Drift | undefined> {
   const { scope, store, key, after = '', limit } = query;
+  const reads = readsOf(await Source.of(clickhouse, query), query);
   const [latest] = await clickhouse.rows<{ version: number; changedUs: number | null }>(sql`
     SELECT version, max(changed_us) AS changedUs FROM (
       SELECT version, toNullable(toUnixTimestamp64Micro(at)) AS changed_us FROM ${changesOf(query)}
-      UNION ALL SELECT DISTINCT version, NULL FROM ${readsOf(query)} WHERE version > 0
+      UNION ALL SELECT DISTINCT version, NULL FROM ${reads} WHERE version > 0
     ) WHERE ${query.version === undefined ? sql`1` : sql`version = ${query.version}`}
     GROUP BY version ORDER BY version DESC LIMIT 1`);
   if (!latest) return undefined;
 
-  const standing = standings(query, latest.changedUs === null ? latest.version : 0);
+  const standing = standings(query, reads, latest.changedUs === null ? latest.version : 0);
   const [totals] = await clickhouse.rows<Totals>(sql`
     SELECT countIf(has_read AND held >= wanted) AS current, countIf(has_read AND held < wanted) AS stale,
       countIf(NOT has_read) AS unread, sumMapIf([held], [1], has_read) AS versions,
       countIf(awaited) AS readers, countIf(awaited AND reached_us < ${TIME_MAX_US}) AS reached, countIf(may_follow) AS mayFollow,
       countIf(awaited AND reached_us < ${-SKEW_US_MAX}) AS early,
       quantilesExactWeightedIf(0.5, 0.9, 0.99, 1)(reached_us, 1, awaited) AS marksUs,
-      ${course()}
+      ${course()},
+      groupArraySortedIf(${limit + 1})((device, held, read_us, held_status), has_read AND held < wanted AND device > ${after}) AS page
     FROM ${standing}`);
-  const rows = await clickhouse.rows<{ device: string; held: number; readUs: number; status: number }>(sql`
-    SELECT device, held, read_us AS readUs, held_status AS status FROM ${standing}
-    WHERE has_read AND held < wanted AND device > ${after} ORDER BY device LIMIT ${limit + 1}`);
 
-  const { current, stale, unread, versions, readers, reached, mayFollow, early, marksUs } = totals!;
+  const { current, stale, unread, versions, readers, reached, mayFollow, early, marksUs, page } = totals!;
   const [p50Ms = null, p90Ms = null, p99Ms = null, tookMs = null] = marksUs.map((us) =>
     readers > 0 && early === 0 && us < TIME_MAX_US ? Math.max(0, us) / MILLISECOND_US : null,
   );
@@ -124,13 +124,13 @@ export async function drift(clickhouse: ClickHouse, query: DriftQuery): Promise<
     versions: versions[0].map((version, index) => ({ version, devices: versions[1][index]! })),
     rollout: { devices: readers, reached, mayFollow, early, p50Ms, p90Ms, p99Ms, tookMs },
     course: [...new Map(totals!.course)].map(([atUs, devices]) => ({ at: formatTime(atUs), devices })),
-    devices: rows.slice(0, limit).map(({ device, held, readUs, status }) => ({
+    devices: page.slice(0, limit).map(([device, held, readUs, status]) => ({
       device,
       version: held,
       readAt: formatTime(readUs),
       status: STATUS_NAMES[status]!,
     })),
-    next: rows.length > limit ? rows[limit - 1]!.device : null,
+    next: page.length > limit ? page[limit - 1]![0] : null,
   };
 }
 
@@ -142,6 +142,7 @@ interface Totals extends Pick<Drift, 'current' | 'stale' | 'unread'> {
   early: number;
   marksUs: number[];
   course: [atUs: number, devices: number][];
+  page: [device: string, held: number, readUs: number, status: number][];
 }
 
 /** Counted back from the last device, so that the course ends with it. */
@@ -165,10 +166,10 @@ function changesOf(query: DriftQuery): Sql {
 }
 
 /** Repeated rows change none of the aggregates over these. */
-function readsOf(query: DriftQuery): Sql {
+function readsOf(source: Source, { scope, store, key, atUs = TIME_MAX_US }: DriftQuery): Sql {
   return sql`(
-    SELECT device, ${RANK} AS rank, toUnixTimestamp64Micro(at) AS at_us, version FROM events
-    PREWHERE type = 'config.read' WHERE fleet_id = ${query.fleetId} AND ${isKey(query)}
+    SELECT device, rank, at_us, version FROM ${source.rows('reads', { toUs: atUs + 1 })}
+    WHERE what = ${`${scope} ${store} ${key}`}
   )`;
 }
 
@@ -177,7 +178,7 @@ function readsOf(query: DriftQuery): Sql {
  * and a scenario's fault overrides both.
  * `unrecorded` is a version that devices have read, but whose change is not known, as in an import.
  */
-function standings(query: DriftQuery, unrecorded: number): Sql {
+function standings(query: DriftQuery, keyReads: Sql, unrecorded: number): Sql {
   const latestChange = sql`max((version, toUnixTimestamp64Micro(at)))`;
   const isScenario = query.ledgerId === query.fleetId;
   return sql`(
@@ -192,7 +193,7 @@ function standings(query: DriftQuery, unrecorded: number): Sql {
       ) AS may_follow,
       arrayMin(arrayMap(read -> if(read.2 >= wanted, read.3 - change.2, ${TIME_MAX_US}), reads)) AS reached_us
     FROM ${devicesAt(query)} AS fleet
-    LEFT JOIN (SELECT device, groupArray((rank, version, at_us)) AS reads FROM ${readsOf(query)} GROUP BY device) AS readers
+    LEFT JOIN (SELECT device, groupArray((rank, version, at_us)) AS reads FROM ${keyReads} GROUP BY device) AS readers
       ON readers.device = fleet.device
     LEFT JOIN (SELECT device, ${latestChange} AS change FROM ${changesOf(query)} GROUP BY device) AS own
       ON own.device = fleet.device
@@ -203,6 +204,7 @@ function standings(query: DriftQuery, unrecorded: number): Sql {
     WHERE fleet.device NOT IN (
       SELECT device FROM events PREWHERE type IN ('device.retired', 'device.booted')
       WHERE fleet_id = ${query.fleetId} AND at <= ${timeSql(query.atUs ?? TIME_MAX_US)}
+        AND device IN (SELECT device FROM events PREWHERE type = 'device.retired' WHERE fleet_id = ${query.fleetId})
       GROUP BY device HAVING argMax(type, ${RANK}) = 'device.retired'
     )
   )`;

@@ -5,10 +5,12 @@ import {
   REASON_NAMES,
   type ReasonName,
   reasonNames,
+  TIME_MAX_US,
 } from '@fleet-twin/events';
 import { z } from 'zod';
 import type { ClickHouse } from '../clickhouse';
 import { joined, type Sql, sql, timeSql } from '../sql';
+import { Source } from '../time-index/source';
 import { changes, groupOf, LATEST, matches, type Selection } from './device-changes';
 import { statusSinceUs } from './status-since';
 import { BY_REASON, BY_STATUS, byGroup, type Dimension, STATUS_NAMES } from './tally';
@@ -81,9 +83,14 @@ interface CountRow {
 }
 
 export async function fleetState(clickhouse: ClickHouse, query: StateQuery): Promise<FleetState> {
+  const source = await Source.of(clickhouse, query);
+  // Without an index, the steps would cost a sort.
+  const held = source.isIndexed
+    ? source.rows('steps', { toUs: (query.atUs ?? TIME_MAX_US) + 1 })
+    : sql`(SELECT *, 1 AS amount FROM ${devicesAt(query)})`;
   const rows = await clickhouse.rows<CountRow>(sql`
-    SELECT ${groupOf(query)} AS group, held_status AS status, held_reasons AS reasons, count() AS devices
-    FROM ${devicesAt(query)} GROUP BY ALL`);
+    SELECT ${groupOf(query)} AS group, held_status AS status, held_reasons AS reasons, sum(amount) AS devices
+    FROM ${held} WHERE ${matches(query)} GROUP BY ALL HAVING devices > 0`);
   const state: FleetState = {
     at: query.atUs === undefined ? null : formatTime(query.atUs),
     ...countsOf(rows),

@@ -1,4 +1,4 @@
-import { formatTime, labelOf } from '@fleet-twin/events';
+import { formatTime, labelOf, type Labels } from '@fleet-twin/events';
 import { GRID_LETTERS } from '@fleet-twin/twin';
 import { z } from 'zod';
 import type { Selection } from './device-changes';
@@ -29,11 +29,16 @@ export type GridLayout = readonly { readonly value: string | null; readonly memb
 /** It goes by the labels that a device has last, so that the device has the same cell at every time. */
 export function gridLayout(index: StatusIndex, { labels: filter, groupBy }: Selection): GridLayout {
   const byValue = new Map<string, number[]>(groupBy === undefined ? [['', []]] : []);
-  index.labels.forEach((labels, device) => {
-    if (!filter.every(([key, value]) => labelOf(labels, key) === value)) return;
+  const groupOf = (labels: Labels) => {
+    if (!filter.every(([key, value]) => labelOf(labels, key) === value)) return [];
     const value = groupBy === undefined ? '' : labelOf(labels, groupBy);
     if (!byValue.has(value)) byValue.set(value, []);
-    byValue.get(value)!.push(device);
+    return byValue.get(value)!;
+  };
+  const byLabels = new Map<Labels, number[]>();
+  index.labels.forEach((labels, place) => {
+    if (!byLabels.has(labels)) byLabels.set(labels, groupOf(labels));
+    byLabels.get(labels)!.push(place);
   });
   const groups = [...byValue.keys()].sort().map((value) => ({ value, members: byValue.get(value)! }));
   if (groups.length <= GROUPS_MAX) return groups;
@@ -44,23 +49,32 @@ export function gridLayout(index: StatusIndex, { labels: filter, groupBy }: Sele
   return [...groups.filter((group) => !smallest.has(group)), { value: null, members }];
 }
 
-const LETTERS = STATUS_NAMES.map((name) => GRID_LETTERS[name]).join('');
-const AFFECTED_LETTERS = LETTERS.toUpperCase();
+/** By status code, from UNSEEN on. */
+const LETTERS = GRID_LETTERS.UNSEEN + STATUS_NAMES.map((name) => GRID_LETTERS[name]).join('');
+const [PLAIN, AFFECTED] = [Buffer.from(LETTERS), Buffer.from(LETTERS.toUpperCase())];
 
 export function gridOf(
   index: StatusIndex,
   layout: GridLayout,
   atUs: number | undefined,
-  affected?: ReadonlySet<string>,
+  affected: readonly string[] = [],
 ): Grid {
   const codes = index.statusesAt(atUs);
-  const letterOf = (device: number) =>
-    codes[device] === UNSEEN
-      ? GRID_LETTERS.UNSEEN
-      : (affected?.has(index.devices[device]!) ? AFFECTED_LETTERS : LETTERS)[codes[device]!];
+  const isAffected = new Uint8Array(codes.length);
+  for (const device of affected) {
+    const place = index.placeOf(device);
+    if (place !== undefined) isAffected[place] = 1;
+  }
+  const cellsOf = (members: readonly number[]) => {
+    const cells = Buffer.alloc(members.length);
+    members.forEach(
+      (place, cell) => (cells[cell] = (isAffected[place] ? AFFECTED : PLAIN)[codes[place]! - UNSEEN]!),
+    );
+    return cells.toString('latin1');
+  };
   return {
     at: atUs === undefined ? null : formatTime(atUs),
-    groups: layout.map(({ value, members }) => ({ value, cells: members.map(letterOf).join('') })),
+    groups: layout.map(({ value, members }) => ({ value, cells: cellsOf(members) })),
   };
 }
 

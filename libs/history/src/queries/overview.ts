@@ -39,7 +39,7 @@ export async function overview(clickhouse: ClickHouse, query: OverviewQuery): Pr
   const [size] = await fleetSizes(clickhouse, [query.fleetId]);
   const buckets = size
     ? bucketsOver(size, query)
-    : { fromUs: 0, toUs: 0, everyUs: roundWidthUs(0, 1), count: 0 };
+    : { fromUs: 0, toUs: 0, everyUs: roundWidthUs(0, 1), count: 0, lastUs: 0 };
   const [state, status, activity] = await Promise.all([
     fleetState(clickhouse, { ...selection, atUs: size && Math.max(0, buckets.toUs - 1) }),
     trendIn(clickhouse, { ...selection, by: 'status' }, buckets),
@@ -55,5 +55,5 @@ function bucketsOver({ firstUs, lastUs }: FleetSize, query: OverviewQuery): Buck
   const startUs = query.fromUs ?? Math.min(toUs, Math.max(firstUs, toUs - 1 - (query.lengthUs ?? Infinity)));
   const everyUs = roundWidthUs(toUs - 1 - startUs, BUCKETS_MAX);
   const fromUs = query.fromUs ?? startUs - (startUs % everyUs);
-  return { fromUs, toUs, everyUs, count: Math.ceil((toUs - fromUs) / everyUs) };
+  return { fromUs, toUs, everyUs, count: Math.ceil((toUs - fromUs) / everyUs), lastUs };
 }

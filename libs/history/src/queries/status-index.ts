@@ -7,19 +7,20 @@ import { RANK } from './device-changes';
 /** What `statusesAt` gives for a device that had not been seen. */
 export const UNSEEN = -1;
 
-const BYTES_PER_DEVICE = 100;
+const BYTES_PER_DEVICE = 150;
 const BYTES_PER_REPORT = 9;
 
 /** A fleet's devices in order of id, with the statuses that they reported, to be asked about many times. */
 export class StatusIndex {
   readonly devices: string[] = [];
-  /** Those that each device has last. Equal sets are one object. */
+  /** Those that each device has last.  */
   readonly labels: Labels[] = [];
   private readonly firstUs: Float64Array;
   /** Each device's reports are in its own order, and end at its entry here. */
   private readonly ends: Uint32Array;
   private readonly reportsUs: Float64Array;
   private readonly statuses: Uint8Array;
+  private places: Map<string, number> | undefined;
 
   private constructor(bytes: Uint8Array) {
     const blocks = [...readBlocks(bytes)];
@@ -50,7 +51,7 @@ export class StatusIndex {
     return new StatusIndex(await clickhouse.query(reportsOf(fleetId, onlyAtUs), 'Native'));
   }
 
-  /** About how much memory the whole index of a fleet would take. */
+  /** About how much memory the reports of a fleet would take. */
   static async bytesFor(clickhouse: ClickHouse, fleetId: number): Promise<number> {
     const [row] = await clickhouse.rows<{ rows: number }>(
       sql`SELECT count() AS rows FROM device_changes WHERE fleet_id = ${fleetId}`,
@@ -60,6 +61,11 @@ export class StatusIndex {
 
   get bytes(): number {
     return this.devices.length * BYTES_PER_DEVICE + this.statuses.length * BYTES_PER_REPORT;
+  }
+
+  placeOf(device: string): number | undefined {
+    this.places ??= new Map(this.devices.map((id, place) => [id, place]));
+    return this.places.get(device);
   }
 
   /** For each device, the code of its last report that is dated up to a time, as in the twin. */

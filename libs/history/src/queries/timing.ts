@@ -2,7 +2,7 @@ import { MILLISECOND_US, TIME_MAX_US } from '@fleet-twin/events';
 import { z } from 'zod';
 import type { ClickHouse } from '../clickhouse';
 import { type Sql, sql, timeSql } from '../sql';
-import { groupOf, joinLabelsThen, matches, RANK, type Selection } from './device-changes';
+import { groupOf, joinLabels, matches, RANK, type Selection, usesLabels } from './device-changes';
 import { byGroup, GROUPS_MAX } from './tally';
 
 const ms = z.number().nullable();
@@ -98,7 +98,7 @@ export async function timing(clickhouse: ClickHouse, query: TimingQuery): Promis
           arrayJoin(${query.groupBy === undefined ? sql`[1]` : sql`[0, 1]`}) AS whole
         FROM (${measured}) WHERE at >= ${timeSql(fromUs)} AND at < ${timeSql(toUs)}
       ) AS measured
-      ${joinLabelsThen(query, toUs)}
+      ${usesLabels(query) ? joinLabels(query.fleetId) : sql``}
       WHERE ${matches(query)}
       GROUP BY metric, whole, group LIMIT ${Object.keys(Spreads.shape).length * (GROUPS_MAX + 2)}`);
     rows.push(...some);

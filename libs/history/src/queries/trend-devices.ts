@@ -11,11 +11,12 @@ import { z } from 'zod';
 import type { ClickHouse } from '../clickhouse';
 import { nativeRows } from '../native';
 import { type Sql, sql, timeSql } from '../sql';
+import { Source } from '../time-index/source';
 import { type Buckets, bucketsFor } from './buckets';
 import { commonestCauses, OTHER_CAUSES, placeAmong } from './causes';
-import { changes, LATEST, matches, stretches } from './device-changes';
+import { changes, LATEST, matches } from './device-changes';
 import { STATUS_NAMES } from './tally';
-import { isHeld, measured, type TrendQuery } from './trends';
+import { isHeld, type TrendQuery } from './trends';
 
 export const TrendDevices = z.object({
   total: z.int().describe('The length of `devices`, over all pages'),
@@ -44,8 +45,8 @@ export async function trendDevices(clickhouse: ClickHouse, query: TrendDevicesQu
   const { after = '', limit } = query;
   const range = await bucketsFor(clickhouse, query);
   const [found] = await clickhouse.rows<{ total: number; page: [device: string, amount: number][] }>(sql`
-    SELECT count() AS total, groupArraySortedIf(${limit + 1})((device, amount), device > ${after}) AS page
-    FROM (${await amounts(clickhouse, query, range)})`);
+    SELECT count() AS total, groupArraySortedIf(${limit + 1})((device, share), device > ${after}) AS page
+    FROM (${await shares(clickhouse, query, range)})`);
   const page = found!.page.slice(0, limit);
   const ids = page.map(([device]) => device);
   const labels = await labelsBefore(clickhouse, query.fleetId, ids, range.toUs);
@@ -60,23 +61,29 @@ export async function trendDevices(clickhouse: ClickHouse, query: TrendDevicesQu
   };
 }
 
-/** Each `device` that has a share in the point, with its `amount` of microseconds or events. */
-async function amounts(clickhouse: ClickHouse, query: TrendDevicesQuery, range: Buckets): Promise<Sql> {
+/** Each `device` that has a part in the point, with its `share` of microseconds or events. */
+async function shares(clickhouse: ClickHouse, query: TrendDevicesQuery, range: Buckets): Promise<Sql> {
   const { fleetId, by, name } = query;
   const oneOf = <Name extends string>(names: readonly Name[]) =>
     within('name', () => readChoice(name, names));
-  const held = (condition: Sql) => sql`
-    SELECT device, sum(end_us - greatest(start_us, toInt64(${range.fromUs}))) AS amount FROM ${stretches(fleetId, range.toUs)}
-    WHERE end_us > ${range.fromUs} AND ${condition} AND ${matches(query)} GROUP BY device`;
-  const counted = (events: Sql, condition: Sql) =>
-    sql`SELECT measured.device AS device, count() AS amount FROM ${events} AND ${condition} GROUP BY device`;
+  const source = await Source.of(clickhouse, query);
+  const { fromUs, toUs } = range;
+  const summed = (rows: Sql, each: Sql, condition: Sql) => sql`
+    SELECT device, sum(${each}) AS share FROM ${rows} WHERE ${condition} AND ${matches(query)} GROUP BY device HAVING share > 0`;
+  const held = (condition: Sql) =>
+    summed(
+      source.rows('steps', { toUs }),
+      sql`amount * (${toUs} - greatest(at_us, toInt64(${fromUs})))`,
+      condition,
+    );
 
   if (by === 'status') return held(sql`held_status = ${STATUS_NAMES.indexOf(oneOf(STATUS_NAMES))}`);
   if (by === 'reason') return held(sql`bitAnd(held_reasons, ${Reason[oneOf(REASON_NAMES)]}) != 0`);
   if (by === 'closure')
-    return counted(measured(query, range, sql`events`, sql`reason`), sql`what = ${oneOf(CLOSURE_REASONS)}`);
-  return counted(
-    measured(query, range, sql`device_changes`, sql`cause`),
+    return summed(source.rows('closures', range), sql`1`, sql`what = ${oneOf(CLOSURE_REASONS)}`);
+  return summed(
+    source.rows('causes', range),
+    sql`1`,
     name === OTHER_CAUSES
       ? sql`${placeAmong(await commonestCauses(clickhouse, fleetId))} = 0`
       : sql`what = ${name}`,

@@ -1,10 +1,11 @@
 import { CLOSURE_REASONS, formatDuration, formatTime, InputError } from '@fleet-twin/events';
 import { z } from 'zod';
 import type { ClickHouse } from '../clickhouse';
-import { type Sql, sql, timeSql } from '../sql';
+import { type Sql, sql } from '../sql';
+import { Source } from '../time-index/source';
 import { type Buckets, bucketsFor, type RangeQuery } from './buckets';
 import { CAUSES_MAX, commonestCauses, OTHER_CAUSES, placeAmong } from './causes';
-import { groupOf, joinLabelsThen, matches, type Selection, stretches } from './device-changes';
+import { groupOf, matches, type Selection } from './device-changes';
 import { BY_REASON, BY_STATUS, byGroup, type Dimension, enumDimension } from './tally';
 
 export const TREND_KINDS = ['reason', 'status', 'closure', 'cause'] as const;
@@ -32,8 +33,6 @@ export type Trend = z.infer<typeof Trend>;
 export interface TrendQuery extends Selection, RangeQuery {
   readonly by: (typeof TREND_KINDS)[number];
 }
-
-const BY_CLOSURE = enumDimension(['', ...CLOSURE_REASONS], CLOSURE_REASONS);
 
 /** What one code gained in one bucket. The sums are whole numbers, so no order of adding can change them. */
 interface Row {
@@ -85,53 +84,43 @@ async function measureOf(
   query: TrendQuery,
   buckets: Buckets,
 ): Promise<{ select: Sql; dimension: Dimension }> {
-  if (isHeld(query.by))
-    return { select: heldStates(query, buckets), dimension: query.by === 'reason' ? BY_REASON : BY_STATUS };
-  if (query.by === 'closure') {
-    const closures = measured(query, buckets, sql`events`, sql`reason`);
-    return { select: counts(query, buckets, closures, sql`toInt8(what)`), dimension: BY_CLOSURE };
+  const source = await Source.of(clickhouse, query);
+  if (isHeld(query.by)) {
+    const steps = source.rows('steps', { toUs: buckets.toUs });
+    return {
+      select: heldStates(query, buckets, steps),
+      dimension: query.by === 'reason' ? BY_REASON : BY_STATUS,
+    };
   }
-  const disconnects = measured(query, buckets, sql`device_changes`, sql`cause`);
-  const commonest = await clickhouse.rows<{ what: string }>(
-    sql`SELECT what FROM ${disconnects} GROUP BY what ORDER BY count() DESC, what LIMIT ${CAUSES_MAX + 1}`,
-  );
-  const found = commonest.map(({ what }) => what);
-  const named = found.length > CAUSES_MAX ? await commonestCauses(clickhouse, query.fleetId) : undefined;
-  const names = named ?? found;
-  return {
-    select: counts(query, buckets, disconnects, placeAmong(names)),
-    dimension: enumDimension([OTHER_CAUSES, ...names], named ? [...named, OTHER_CAUSES] : names),
-  };
+  const events = source.rows(query.by === 'closure' ? 'closures' : 'causes', buckets);
+  const counted = (names: readonly string[], others: readonly string[] = []) => ({
+    select: counts(query, buckets, events, placeAmong(names)),
+    dimension: enumDimension([OTHER_CAUSES, ...names], [...names, ...others]),
+  });
+  if (query.by === 'closure') return counted(CLOSURE_REASONS);
+  const found = await clickhouse.rows<{ what: string }>(sql`
+    SELECT what FROM ${events} WHERE ${matches(query)} GROUP BY what ORDER BY count() DESC, what LIMIT ${CAUSES_MAX + 1}`);
+  return found.length > CAUSES_MAX
+    ? counted(await commonestCauses(clickhouse, query.fleetId), [OTHER_CAUSES])
+    : counted(found.map(({ what }) => what));
 }
 
-/** Each stretch adds a device where it starts and takes it away where it ends, so its length costs nothing. */
-function heldStates(query: TrendQuery, { fromUs, toUs, everyUs }: Buckets): Sql {
+/** A step holds from its time on, so the length of a state costs nothing. Those before the range count at its start. */
+function heldStates(query: TrendQuery, { fromUs, toUs, everyUs }: Buckets, steps: Sql): Sql {
   return sql`
-    SELECT ${groupOf(query)} AS group, intDiv(edge.1 - ${fromUs}, ${everyUs}) AS bucket,
-      ${query.by === 'status' ? sql`held_status` : sql`held_reasons`} AS code,
-      sum(edge.2) AS carried,
-      toString(sum(toInt128(edge.2 * (least(${fromUs} + (bucket + 1) * ${everyUs}, toInt64(${toUs})) - edge.1)))) AS within
-    FROM ${stretches(query.fleetId, toUs)}
-    ARRAY JOIN [(greatest(start_us, toInt64(${fromUs})), 1), (end_us, -1)] AS edge
-    WHERE end_us > ${fromUs} AND edge.1 < ${toUs} AND ${matches(query)}
-    GROUP BY group, bucket, code`;
-}
-
-/** The selected events of a table that have a value in `column`, as `what`. */
-export function measured(query: Selection, { fromUs, toUs }: Buckets, table: Sql, column: Sql): Sql {
-  return sql`(
-      SELECT device, toUnixTimestamp64Micro(at) AS at_us, ${column} AS what FROM ${table} FINAL
-      WHERE fleet_id = ${query.fleetId} AND ${column} != '' AND at >= ${timeSql(fromUs)} AND at < ${timeSql(toUs)}
-    ) AS measured
-    ${joinLabelsThen(query, toUs)}
-    WHERE ${matches(query)}`;
+    SELECT ${groupOf(query)} AS group, intDiv((greatest(at_us, toInt64(${fromUs})) AS from_us) - ${fromUs}, ${everyUs}) AS bucket,
+      ${query.by === 'status' ? sql`held_status` : sql`held_reasons`} AS code, sum(amount) AS carried,
+      toString(sum(toInt128(amount * (least(${fromUs} + (bucket + 1) * ${everyUs}, toInt64(${toUs})) - from_us)))) AS within
+    FROM ${steps} WHERE ${fromUs} < ${toUs} AND ${matches(query)}
+    GROUP BY group, bucket, code HAVING carried != 0 OR within != '0'`;
 }
 
 function counts(query: TrendQuery, { fromUs, everyUs }: Buckets, events: Sql, code: Sql): Sql {
   return sql`
-    SELECT ${groupOf(query)} AS group, intDiv(at_us - ${fromUs}, ${everyUs}) AS bucket, ${code} AS code,
-      0 AS carried, toString(count()) AS within
-    FROM ${events} GROUP BY group, bucket, code`;
+    SELECT group, bucket, ${code} AS code, 0 AS carried, toString(sum(events)) AS within FROM (
+      SELECT ${groupOf(query)} AS group, intDiv(at_us - ${fromUs}, ${everyUs}) AS bucket, what, count() AS events
+      FROM ${events} WHERE ${matches(query)} GROUP BY group, bucket, what
+    ) GROUP BY group, bucket, code`;
 }
 
 function series(

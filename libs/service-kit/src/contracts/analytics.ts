@@ -49,9 +49,11 @@ export interface EventPage {
 
 export interface IncidentsQuery extends IncidentFilter {
   readonly fleetId: number;
+  /** A run is writing the fleet, so a recent search will do. */
+  readonly isRunning?: boolean | undefined;
 }
 
-export interface GridQuery extends StateQuery {
+export interface GridQuery extends StateQuery, Pick<IncidentsQuery, 'isRunning'> {
   /** By its id or rank. */
   readonly incident?: string | undefined;
 }

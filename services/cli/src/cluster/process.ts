@@ -1,3 +1,4 @@
+import { Indexer } from '@fleet-twin/analytics-service';
 import { ConfigModule } from '@fleet-twin/config-service';
 import { INSTANCE, Recovery } from '@fleet-twin/gateway-service';
 import { migrate } from '@fleet-twin/history';
@@ -196,6 +197,7 @@ class ClusterProcess {
     const { app } = this.application;
     if (this.runs('gateway')) this.chores.push(app.get(Recovery).watch());
     if (this.runs('twin')) this.chores.push(app.get(Housekeeping).start(this.settings.retentionUs));
+    if (this.runs('analytics')) this.chores.push(app.get(Indexer).start());
     // These finish what a killed copy began, and notice a wipe that no request has met yet.
     if (this.runs('config'))
       this.chores.push(

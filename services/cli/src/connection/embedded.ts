@@ -1,4 +1,4 @@
-import { AnalyticsModule } from '@fleet-twin/analytics-service';
+import { AnalyticsModule, Indexer } from '@fleet-twin/analytics-service';
 import { ConfigModule } from '@fleet-twin/config-service';
 import { ConsumerFailing, LmdbEventLog } from '@fleet-twin/event-log';
 import { GatewayModule, Gateways, INSTANCE, Recovery } from '@fleet-twin/gateway-service';
@@ -78,11 +78,11 @@ export async function startEmbedded(directory: DataDirectory, settings: Embedded
   };
   const application = await Application.create(composition, settings, requests);
   const { app } = application;
-  let housekeeping: Repeating | undefined;
+  const chores: Repeating[] = [];
 
   const close = async () => {
     application.readiness.stopping = true;
-    await Promise.all([application.stopGateway(), housekeeping?.stop()]);
+    await Promise.all([application.stopGateway(), ...chores.map((chore) => chore.stop())]);
     await application.close();
     await Promise.all(Object.values(stores).map((store) => store.close()));
   };
@@ -105,7 +105,7 @@ export async function startEmbedded(directory: DataDirectory, settings: Embedded
   const serve: Embedded['serve'] = async (host, wantedPort, retentionUs) => {
     await app.get(ConfigService).checkKey();
     const port = await application.listen(host, wantedPort);
-    housekeeping = app.get(Housekeeping).start(retentionUs);
+    chores.push(app.get(Housekeeping).start(retentionUs), app.get(Indexer).start());
     return port;
   };
   return { instance: INSTANCE, api: application.api(settings.token), serve, close };

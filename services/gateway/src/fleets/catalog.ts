@@ -18,6 +18,10 @@ export function inState(fleet: FleetRecord, state: FleetRecord['state']): FleetR
   return { ...fleet, state, version: fleet.version + 1 };
 }
 
+export function isRunning({ state }: FleetRecord): boolean {
+  return state === 'live' || state === 'simulating';
+}
+
 function newFleet(name: string, source: FleetRecord['source'], state: FleetRecord['state']): FleetRecord {
   return {
     id: randomInt(1, FLEET_ID_END),

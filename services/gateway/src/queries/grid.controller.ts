@@ -3,7 +3,7 @@ import { Grid } from '@fleet-twin/history';
 import { AnalyticsService, ServiceError } from '@fleet-twin/service-kit';
 import { Controller, Get, Inject, Param } from '@nestjs/common';
 import { z } from 'zod';
-import { Catalog } from '../fleets/catalog';
+import { Catalog, isRunning } from '../fleets/catalog';
 import { Operation } from '../http/operation';
 import { FleetName, groupBy, label, optional, time, Values, type ValuesOf } from '../http/parameters';
 import { Cautioned, cautionsFor } from './cautions';
@@ -40,7 +40,7 @@ export class GridController {
     @Values(GRID) { at: atUs, label: labels, ...rest }: ValuesOf<typeof GRID>,
   ): Promise<Grid & Cautioned> {
     const fleet = await this.catalog.get(name);
-    const query = { fleetId: fleet.id, labels, atUs, ...rest };
+    const query = { fleetId: fleet.id, labels, atUs, isRunning: isRunning(fleet), ...rest };
     const [grid, cautions] = await Promise.all([
       this.analytics.grid(query),
       cautionsFor(this.analytics, fleet, query, atUs ?? Infinity),

@@ -14,7 +14,7 @@ import type { FastifyReply } from 'fastify';
 import { setImmediate } from 'node:timers/promises';
 import { laboratoryOf } from '../capacity/laboratory';
 import { AnswersAsStudy, studyReply } from '../capacity/study-reply';
-import { Catalog } from '../fleets/catalog';
+import { Catalog, isRunning } from '../fleets/catalog';
 import { Operation, PageOperation } from '../http/operation';
 import { asPage } from '../http/page';
 import {
@@ -150,7 +150,7 @@ export class IncidentsController {
 
   private async searchOf(name: string, { from, to, label: labels }: ValuesOf<typeof SEARCH>) {
     const fleet = await this.catalog.get(name);
-    const query = { fleetId: fleet.id, labels, ...orderedRange(from, to) };
+    const query = { fleetId: fleet.id, labels, isRunning: isRunning(fleet), ...orderedRange(from, to) };
     return { query, cautions: await cautionsFor(this.analytics, fleet, query, from) };
   }
 }

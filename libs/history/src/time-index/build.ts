@@ -1,0 +1,70 @@
+import { randomInt } from 'node:crypto';
+import type { ClickHouse } from '../clickhouse';
+import { deviceSlices } from '../queries/device-slices';
+import { raw, sql } from '../sql';
+import { historyStamp, stampsOf } from '../stamps';
+import { SERIES } from './series';
+import { indexedAmong, STAMP_SERIES } from './source';
+
+/** Bounds the memory of one statement, and the wait for it when the server stops. */
+const SLICE_ROWS = 2_000_000;
+
+export interface Unindexed {
+  readonly id: number;
+  readonly stamp: string;
+}
+
+/** Those of these fleets that have so many events, and no index of them all. */
+export function unindexedAmong(
+  clickhouse: ClickHouse,
+  fleetIds: readonly number[],
+  eventsMin: number,
+): Promise<Unindexed[]> {
+  return clickhouse.rows(sql`
+    SELECT id, stamp FROM ${stampsOf(fleetIds)} WHERE size >= ${eventsMin} AND id NOT IN ${indexedAmong(fleetIds)} ORDER BY size`);
+}
+
+/**
+ * Stores a fleet's series in order of time, without repeats and with their labels. It is built aside and swapped in
+ * whole, with the stamp that it is good for. It gives up if the fleet changes meanwhile.
+ */
+export async function buildTimeIndex(
+  clickhouse: ClickHouse,
+  { id: fleetId, stamp }: Unindexed,
+  stopping?: AbortSignal,
+  sliceRows = SLICE_ROWS,
+): Promise<void> {
+  // Two copies of the service never share a draft. One whose draft the other drops just fails.
+  await dropIndexDrafts(clickhouse, fleetId);
+  const draft = raw(`${draftPrefix(fleetId)}${randomInt(2 ** 47)}`);
+  await clickhouse.command(sql`CREATE TABLE ${draft} AS time_index`);
+  try {
+    for (const among of await deviceSlices(clickhouse, fleetId, sliceRows)) {
+      for (const [name, { columns, derive }] of Object.entries(SERIES)) {
+        stopping?.throwIfAborted();
+        await clickhouse.command(sql`
+          INSERT INTO ${draft} (fleet_id, series, at_us, held_labels, ${columns})
+          SELECT ${fleetId}, ${name}, at_us, held_labels, ${columns} FROM (${derive({ fleetId, withLabels: true, among })})
+          SETTINGS max_threads = 1`);
+      }
+      if ((await historyStamp(clickhouse, fleetId)) !== stamp) return;
+    }
+    await clickhouse.command(
+      sql`INSERT INTO ${draft} (fleet_id, series, what) SELECT ${fleetId}, ${STAMP_SERIES}, ${stamp}`,
+    );
+    await clickhouse.command(sql`ALTER TABLE time_index REPLACE PARTITION ${fleetId} FROM ${draft}`);
+  } finally {
+    await clickhouse.command(sql`DROP TABLE IF EXISTS ${draft} SYNC`);
+  }
+}
+
+function draftPrefix(fleetId: number): string {
+  return `time_index_draft_${fleetId}_`;
+}
+
+/** A process that is killed leaves its draft behind. */
+export async function dropIndexDrafts(clickhouse: ClickHouse, fleetId: number): Promise<void> {
+  const drafts = await clickhouse.rows<{ name: string }>(sql`
+    SELECT name FROM system.tables WHERE database = currentDatabase() AND match(name, ${`^${draftPrefix(fleetId)}\\d+$`})`);
+  for (const { name } of drafts) await clickhouse.command(sql`DROP TABLE IF EXISTS ${raw(name)} SYNC`);
+}
