@@ -348,6 +348,7 @@ it('leaves a fleet stopped, whole and not resumed after kill -9', async () => {
 
   server = await here.serve();
   expect(await server.get('fleets/killed')).toMatchObject({ state: 'stopped', devices: 2 });
+  expect(await server.get('fleets/killed/findings')).toEqual({ findings: [] });
   expect((await server.send('GET', '/api/fleets/killed/live')).status).toBe(409);
   expect(await server.post('fleets/killed/verify')).toMatchObject({ ok: true });
   expect((await twin('killed', 'm-0')).config.outcomes.OK).toBeGreaterThan(0);

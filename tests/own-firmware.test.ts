@@ -112,6 +112,9 @@ it('lists a throw with its line, and goes on', async () => {
       { kind: 'invalid-call' },
     ],
   });
+  expect(await server.get(`fleets/f${fleets - 1}/findings`)).toMatchObject({
+    findings: [{ kind: 'application-crash', devices: 3 }, { kind: 'invalid-call' }],
+  });
 });
 
 it.each([

@@ -165,10 +165,13 @@ describe('a secret that live devices read', () => {
     }
 
     await ask('/api/fleets/inside/live');
+    const whileLive = await server.get('fleets/outside/findings');
     const report = await server.send('DELETE', '/api/fleets/inside/live');
     const ended = await command.stop('SIGINT');
     expect(ended.code).toBe(0);
-    for (const [name, answer] of Object.entries({ report, ended })) {
+    const stored = await server.get('fleets/inside/findings');
+    expect(stored.findings).toEqual(report.body.findings);
+    for (const [name, answer] of Object.entries({ report, ended, whileLive, stored })) {
       expect(JSON.stringify(answer)).toMatch(/Refused .* as .* and /);
       keep(name, answer);
     }
@@ -179,6 +182,7 @@ describe('a secret that live devices read', () => {
         '/state',
         '/trends',
         '/timing',
+        '/findings',
         '/devices',
         '/devices/m-0',
         '/devices/m-0/timeline',

@@ -1,5 +1,6 @@
 export function ascending(values: Iterable<number>): Float64Array {
-  return Float64Array.from(values).sort();
+  // The constructor copies an array many times faster than `from` does.
+  return new Float64Array('length' in values ? (values as number[]) : [...values]).sort();
 }
 
 /** The least of the sorted values that this share of them does not exceed. */

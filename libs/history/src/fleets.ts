@@ -68,8 +68,8 @@ export async function fleetSizes(clickhouse: ClickHouse, fleetIds: readonly numb
       SELECT fleet_id, toUInt64(sum(amount)) FROM time_index WHERE ${isAmong(indexed)} AND series = 'seconds' GROUP BY fleet_id
     ) AS counts
     LEFT JOIN (
-      SELECT fleet_id AS id, uniqExact(device) AS devices,
+      SELECT fleet_id AS id, count() AS devices,
         toUnixTimestamp64Micro(min(first_at)) AS firstUs, toUnixTimestamp64Micro(max(last_at)) AS lastUs
-      FROM device_spans WHERE ${isAmong(fleetIds)} GROUP BY id
+      FROM device_spans FINAL WHERE ${isAmong(fleetIds)} GROUP BY id
     ) AS spans USING id`);
 }

@@ -254,3 +254,88 @@ it('thins events to the wanted ones and one other for each stretch of time, acro
     kept.push(...page.map(({ device, seq }) => device + seq));
   expect(kept).toEqual(['a0', 'a2', 'a3', 'a4', 'b0', 'b2', 'b3', 'b4']);
 });
+
+describe('a time index', () => {
+  const fetched = (outcome, latencyUs) => ({ type: 'config.fetch-ended', channel: 1, outcome, latencyUs });
+  const events = [
+    event('a', 0, '00:00:00', status('CONNECTED', [], { site: 'x' })),
+    ...[4, 1, 3, 2].map((ms, index) => event('a', 1 + index, `00:00:01.${index}5`, fetched('OK', ms * 1000))),
+    event('a', 5, '00:00:01.5', closed),
+    event('a', 6, '00:00:02', { ...status('CONNECTING', [], { site: 'y' }), cause: 'gone' }),
+    event('a', 7, '00:00:02.5', closed),
+    event('b', 0, '00:00:01', fetched('ABANDONED', 9000)),
+    event('b', 1, '00:00:03', {
+      type: 'config.read',
+      scope: 'ACCOUNT',
+      store: 'CONFIG',
+      key: 'k',
+      version: 2,
+    }),
+  ];
+  const inX = { labels: [['site', 'x']] };
+  const query = (more) => ({ fleetId, labels: [], everyUs: 2e6, limit: 9, ...more });
+  const counts = async (more) =>
+    (await history.activity(clickhouse, query(more))).buckets.map((bucket) => Object.values(bucket).slice(1));
+  const unindexed = () => history.unindexedAmong(clickhouse, [fleetId], 1);
+
+  it('gives the answers of the events, and is not used once another has come', async () => {
+    await insert(events.toReversed());
+    await insert(events);
+    const [fleet] = await unindexed();
+    expect(await history.buildTimeIndex(clickhouse.aside(), fleet, undefined, 18)).toBe(true);
+    expect(await unindexed()).toEqual([]);
+
+    expect(await history.fleetSizes(clickhouse, [fleetId])).toMatchObject([{ devices: 2, events: 10 }]);
+    expect(await counts()).toEqual([
+      [7, 0, 5, 1, 2, 4, 4],
+      [3, 0, 0, 0, null, null, null],
+    ]);
+    expect(await counts({ ...inX, fromUs: at('00:00:01.1') })).toEqual([[4, 0, 3, 0, 2, 3, 3]]);
+    expect(await trend(query({ by: 'closure', ...inX }), closed.reason)).toEqual([1, 0]);
+    expect(await trend(query({ by: 'closure', fromUs: at('00:00:01.6') }), closed.reason)).toEqual([1]);
+    expect(await trend(query({ by: 'cause' }), 'gone')).toEqual([0, 1]);
+    expect(await trend(query({ by: 'status', labels: [['site', '']] }), 'UNKNOWN')).toEqual([0.5, 1]);
+    const point = query({ by: 'status', name: 'CONNECTED', fromUs: at('00:00:00.5') });
+    expect((await history.trendDevices(clickhouse, point)).devices).toMatchObject([
+      { device: 'a', value: 1.5 },
+    ]);
+    const { groups } = await history.fleetState(clickhouse, query({ atUs: at('00:00:02'), groupBy: 'site' }));
+    expect([Object.keys(groups), groups.y.network.CONNECTING]).toEqual([['', 'y'], 1]);
+    const key = query({ ledgerId: fleetId, scope: 'ACCOUNT', store: 'CONFIG', key: 'k' });
+    expect(await history.drift(clickhouse, key)).toMatchObject({ version: 2, current: 1, unread: 1 });
+
+    await insert([event('b', 2, '00:00:00', closed)]);
+    expect(await trend(query({ by: 'closure' }), closed.reason)).toEqual([2, 1]);
+    expect(await history.buildTimeIndex(clickhouse, fleet)).toBe(false);
+  });
+
+  it('goes with its fleet, as do a search and the findings', async () => {
+    const owner = fleetId - 1;
+    await history.saveSearch(clickhouse, owner, 'now', 'é');
+    await history.saveFindings(clickhouse, owner, []);
+    const stored = async () => [
+      (await clickhouse.rows(sql`SELECT 1 FROM time_index WHERE fleet_id = ${owner} LIMIT 1`)).length,
+      await history.readSearch(clickhouse, owner, 'now'),
+      await history.readSearch(clickhouse, owner, 'later'),
+      await history.readFindings(clickhouse, owner),
+    ];
+    expect(await stored()).toEqual([1, 'é', undefined, []]);
+    await history.dropFleetHistory(clickhouse, owner);
+    expect(await stored()).toEqual([0, undefined, undefined, null]);
+  });
+});
+
+it('knows the statuses at one time, for a fleet that is too large to hold', async () => {
+  await insert([
+    event('a', 0, '00:00:00', status('CONNECTED')),
+    event('a', 1, '00:00:02', status('CONNECTING', [], { site: 'y' })),
+    event('b', 0, '00:00:00', closed),
+    event('c', 0, '00:00:02', status('CONNECTED')),
+  ]);
+  const index = await history.StatusIndex.read(clickhouse, fleetId, at('00:00:01'));
+  const layout = history.gridLayout(index, { labels: [], groupBy: 'site' });
+  expect(history.gridOf(index, layout, at('00:00:01')).groups).toEqual([
+    { value: '', cells: 'u.' },
+    { value: 'y', cells: 'c' },
+  ]);
+});

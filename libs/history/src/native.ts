@@ -4,7 +4,6 @@ import { ByteReader, ByteWriter } from '@fleet-twin/events';
 //
 //   block    columnCount  rowCount  (name  type  values)…
 //   values   little-endian numbers of the type's width, or a varint length and bytes for each String
-//            An Array has a 64-bit end for each row, and then the items of all rows as values
 //
 // Typed arrays are little-endian too on every platform that the engine runs on.
 
@@ -100,26 +99,14 @@ export function nativeRows(
 export class ColumnReader {
   private readonly width: number;
   private readonly view: DataView;
-  private readonly ends: DataView | undefined;
   readonly texts: string[] = [];
-  /** Of its values, which for an array are the items of all rows. */
-  readonly length: number;
 
   constructor(reader: ByteReader, rows: number) {
     reader.text();
-    const type = reader.text();
-    const itemType = /^Array\((.*)\)$/.exec(type)?.[1];
-    const viewOf = (bytes: Uint8Array) => new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-    this.ends = itemType ? viewOf(reader.raw(8 * rows)) : undefined;
-    this.length = this.ends && rows > 0 ? this.endOf(rows - 1) : rows;
-    this.width = widthOf(itemType ?? type);
-    this.view = viewOf(reader.raw(this.length * this.width));
-    while (this.width === 0 && this.texts.length < this.length) this.texts.push(reader.text());
-  }
-
-  /** In an array, where the items of a row end. */
-  endOf(row: number): number {
-    return this.ends!.getUint32(8 * row, true);
+    this.width = widthOf(reader.text());
+    const bytes = reader.raw(rows * this.width);
+    this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    while (this.width === 0 && this.texts.length < rows) this.texts.push(reader.text());
   }
 
   numberAt(row: number): number {

@@ -15,7 +15,7 @@ import { Kept } from './kept';
 
 const KEPT_BYTES_MAX = 256 * 1024 * 1024;
 /** A fleet with more reports than this holds is read again for each time. */
-const INDEX_BYTES_MAX = KEPT_BYTES_MAX / 4;
+const INDEX_BYTES_MAX = KEPT_BYTES_MAX / 8;
 
 /** Draws fleets from memory, since a replay asks for one time after another. */
 export class Grids {

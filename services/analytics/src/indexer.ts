@@ -1,4 +1,11 @@
-import { buildTimeIndex, ClickHouse, readFleets, unindexedAmong } from '@fleet-twin/history';
+import { quote } from '@fleet-twin/events';
+import {
+  buildTimeIndex,
+  ClickHouse,
+  type FleetRecord,
+  readFleets,
+  unindexedAmong,
+} from '@fleet-twin/history';
 import { messageOf, repeat, type Repeating, Unavailable } from '@fleet-twin/resilience';
 import { Leases } from '@fleet-twin/state-store';
 import { Inject, Injectable, Logger } from '@nestjs/common';
@@ -38,20 +45,31 @@ export class Indexer {
   private async pass(stopping: AbortSignal): Promise<void> {
     const { clickhouse, restsUntilMs, stamps: before } = this;
     for (const [id, untilMs] of restsUntilMs) if (untilMs <= performance.now()) restsUntilMs.delete(id);
-    const ids = (await readFleets(clickhouse))
-      .filter(({ id, state }) => (state === 'ready' || state === 'stopped') && !restsUntilMs.has(id))
-      .map(({ id }) => id);
-    const lacking = await unindexedAmong(clickhouse, ids, EVENTS_MIN);
+    const fleets = (await readFleets(clickhouse)).filter(
+      ({ id, state }) => (state === 'ready' || state === 'stopped') && !restsUntilMs.has(id),
+    );
+    const lacking = await unindexedAmong(
+      clickhouse,
+      fleets.map(({ id }) => id),
+      EVENTS_MIN,
+    );
     this.stamps = new Map(lacking.map(({ id, stamp }) => [id, stamp]));
-    for (const { id, stamp } of lacking) if (before.get(id) === stamp) await this.index(id, stopping);
+    for (const { id, stamp } of lacking)
+      if (before.get(id) === stamp)
+        await this.index(
+          fleets.find((fleet) => fleet.id === id)!,
+          stopping,
+        );
   }
 
-  private async index(fleetId: number, stopping: AbortSignal): Promise<void> {
+  private async index({ id: fleetId, name }: FleetRecord, stopping: AbortSignal): Promise<void> {
     const lease = await this.leases.take('indexing', { signal: stopping, pollMs: LEASE_POLL_MS });
     const begunMs = performance.now();
     try {
-      for (const fleet of await unindexedAmong(this.clickhouse, [fleetId], EVENTS_MIN))
-        await buildTimeIndex(this.clickhouse.aside(), fleet, stopping);
+      // Another copy may have done it meanwhile.
+      const [fleet] = await unindexedAmong(this.clickhouse, [fleetId], EVENTS_MIN);
+      if (fleet && (await buildTimeIndex(this.clickhouse.aside(), fleet, stopping)))
+        Logger.log(`The fleet ${quote(name)} has been indexed.`, 'Analytics');
     } finally {
       this.restsUntilMs.set(fleetId, performance.now() + REST_PER_WORK * (performance.now() - begunMs));
       await lease.release();

@@ -12,6 +12,7 @@ import { clustersOf } from './signals';
 export function* findIncidents(fleet: Traces): Steps<{ findings: Finding[]; sleepers: number }> {
   const { bySignal, silenceShowsUs, sleepers } = yield* lapsesOf(fleet);
   const scopes = new Scopes(fleet.traces);
+  yield;
   const findings: Finding[] = [];
   for (const signal of SIGNALS) {
     const toUs = Math.min(fleet.toUs, fleet.lastUs - (signal === 'silence' ? silenceShowsUs : 0));
@@ -20,9 +21,10 @@ export function* findIncidents(fleet: Traces): Steps<{ findings: Finding[]; slee
     const usual = bySignal[signal].filter((lapse) => !claimed.has(lapse));
     const usualLengthsUs = ascending(usual.map((lapse) => lengthUs(lapse, fleet.lastUs)));
     for (const cluster of clusters) {
-      findings.push(describe(signal, cluster, usualLengthsUs, scopes, fleet));
       yield;
+      findings.push(describe(signal, cluster, usualLengthsUs, scopes, fleet));
     }
+    yield;
   }
   return { findings: ranked(findings), sleepers };
 }

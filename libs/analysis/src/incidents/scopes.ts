@@ -24,9 +24,17 @@ export function devicesNeededIn({ label, traces }: Scope): number {
   );
 }
 
+/** Many devices share one set of labels. */
+const pairs = new WeakMap<Lapse['labels'], readonly string[]>();
+
 /** A label's key holds no `=`. */
-function pairsOf(labels: Lapse['labels']): string[] {
-  return Object.entries(labels).map(([key, value]) => `${key}=${value}`);
+function pairsOf(labels: Lapse['labels']): readonly string[] {
+  if (!pairs.has(labels))
+    pairs.set(
+      labels,
+      Object.entries(labels).map(([key, value]) => `${key}=${value}`),
+    );
+  return pairs.get(labels)!;
 }
 
 /** The devices of a fleet by their labels. */
@@ -36,9 +44,12 @@ export class Scopes {
 
   constructor(readonly traces: readonly Trace[]) {
     for (const trace of traces) {
-      for (const pair of new Set(trace.labels.flatMap(({ labels }) => pairsOf(labels)))) {
-        if (!this.members.has(pair)) this.members.set(pair, []);
-        this.members.get(pair)!.push(trace);
+      for (const { labels } of trace.labels) {
+        for (const pair of pairsOf(labels)) {
+          const members = this.members.get(pair);
+          if (!members) this.members.set(pair, [trace]);
+          else if (members.at(-1) !== trace) members.push(trace);
+        }
       }
     }
   }

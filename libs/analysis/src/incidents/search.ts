@@ -65,6 +65,7 @@ export class Search {
   *claimBursts({ isAmong = () => true, isReal = () => true, isStep = false }: Pass): Steps<void> {
     for (let round = 0; round < ROUNDS_MAX; round++) {
       const scopes = this.scopes.of(this.unclaimed.filter(isAmong));
+      yield;
       const scans = scopes.map(
         (scope) => new Scan(scope, this.coverage, scope.label === undefined ? 1 : scopes.length, isStep),
       );

@@ -42,5 +42,6 @@ export function* clustersOf(
   yield* search.claimBursts({ isAmong: ({ isUnusual }) => isUnusual === true });
 
   for (const cluster of plainTrouble(signal, search.unclaimed, lapses.length, fleet)) search.claim(cluster);
+  yield;
   return merged(search.clusters).flatMap((cluster) => split(cluster, scopes, fleet.lastUs));
 }

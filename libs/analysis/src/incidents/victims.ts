@@ -65,15 +65,16 @@ function isStillBeginning(victims: readonly Victim[], lastUs: number): boolean {
 
 /** Each time at which a lapse begins (+1) or ends (-1), in order. One that took no time takes a microsecond. */
 export function edgesOf(victims: readonly Pick<KeptVictim, 'lapses'>[]): [atUs: number, step: 1 | -1][] {
-  return victims
-    .flatMap(({ lapses }) => lapses)
-    .flatMap(({ startUs, endUs }): [number, 1 | -1][] =>
-      endUs === Infinity
-        ? [[startUs, 1]]
-        : [
-            [startUs, 1],
-            [Math.max(endUs, startUs + 1), -1],
-          ],
-    )
-    .sort((a, b) => a[0] - b[0] || a[1] - b[1]);
+  const lapses = victims.flatMap((victim) => victim.lapses);
+  const endsUs = ascending(
+    lapses.map(({ startUs, endUs }) => Math.max(endUs, startUs + 1)).filter(Number.isFinite),
+  );
+  const edges: [number, 1 | -1][] = [];
+  let ended = 0;
+  for (const startUs of ascending(lapses.map((lapse) => lapse.startUs))) {
+    while (endsUs[ended]! <= startUs) edges.push([endsUs[ended++]!, -1]);
+    edges.push([startUs, 1]);
+  }
+  for (const endUs of endsUs.subarray(ended)) edges.push([endUs, -1]);
+  return edges;
 }

@@ -23,15 +23,17 @@ export function pausesOf(beatsUs: Float64Array, troubles: readonly Lapse[], endU
   const troubledUntilUs = troubles.map(
     (lapse) => (latestUs = Math.max(latestUs, lapse.endUs + AFTERMATH_US)),
   );
-  return Array.from(beatsUs, (beatUs, index) => {
+  const pauses: Pause[] = [];
+  beatsUs.forEach((beatUs, index) => {
     const toUs = beatsUs[index + 1] ?? endUs;
     const fromUs = Math.max(beatUs, troubledUntilUs[countBelow(startsUs, toUs) - 1] ?? 0);
-    return { fromUs, toUs, isUntroubled: fromUs === beatUs };
+    pauses.push({ fromUs, toUs, isUntroubled: fromUs === beatUs });
   });
+  return pauses;
 }
 
 export function untroubledUs(pauses: readonly Pause[]): number[] {
-  return pauses.flatMap(({ fromUs, toUs, isUntroubled }) => (isUntroubled ? toUs - fromUs : []));
+  return pauses.filter(({ isUntroubled }) => isUntroubled).map(({ fromUs, toUs }) => toUs - fromUs);
 }
 
 export function silencesOf(trace: Trace, pauses: readonly Pause[], own: Rhythm, common: Rhythm): Lapse[] {

@@ -1,11 +1,10 @@
-import { formatDuration, formatTime, MILLISECOND_US, SECOND_US } from '@fleet-twin/events';
+import { formatDuration, formatTime, MILLISECOND_US } from '@fleet-twin/events';
 import { z } from 'zod';
 import type { ClickHouse } from '../clickhouse';
 import { type Sql, sql } from '../sql';
-import { eventCounts } from '../time-index/series';
 import { Source } from '../time-index/source';
 import { type Buckets, bucketsFor, type RangeQuery } from './buckets';
-import { matches, type Selection } from './device-changes';
+import type { Selection } from './device-changes';
 
 const ms = z.number().nullable().describe('Of the fetches that were answered. Null if none was');
 
@@ -56,17 +55,16 @@ export async function activityIn(
 ): Promise<Activity> {
   const { fromUs, everyUs, count } = buckets;
   const source = await Source.of(clickhouse, selection);
-  const counts =
-    source.isIndexed && cutsNoSecond(buckets)
-      ? source.rows('seconds', buckets)
-      : eventCounts(source.extent(buckets));
   const byBucket = async <Row extends { bucket: number }>(values: Sql, rows: Sql) => {
     const found = await clickhouse.rows<Row>(sql`
-      SELECT intDiv(at_us - ${fromUs}, ${everyUs}) AS bucket, ${values} FROM ${rows} WHERE ${matches(selection)} GROUP BY bucket`);
+      SELECT intDiv(at_us - ${fromUs}, ${everyUs}) AS bucket, ${values} FROM ${rows} GROUP BY bucket`);
     return new Map(found.map((row) => [row.bucket, row]));
   };
   const [events, fetches] = await Promise.all([
-    byBucket<EventsRow>(sql`sum(amount) AS events, sum(notifications) AS posted`, counts),
+    byBucket<EventsRow>(
+      sql`sum(amount) AS events, sum(notifications) AS posted`,
+      source.eventCounts(buckets),
+    ),
     byBucket<FetchesRow>(
       sql`count() AS fetches, countIf(failed) AS failures, countIf(answered) AS answers,
         quantilesExactIf(${NEAREST_RANKS})(latency_us, answered) AS marksUs`,
@@ -90,8 +88,4 @@ export async function activityIn(
       };
     }),
   };
-}
-
-function cutsNoSecond({ fromUs, toUs, everyUs, lastUs }: Buckets): boolean {
-  return fromUs % SECOND_US === 0 && everyUs % SECOND_US === 0 && (toUs % SECOND_US === 0 || toUs > lastUs);
 }

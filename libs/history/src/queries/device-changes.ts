@@ -74,3 +74,11 @@ export function joinLabels(fleetId: number, among = sql`1`): Sql {
     FROM device_changes WHERE fleet_id = ${fleetId} AND labels != '' AND ${among}
   ) AS held ON measured.device = holder AND at_us >= since_us`;
 }
+
+/** Each set of labels that a device of the fleet has had, as `held_labels`. */
+export function labelSets(fleetId: number): Sql {
+  return sql`(
+    SELECT CAST(labels, 'String') AS held_labels
+    FROM (SELECT DISTINCT labels FROM device_changes WHERE fleet_id = ${fleetId} AND labels != '')
+  )`;
+}

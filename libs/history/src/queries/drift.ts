@@ -88,7 +88,7 @@ export interface DriftQuery extends StateQuery {
 /** Undefined if the key, or that version of it, was neither changed nor read by then. */
 export async function drift(clickhouse: ClickHouse, query: DriftQuery): Promise<Drift | undefined> {
   const { scope, store, key, after = '', limit } = query;
-  const reads = readsOf(await Source.of(clickhouse, query), query);
+  const reads = readsOf(await Source.of(clickhouse, { fleetId: query.fleetId, labels: [] }), query);
   const [latest] = await clickhouse.rows<{ version: number; changedUs: number | null }>(sql`
     SELECT version, max(changed_us) AS changedUs FROM (
       SELECT version, toNullable(toUnixTimestamp64Micro(at)) AS changed_us FROM ${changesOf(query)}
@@ -198,8 +198,8 @@ function standings(query: DriftQuery, keyReads: Sql, unrecorded: number): Sql {
     LEFT JOIN (SELECT device, ${latestChange} AS change FROM ${changesOf(query)} GROUP BY device) AS own
       ON own.device = fleet.device
     LEFT JOIN (
-      SELECT device, toUnixTimestamp64Micro(min(first_at)) AS first_us FROM device_spans
-      WHERE fleet_id = ${query.fleetId} GROUP BY device
+      SELECT device, toUnixTimestamp64Micro(first_at) AS first_us FROM device_spans FINAL
+      WHERE fleet_id = ${query.fleetId}
     ) AS spans ON spans.device = fleet.device
     WHERE fleet.device NOT IN (
       SELECT device FROM events PREWHERE type IN ('device.retired', 'device.booted')

@@ -65,11 +65,11 @@ export interface DevicesQuery extends StateQuery {
 }
 
 /** Each selected device, with the `held_status`, `held_reasons`, `held_cause` and `held_labels` that it had then. */
-export function devicesAt(query: StateQuery): Sql {
+export function devicesAt(query: StateQuery, among?: Sql): Sql {
   return sql`(
     SELECT device, ${LATEST.status} AS held_status, ${LATEST.reasons} AS held_reasons,
       ${LATEST.cause} AS held_cause, ${LATEST.labels} AS held_labels
-    FROM ${changes(query.fleetId)}
+    FROM ${changes(query.fleetId, among)}
     WHERE ${query.atUs === undefined ? sql`1` : sql`at <= ${timeSql(query.atUs)}`}
     GROUP BY device HAVING ${matches(query)}
   )`;
@@ -90,7 +90,7 @@ export async function fleetState(clickhouse: ClickHouse, query: StateQuery): Pro
     : sql`(SELECT *, 1 AS amount FROM ${devicesAt(query)})`;
   const rows = await clickhouse.rows<CountRow>(sql`
     SELECT ${groupOf(query)} AS group, held_status AS status, held_reasons AS reasons, sum(amount) AS devices
-    FROM ${held} WHERE ${matches(query)} GROUP BY ALL HAVING devices > 0`);
+    FROM ${held} GROUP BY ALL HAVING devices > 0`);
   const state: FleetState = {
     at: query.atUs === undefined ? null : formatTime(query.atUs),
     ...countsOf(rows),
@@ -130,15 +130,25 @@ export function standingOf([status, reasons, cause, labels]: StandingRow): Stand
 /** In order of id, but an id that is just what is searched for comes first, over and above the limit. */
 export async function listDevices(clickhouse: ClickHouse, query: DevicesQuery): Promise<DeviceList> {
   const { fleetId, atUs, status, reason, cause, search, after = '', limit } = query;
-  const conditions = [sql`device > ${after}`];
-  if (status !== undefined) conditions.push(sql`held_status = ${STATUS_NAMES.indexOf(status)}`);
-  if (reason !== undefined) conditions.push(sql`bitAnd(held_reasons, ${Reason[reason]}) != 0`);
-  if (cause !== undefined) conditions.push(sql`held_cause = ${cause}`);
-  if (search) conditions.push(sql`positionCaseInsensitiveUTF8(device, ${search}) > 0`);
-  if (search && after) conditions.push(sql`device != ${search}`);
+  const isWanted = [sql`device > ${after}`];
+  if (search) isWanted.push(sql`positionCaseInsensitiveUTF8(device, ${search}) > 0`);
+  if (search && after) isWanted.push(sql`device != ${search}`);
+  const holds = [sql`1`];
+  if (status !== undefined) holds.push(sql`held_status = ${STATUS_NAMES.indexOf(status)}`);
+  if (reason !== undefined) holds.push(sql`bitAnd(held_reasons, ${Reason[reason]}) != 0`);
+  if (cause !== undefined) holds.push(sql`held_cause = ${cause}`);
+  const onePage = sql`ORDER BY device != ${search ?? ''}, device LIMIT ${limit + 2}`;
+  // If the ids alone decide the page, only its devices need folding.
+  const among =
+    holds.length > 1 || query.labels.length > 0
+      ? joined(isWanted, ' AND ')
+      : sql`device IN (
+          SELECT device FROM device_spans FINAL
+          WHERE fleet_id = ${fleetId} AND ${joined(isWanted, ' AND ')} AND first_at <= ${timeSql(atUs ?? TIME_MAX_US)} ${onePage}
+        )`;
   const rows = await clickhouse.rows<{ device: string; standing: StandingRow }>(sql`
-    SELECT device, (held_status, held_reasons, held_cause, held_labels) AS standing FROM ${devicesAt(query)}
-    WHERE ${joined(conditions, ' AND ')} ORDER BY device != ${search ?? ''}, device LIMIT ${limit + 2}`);
+    SELECT device, (held_status, held_reasons, held_cause, held_labels) AS standing FROM ${devicesAt(query, among)}
+    WHERE ${joined(holds, ' AND ')} ${onePage}`);
   const page = rows.slice(0, rows[0]?.device === search ? limit + 1 : limit);
   const ids = page.map(({ device }) => device);
   const sinceUs = await statusSinceUs(clickhouse, fleetId, ids, atUs);

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { ClickHouse } from '../clickhouse';
 import { sql } from '../sql';
-import { matches, type Selection } from './device-changes';
+import { labelSets, matches, type Selection } from './device-changes';
 
 const VALUES_MAX = 100;
 
@@ -22,10 +22,8 @@ export type LabelList = z.infer<typeof LabelList>;
 export async function listLabels(clickhouse: ClickHouse, selection: Selection): Promise<LabelList> {
   const labels = await clickhouse.rows<LabelList['labels'][number]>(sql`
     SELECT key, groupArraySorted(${VALUES_MAX})(value) AS values, count() AS distinct FROM (
-      SELECT DISTINCT pair.1 AS key, pair.2 AS value FROM (
-        SELECT CAST(labels, 'String') AS held_labels
-        FROM (SELECT DISTINCT labels FROM device_changes WHERE fleet_id = ${selection.fleetId} AND labels != '')
-      ) ARRAY JOIN JSONExtractKeysAndValues(held_labels, 'String') AS pair WHERE ${matches(selection)}
+      SELECT DISTINCT pair.1 AS key, pair.2 AS value FROM ${labelSets(selection.fleetId)}
+      ARRAY JOIN JSONExtractKeysAndValues(held_labels, 'String') AS pair WHERE ${matches(selection)}
     ) GROUP BY key ORDER BY key`);
   return { labels };
 }
@@ -40,7 +38,6 @@ export interface LabelUse {
 export function labelsInUse(clickhouse: ClickHouse, fleetId: number, wanted: string): Promise<LabelUse[]> {
   return clickhouse.rows(sql`
     SELECT pair.1 AS key, arrayConcat(groupUniqArrayIf(pair.2, pair.2 = ${wanted}), arraySort(groupUniqArrayIf(100)(pair.2, pair.2 != ${wanted}))) AS values
-    FROM (SELECT DISTINCT labels FROM device_changes WHERE fleet_id = ${fleetId} AND labels != '')
-    ARRAY JOIN JSONExtractKeysAndValues(CAST(labels, 'String'), 'String') AS pair
+    FROM ${labelSets(fleetId)} ARRAY JOIN JSONExtractKeysAndValues(held_labels, 'String') AS pair
     GROUP BY key ORDER BY key`);
 }

@@ -8,47 +8,60 @@ import { RANK } from './device-changes';
 export const UNSEEN = -1;
 
 const BYTES_PER_DEVICE = 150;
-const BYTES_PER_REPORT = 9;
+const BYTES_PER_REPORT = 13;
 
 /** A fleet's devices in order of id, with the statuses that they reported, to be asked about many times. */
 export class StatusIndex {
   readonly devices: string[] = [];
-  /** Those that each device has last.  */
-  readonly labels: Labels[] = [];
-  private readonly firstUs: Float64Array;
-  /** Each device's reports are in its own order, and end at its entry here. */
-  private readonly ends: Uint32Array;
-  private readonly reportsUs: Float64Array;
-  private readonly statuses: Uint8Array;
-  private places: Map<string, number> | undefined;
+  /** Those that each device has last. */
+  readonly labels: Labels[];
+  private readonly places = new Map<string, number>();
+  private readonly firstUs: number[] = [];
+  /** Each device's are in its own order. */
+  private readonly reports: {
+    readonly places: Uint32Array;
+    readonly atUs: Float64Array;
+    readonly statuses: Uint8Array;
+  };
 
-  private constructor(bytes: Uint8Array) {
-    const blocks = [...readBlocks(bytes)];
-    const devices = blocks.reduce((sum, { rows }) => sum + rows, 0);
-    const reports = blocks.reduce((sum, { columns }) => sum + columns[3]!.length, 0);
-    this.firstUs = new Float64Array(devices);
-    this.ends = new Uint32Array(devices);
-    this.reportsUs = new Float64Array(reports);
-    this.statuses = new Uint8Array(reports);
-    let start = 0;
-    for (const { rows, columns } of blocks) {
-      const [ids, labels, firstUs, timesUs, statuses] = columns;
+  private constructor(spans: Uint8Array, changes: Uint8Array) {
+    for (const { rows, columns } of readBlocks(spans)) {
       for (let row = 0; row < rows; row++) {
-        const index = this.devices.push(ids!.texts[row]!) - 1;
-        this.labels.push(labelsFromText(labels!.texts[row] || '{}'));
-        this.firstUs[index] = firstUs!.numberAt(row);
-        this.ends[index] = start + timesUs!.endOf(row);
-      }
-      for (let item = 0; item < timesUs!.length; item++, start++) {
-        this.reportsUs[start] = timesUs!.numberAt(item);
-        this.statuses[start] = statuses!.numberAt(item);
+        const device = columns[0]!.texts[row]!;
+        this.places.set(device, this.devices.push(device) - 1);
+        this.firstUs.push(columns[1]!.numberAt(row));
       }
     }
+    this.labels = new Array<Labels>(this.devices.length).fill({});
+    const blocks = [...readBlocks(changes)];
+    const length = blocks.reduce((sum, { rows }) => sum + rows, 0);
+    const reports = {
+      places: new Uint32Array(length),
+      atUs: new Float64Array(length),
+      statuses: new Uint8Array(length),
+    };
+    let report = 0;
+    for (const { rows, columns } of blocks) {
+      const [devices, atUs, statuses, labels] = columns;
+      for (let row = 0; row < rows; row++, report++) {
+        // An insert that is under way may have reached one rollup and not the other.
+        const place = this.places.get(devices!.texts[row]!);
+        if (place === undefined) continue;
+        if (labels!.texts[row]) this.labels[place] = labelsFromText(labels!.texts[row]!);
+        reports.places[report] = place;
+        reports.atUs[report] = atUs!.numberAt(row);
+        reports.statuses[report] = statuses!.numberAt(row);
+      }
+    }
+    this.reports = reports;
   }
 
   /** With `onlyAtUs` it knows that one time, and holds one report for each device. */
   static async read(clickhouse: ClickHouse, fleetId: number, onlyAtUs?: number): Promise<StatusIndex> {
-    return new StatusIndex(await clickhouse.query(reportsOf(fleetId, onlyAtUs), 'Native'));
+    const spans = sql`
+      SELECT device, toUnixTimestamp64Micro(first_at) FROM device_spans FINAL WHERE fleet_id = ${fleetId} ORDER BY device`;
+    const read = (select: Sql) => clickhouse.query(select, 'Native');
+    return new StatusIndex(...(await Promise.all([read(spans), read(changesOf(fleetId, onlyAtUs))])));
   }
 
   /** About how much memory the reports of a fleet would take. */
@@ -60,40 +73,32 @@ export class StatusIndex {
   }
 
   get bytes(): number {
-    return this.devices.length * BYTES_PER_DEVICE + this.statuses.length * BYTES_PER_REPORT;
+    return this.devices.length * BYTES_PER_DEVICE + this.reports.places.length * BYTES_PER_REPORT;
   }
 
   placeOf(device: string): number | undefined {
-    this.places ??= new Map(this.devices.map((id, place) => [id, place]));
     return this.places.get(device);
   }
 
   /** For each device, the code of its last report that is dated up to a time, as in the twin. */
-  statusesAt(atUs = TIME_MAX_US): Int8Array {
-    const { firstUs, ends, reportsUs, statuses } = this;
-    const codes = new Int8Array(ends.length);
-    for (let device = 0, start = 0; device < ends.length; start = ends[device++]!) {
-      let report = ends[device]! - 1;
-      while (report >= start && reportsUs[report]! > atUs) report--;
-      codes[device] = report >= start ? statuses[report]! : firstUs[device]! <= atUs ? 0 : UNSEEN;
-    }
+  statusesAt(timeUs = TIME_MAX_US): Int8Array {
+    const { places, atUs, statuses } = this.reports;
+    const codes = new Int8Array(this.firstUs.map((firstUs) => (firstUs <= timeUs ? 0 : UNSEEN)));
+    for (let report = 0; report < places.length; report++)
+      if (statuses[report] !== 0 && atUs[report]! <= timeUs) codes[places[report]!] = statuses[report]!;
     return codes;
   }
 }
 
-function reportsOf(fleetId: number, onlyAtUs: number | undefined): Sql {
-  const report = sql`(${RANK}, toUnixTimestamp64Micro(at), toUInt8(status))`;
-  const reports =
-    onlyAtUs === undefined
-      ? sql`arraySort(groupArrayIf(${report}, status != ''))`
-      : sql`[maxIf(${report}, status != '' AND at <= ${timeSql(onlyAtUs)})]`;
+/** Rows of a device, a time, a status or 0, and labels or ''. */
+function changesOf(fleetId: number, onlyAtUs: number | undefined): Sql {
+  if (onlyAtUs === undefined) {
+    return sql`
+      SELECT device, toUnixTimestamp64Micro(at), toUInt8(status), CAST(labels, 'String') FROM device_changes
+      WHERE fleet_id = ${fleetId} AND (status != '' OR labels != '') ORDER BY device, boot, seq`;
+  }
   return sql`
-    SELECT device, CAST(last_labels, 'String'), first_us, arrayFilter(each -> each.3 != 0, reports).2, arrayFilter(each -> each.3 != 0, reports).3
-    FROM (
-      SELECT device, toUnixTimestamp64Micro(min(first_at)) AS first_us FROM device_spans WHERE fleet_id = ${fleetId} GROUP BY device
-    ) AS spans LEFT JOIN (
-      SELECT device, argMaxIf(labels, ${RANK}, labels != '') AS last_labels, ${reports} AS reports
-      FROM device_changes WHERE fleet_id = ${fleetId} GROUP BY device
-    ) AS reported USING device
-    ORDER BY device`;
+    SELECT device, 0, argMaxIf(toUInt8(status), ${RANK}, status != '' AND at <= ${timeSql(onlyAtUs)}),
+      argMaxIf(CAST(labels, 'String'), ${RANK}, labels != '')
+    FROM device_changes WHERE fleet_id = ${fleetId} GROUP BY device`;
 }

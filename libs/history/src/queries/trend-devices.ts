@@ -14,7 +14,7 @@ import { type Sql, sql, timeSql } from '../sql';
 import { Source } from '../time-index/source';
 import { type Buckets, bucketsFor } from './buckets';
 import { commonestCauses, OTHER_CAUSES, placeAmong } from './causes';
-import { changes, LATEST, matches } from './device-changes';
+import { changes, LATEST } from './device-changes';
 import { STATUS_NAMES } from './tally';
 import { isHeld, type TrendQuery } from './trends';
 
@@ -69,7 +69,7 @@ async function shares(clickhouse: ClickHouse, query: TrendDevicesQuery, range: B
   const source = await Source.of(clickhouse, query);
   const { fromUs, toUs } = range;
   const summed = (rows: Sql, each: Sql, condition: Sql) => sql`
-    SELECT device, sum(${each}) AS share FROM ${rows} WHERE ${condition} AND ${matches(query)} GROUP BY device HAVING share > 0`;
+    SELECT device, sum(${each}) AS share FROM ${rows} WHERE ${condition} GROUP BY device HAVING share > 0`;
   const held = (condition: Sql) =>
     summed(
       source.rows('steps', { toUs }),

@@ -5,7 +5,7 @@ import { type Sql, sql } from '../sql';
 import { Source } from '../time-index/source';
 import { type Buckets, bucketsFor, type RangeQuery } from './buckets';
 import { CAUSES_MAX, commonestCauses, OTHER_CAUSES, placeAmong } from './causes';
-import { groupOf, matches, type Selection } from './device-changes';
+import { groupOf, type Selection } from './device-changes';
 import { BY_REASON, BY_STATUS, byGroup, type Dimension, enumDimension } from './tally';
 
 export const TREND_KINDS = ['reason', 'status', 'closure', 'cause'] as const;
@@ -92,14 +92,17 @@ async function measureOf(
       dimension: query.by === 'reason' ? BY_REASON : BY_STATUS,
     };
   }
-  const events = source.rows(query.by === 'closure' ? 'closures' : 'causes', buckets);
+  const events =
+    query.by === 'closure'
+      ? source.closureCounts(buckets)
+      : sql`(SELECT *, 1 AS amount FROM ${source.rows('causes', buckets)})`;
   const counted = (names: readonly string[], others: readonly string[] = []) => ({
     select: counts(query, buckets, events, placeAmong(names)),
     dimension: enumDimension([OTHER_CAUSES, ...names], [...names, ...others]),
   });
   if (query.by === 'closure') return counted(CLOSURE_REASONS);
   const found = await clickhouse.rows<{ what: string }>(sql`
-    SELECT what FROM ${events} WHERE ${matches(query)} GROUP BY what ORDER BY count() DESC, what LIMIT ${CAUSES_MAX + 1}`);
+    SELECT what FROM ${events} GROUP BY what ORDER BY count() DESC, what LIMIT ${CAUSES_MAX + 1}`);
   return found.length > CAUSES_MAX
     ? counted(await commonestCauses(clickhouse, query.fleetId), [OTHER_CAUSES])
     : counted(found.map(({ what }) => what));
@@ -111,15 +114,15 @@ function heldStates(query: TrendQuery, { fromUs, toUs, everyUs }: Buckets, steps
     SELECT ${groupOf(query)} AS group, intDiv((greatest(at_us, toInt64(${fromUs})) AS from_us) - ${fromUs}, ${everyUs}) AS bucket,
       ${query.by === 'status' ? sql`held_status` : sql`held_reasons`} AS code, sum(amount) AS carried,
       toString(sum(toInt128(amount * (least(${fromUs} + (bucket + 1) * ${everyUs}, toInt64(${toUs})) - from_us)))) AS within
-    FROM ${steps} WHERE ${fromUs} < ${toUs} AND ${matches(query)}
+    FROM ${steps} WHERE ${fromUs} < ${toUs}
     GROUP BY group, bucket, code HAVING carried != 0 OR within != '0'`;
 }
 
 function counts(query: TrendQuery, { fromUs, everyUs }: Buckets, events: Sql, code: Sql): Sql {
   return sql`
     SELECT group, bucket, ${code} AS code, 0 AS carried, toString(sum(events)) AS within FROM (
-      SELECT ${groupOf(query)} AS group, intDiv(at_us - ${fromUs}, ${everyUs}) AS bucket, what, count() AS events
-      FROM ${events} WHERE ${matches(query)} GROUP BY group, bucket, what
+      SELECT ${groupOf(query)} AS group, intDiv(at_us - ${fromUs}, ${everyUs}) AS bucket, what, sum(amount) AS events
+      FROM ${events} GROUP BY group, bucket, what
     ) GROUP BY group, bucket, code`;
 }
 

@@ -1,10 +1,11 @@
+import { SECOND_US } from '@fleet-twin/events';
 import { randomInt } from 'node:crypto';
 import type { ClickHouse } from '../clickhouse';
 import { deviceSlices } from '../queries/device-slices';
 import { raw, sql } from '../sql';
 import { historyStamp, stampsOf } from '../stamps';
 import { SERIES } from './series';
-import { indexedAmong, STAMP_SERIES } from './source';
+import { CLOSURE_SECONDS, indexedAmong, STAMP_SERIES } from './source';
 
 /** Bounds the memory of one statement, and the wait for it when the server stops. */
 const SLICE_ROWS = 2_000_000;
@@ -26,14 +27,14 @@ export function unindexedAmong(
 
 /**
  * Stores a fleet's series in order of time, without repeats and with their labels. It is built aside and swapped in
- * whole, with the stamp that it is good for. It gives up if the fleet changes meanwhile.
+ * whole, with the stamp that it is good for. It gives up, with false, if the fleet changes meanwhile.
  */
 export async function buildTimeIndex(
   clickhouse: ClickHouse,
   { id: fleetId, stamp }: Unindexed,
   stopping?: AbortSignal,
   sliceRows = SLICE_ROWS,
-): Promise<void> {
+): Promise<boolean> {
   // Two copies of the service never share a draft. One whose draft the other drops just fails.
   await dropIndexDrafts(clickhouse, fleetId);
   const draft = raw(`${draftPrefix(fleetId)}${randomInt(2 ** 47)}`);
@@ -47,12 +48,17 @@ export async function buildTimeIndex(
           SELECT ${fleetId}, ${name}, at_us, held_labels, ${columns} FROM (${derive({ fleetId, withLabels: true, among })})
           SETTINGS max_threads = 1`);
       }
-      if ((await historyStamp(clickhouse, fleetId)) !== stamp) return;
+      if ((await historyStamp(clickhouse, fleetId)) !== stamp) return false;
     }
+    await clickhouse.command(sql`
+      INSERT INTO ${draft} (fleet_id, series, at_us, held_labels, what, amount)
+      SELECT ${fleetId}, ${CLOSURE_SECONDS}, intDiv(at_us, ${SECOND_US}) * ${SECOND_US} AS second_us, held_labels, what, count()
+      FROM ${draft} WHERE series = 'closures' GROUP BY second_us, held_labels, what`);
     await clickhouse.command(
       sql`INSERT INTO ${draft} (fleet_id, series, what) SELECT ${fleetId}, ${STAMP_SERIES}, ${stamp}`,
     );
     await clickhouse.command(sql`ALTER TABLE time_index REPLACE PARTITION ${fleetId} FROM ${draft}`);
+    return true;
   } finally {
     await clickhouse.command(sql`DROP TABLE IF EXISTS ${draft} SYNC`);
   }

@@ -44,17 +44,11 @@ function labelsFor({ withLabels }: Extent): Sql {
   return withLabels ? sql`held_labels` : sql`'' AS held_labels`;
 }
 
-const counted = (extent: Extent) =>
-  eventsIn(
-    sql`events`,
-    sql`1`,
-    sql`toInt64(1) AS one, toInt64(type = 'notification.posted') AS posted`,
-    extent,
-  );
-
-/** Events one by one, in the form of `seconds`, for buckets that cut a second. */
-export function eventCounts(extent: Extent): Sql {
-  return sql`(SELECT at_us, ${labelsFor(extent)}, one AS amount, posted AS notifications FROM ${counted(extent)})`;
+/** Events one by one, in the form of `seconds`. */
+export function eachEvent(extent: Extent): Sql {
+  return sql`
+    SELECT at_us, ${labelsFor(extent)}, 1 AS amount, posted AS notifications
+    FROM ${eventsIn(sql`events`, sql`1`, sql`type = 'notification.posted' AS posted`, extent)}`;
 }
 
 const KEY_READ = sql`concatWithSeparator(' ', toString(scope), toString(store), key)`;
@@ -83,7 +77,7 @@ export const SERIES = {
     derive: (extent) => sql`
       SELECT second * ${SECOND_US} AS at_us, held_labels, events AS amount, posted AS notifications FROM (
         SELECT intDiv(at_us, ${SECOND_US}) AS second, held_labels, sum(amount) AS events, sum(notifications) AS posted
-        FROM ${eventCounts(extent)} GROUP BY second, held_labels
+        FROM (${eachEvent(extent)}) GROUP BY second, held_labels
       )`,
   },
   /** Reads of config keys. `what` is the scope, store and key. They have no labels, and may be repeated. */

@@ -1,12 +1,16 @@
-import { TIME_MAX_US } from '@fleet-twin/events';
+import { SECOND_US, TIME_MAX_US } from '@fleet-twin/events';
 import type { ClickHouse } from '../clickhouse';
-import { type Selection, usesLabels } from '../queries/device-changes';
+import type { Buckets } from '../queries/buckets';
+import { labelSets, matches, type Selection, usesLabels } from '../queries/device-changes';
 import { type Sql, sql } from '../sql';
 import { stampsOf } from '../stamps';
-import { type Extent, SERIES, type SeriesName } from './series';
+import { eachEvent, type Extent, SERIES, type SeriesName } from './series';
 
 /** The series of the one row whose `what` is the stamp of the history that the index was made from. */
 export const STAMP_SERIES = 'stamp';
+
+/** The series that counts `closures` by the second. */
+export const CLOSURE_SECONDS = 'closure-seconds';
 
 /** The ids of those of these fleets whose index is of their history as it now is. */
 export function indexedAmong(fleetIds: readonly number[]): Sql {
@@ -30,17 +34,53 @@ export class Source {
     return new Source(selection, found.length > 0);
   }
 
-  /** They are those of all devices, with `held_labels` if the selection goes by labels. */
+  /** Those of the selected devices, with `held_labels` if the selection goes by labels. */
   rows(name: SeriesName, range: Range): Sql {
-    if (!this.isIndexed) return sql`(${SERIES[name].derive(this.extent(range))})`;
+    return this.selected(
+      this.isIndexed
+        ? this.stored(name, SERIES[name].columns, range)
+        : SERIES[name].derive(this.extent(range)),
+    );
+  }
+
+  /** As `rows`, with the `amount` of events and of `notifications` that each stands for. */
+  eventCounts(buckets: Buckets): Sql {
+    return this.hasSecondsFor(buckets)
+      ? this.rows('seconds', buckets)
+      : this.selected(eachEvent(this.extent(buckets)));
+  }
+
+  /** As `rows`, with the `amount` of closures for the reason `what` that each stands for. */
+  closureCounts(buckets: Buckets): Sql {
+    return this.hasSecondsFor(buckets)
+      ? this.selected(this.stored(CLOSURE_SECONDS, sql`what, amount`, buckets))
+      : sql`(SELECT *, 1 AS amount FROM ${this.rows('closures', buckets)})`;
+  }
+
+  /** Counts by the second will do if no bucket cuts a second that has events on both sides. */
+  private hasSecondsFor({ fromUs, toUs, everyUs, lastUs }: Buckets): boolean {
+    const isWhole = (timeUs: number) => timeUs % SECOND_US === 0;
+    return this.isIndexed && isWhole(fromUs) && isWhole(everyUs) && (isWhole(toUs) || toUs > lastUs);
+  }
+
+  private stored(name: string, columns: Sql, { fromUs = 0, toUs = TIME_MAX_US }: Range): Sql {
+    return sql`
+      SELECT at_us, held_labels, ${columns} FROM time_index
+      WHERE fleet_id = ${this.selection.fleetId} AND series = ${name} AND at_us >= ${fromUs} AND at_us < ${toUs}`;
+  }
+
+  /** A fleet has few sets of labels, so each is parsed once, and not for each row. */
+  private selected(rows: Sql): Sql {
+    const { selection } = this;
+    if (selection.labels.length === 0) return sql`(${rows})`;
     return sql`(
-      SELECT at_us, held_labels, ${SERIES[name].columns} FROM time_index
-      WHERE fleet_id = ${this.selection.fleetId} AND series = ${name}
-        AND at_us >= ${range.fromUs ?? 0} AND at_us < ${range.toUs ?? TIME_MAX_US}
+      SELECT * FROM (${rows}) WHERE held_labels IN (
+        SELECT held_labels FROM (SELECT * FROM ${labelSets(selection.fleetId)} UNION ALL SELECT '') WHERE ${matches(selection)}
+      )
     )`;
   }
 
-  extent({ fromUs, toUs }: Range): Extent {
+  private extent({ fromUs, toUs }: Range): Extent {
     return { fleetId: this.selection.fleetId, fromUs, toUs, withLabels: usesLabels(this.selection) };
   }
 }
