@@ -1,5 +1,5 @@
 import type { ClickHouse } from './clickhouse';
-import { joined, sql, timeSql } from './sql';
+import { idList, joined, sql, timeSql } from './sql';
 import { indexedAmong } from './time-index/source';
 
 /**
@@ -52,24 +52,17 @@ export function saveFleets(clickhouse: ClickHouse, records: readonly FleetRecord
 
 /** Of each fleet that has events. */
 export async function fleetSizes(clickhouse: ClickHouse, fleetIds: readonly number[]): Promise<FleetSize[]> {
-  const indexed = (await clickhouse.rows<{ id: number }>(sql`SELECT id FROM ${indexedAmong(fleetIds)}`)).map(
-    ({ id }) => id,
-  );
-  const isAmong = (ids: readonly number[]) =>
-    sql`fleet_id IN (${joined(
-      [0, ...ids].map((id) => sql`${id}`),
-      ', ',
-    )})`;
+  const indexed = await indexedAmong(clickhouse, fleetIds);
   return clickhouse.rows(sql`
     SELECT id, devices, events, firstUs, lastUs FROM (
       SELECT fleet_id AS id, count() AS events FROM events FINAL
-      WHERE ${isAmong(fleetIds.filter((id) => !indexed.includes(id)))} GROUP BY id
+      WHERE fleet_id IN ${idList(fleetIds.filter((id) => !indexed.includes(id)))} GROUP BY id
       UNION ALL
-      SELECT fleet_id, toUInt64(sum(amount)) FROM time_index WHERE ${isAmong(indexed)} AND series = 'seconds' GROUP BY fleet_id
+      SELECT fleet_id, toUInt64(sum(amount)) FROM time_index WHERE fleet_id IN ${idList(indexed)} AND series = 'seconds' GROUP BY fleet_id
     ) AS counts
     LEFT JOIN (
       SELECT fleet_id AS id, count() AS devices,
         toUnixTimestamp64Micro(min(first_at)) AS firstUs, toUnixTimestamp64Micro(max(last_at)) AS lastUs
-      FROM device_spans FINAL WHERE ${isAmong(fleetIds)} GROUP BY id
+      FROM device_spans FINAL WHERE fleet_id IN ${idList(fleetIds)} GROUP BY id
     ) AS spans USING id`);
 }

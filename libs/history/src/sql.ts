@@ -27,6 +27,14 @@ export function joined(parts: readonly Sql[], separator: ', ' | ' AND '): Sql {
   return new Sql(parts.map(({ text }) => text).join(separator));
 }
 
+/** For IN. No fleet has the id 0, which keeps the list from being empty. */
+export function idList(fleetIds: readonly number[]): Sql {
+  return sql`(${joined(
+    [0, ...fleetIds].map((id) => sql`${id}`),
+    ', ',
+  )})`;
+}
+
 export function timeSql(timeUs: number): Sql {
   return sql`fromUnixTimestamp64Micro(toInt64(${timeUs}), 'UTC')`;
 }

@@ -3,26 +3,22 @@ import { randomInt } from 'node:crypto';
 import type { ClickHouse } from '../clickhouse';
 import { deviceSlices } from '../queries/device-slices';
 import { raw, sql } from '../sql';
-import { historyStamp, stampsOf } from '../stamps';
+import { historyStamp, type Stamped, stampsOf } from '../stamps';
 import { SERIES } from './series';
 import { CLOSURE_SECONDS, indexedAmong, STAMP_SERIES } from './source';
 
 /** Bounds the memory of one statement, and the wait for it when the server stops. */
 const SLICE_ROWS = 2_000_000;
 
-export interface Unindexed {
-  readonly id: number;
-  readonly stamp: string;
-}
-
 /** Those of these fleets that have so many events, and no index of them all. */
-export function unindexedAmong(
+export async function unindexedAmong(
   clickhouse: ClickHouse,
   fleetIds: readonly number[],
   eventsMin: number,
-): Promise<Unindexed[]> {
-  return clickhouse.rows(sql`
-    SELECT id, stamp FROM ${stampsOf(fleetIds)} WHERE size >= ${eventsMin} AND id NOT IN ${indexedAmong(fleetIds)} ORDER BY size`);
+): Promise<Stamped[]> {
+  const large = (await stampsOf(clickhouse, fleetIds)).filter(({ size }) => size >= eventsMin);
+  const indexed = large.length > 0 ? await indexedAmong(clickhouse, fleetIds) : [];
+  return large.filter(({ id }) => !indexed.includes(id));
 }
 
 /**
@@ -31,7 +27,7 @@ export function unindexedAmong(
  */
 export async function buildTimeIndex(
   clickhouse: ClickHouse,
-  { id: fleetId, stamp }: Unindexed,
+  { id: fleetId, stamp }: Stamped,
   stopping?: AbortSignal,
   sliceRows = SLICE_ROWS,
 ): Promise<boolean> {

@@ -2,7 +2,7 @@ import { SECOND_US, TIME_MAX_US } from '@fleet-twin/events';
 import type { ClickHouse } from '../clickhouse';
 import type { Buckets } from '../queries/buckets';
 import { labelSets, matches, type Selection, usesLabels } from '../queries/device-changes';
-import { type Sql, sql } from '../sql';
+import { idList, type Sql, sql } from '../sql';
 import { stampsOf } from '../stamps';
 import { eachEvent, type Extent, SERIES, type SeriesName } from './series';
 
@@ -13,11 +13,17 @@ export const STAMP_SERIES = 'stamp';
 export const CLOSURE_SECONDS = 'closure-seconds';
 
 /** The ids of those of these fleets whose index is of their history as it now is. */
-export function indexedAmong(fleetIds: readonly number[]): Sql {
-  return sql`(
-    SELECT id FROM ${stampsOf(fleetIds)}
-    WHERE (id, stamp) IN (SELECT fleet_id, toString(what) FROM time_index WHERE series = ${STAMP_SERIES})
-  )`;
+export async function indexedAmong(clickhouse: ClickHouse, fleetIds: readonly number[]): Promise<number[]> {
+  const indexes = await clickhouse.rows<{ id: number; stamp: string }>(sql`
+    SELECT fleet_id AS id, what AS stamp FROM time_index WHERE fleet_id IN ${idList(fleetIds)} AND series = ${STAMP_SERIES}`);
+  if (indexes.length === 0) return [];
+  const stamps = await stampsOf(
+    clickhouse,
+    indexes.map(({ id }) => id),
+  );
+  return indexes
+    .filter(({ id, stamp }) => stamps.some((now) => now.id === id && now.stamp === stamp))
+    .map(({ id }) => id);
 }
 
 type Range = Pick<Extent, 'fromUs' | 'toUs'>;
@@ -30,7 +36,7 @@ export class Source {
   ) {}
 
   static async of(clickhouse: ClickHouse, selection: Selection): Promise<Source> {
-    const found = await clickhouse.rows(sql`SELECT id FROM ${indexedAmong([selection.fleetId])}`);
+    const found = await indexedAmong(clickhouse, [selection.fleetId]);
     return new Source(selection, found.length > 0);
   }
 
