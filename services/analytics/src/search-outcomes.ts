@@ -8,7 +8,8 @@ import {
 import { type ClickHouse, historyStamp, readSearch, saveSearch } from '@fleet-twin/history';
 import type { IncidentsQuery } from '@fleet-twin/service-kit';
 import { Kept } from './kept';
-import { inTurns, type Search, Searcher } from './searcher';
+import { type Search, Searcher } from './searcher';
+import { Turns } from './turns';
 
 interface Found {
   readonly outcome: SearchOutcome;
@@ -93,7 +94,7 @@ export class SearchOutcomes {
 
     const search = await this.searcher.search(query);
     onSearched(search);
-    const text = await inTurns(outcomeText(search.fleet, search));
+    const text = await new Turns().run(outcomeText(search.fleet, search));
     // A full disk should not cost the answer.
     if (isStorable && search.isLong)
       await saveSearch(this.clickhouse, fleetId, stamp, text).catch(() => undefined);

@@ -2,7 +2,6 @@ import {
   BEAT_US,
   findIncidents,
   type Finding,
-  type Steps,
   TELLING_TYPES,
   Tracer,
   type Traces,
@@ -10,7 +9,7 @@ import {
 import { type ClickHouse, countRows, thinnedEvents } from '@fleet-twin/history';
 import { Serial } from '@fleet-twin/resilience';
 import type { IncidentsQuery } from '@fleet-twin/service-kit';
-import { setImmediate } from 'node:timers/promises';
+import { Turns } from './turns';
 
 export interface Search {
   readonly fleet: Traces;
@@ -21,7 +20,6 @@ export interface Search {
   readonly tookMs: number;
 }
 
-const TURN_MS = 10;
 /** A search of more takes over about a third of a second. */
 const SHORT_EVENTS_MAX = 500_000;
 
@@ -49,6 +47,7 @@ export class Searcher {
 
   private async run(query: IncidentsQuery, isLong: boolean): Promise<Search> {
     const begunMs = performance.now();
+    const turns = new Turns();
     const tracer = new Tracer(query);
     const pieces = thinnedEvents(isLong ? this.clickhouse.aside() : this.clickhouse, {
       fleetId: query.fleetId,
@@ -57,20 +56,9 @@ export class Searcher {
     });
     for await (const events of pieces) {
       for (const event of events) tracer.add(event);
-      await setImmediate();
+      await turns.giveWay();
     }
     const fleet = tracer.finish();
-    return { fleet, ...(await inTurns(findIncidents(fleet))), isLong, tookMs: performance.now() - begunMs };
-  }
-}
-
-/** Lets other work run between the steps. */
-export async function inTurns<Result>(steps: Steps<Result>): Promise<Result> {
-  for (let sinceMs = performance.now(); ;) {
-    const step = steps.next();
-    if (step.done) return step.value;
-    if (performance.now() - sinceMs < TURN_MS) continue;
-    await setImmediate();
-    sinceMs = performance.now();
+    return { fleet, ...(await turns.run(findIncidents(fleet))), isLong, tookMs: performance.now() - begunMs };
   }
 }

@@ -83,7 +83,9 @@ export class StatusIndex {
   /** For each device, the code of its last report that is dated up to a time, as in the twin. */
   statusesAt(timeUs = TIME_MAX_US): Int8Array {
     const { places, atUs, statuses } = this.reports;
-    const codes = new Int8Array(this.firstUs.map((firstUs) => (firstUs <= timeUs ? 0 : UNSEEN)));
+    const codes = new Int8Array(this.devices.length);
+    for (let place = 0; place < codes.length; place++)
+      if (this.firstUs[place]! > timeUs) codes[place] = UNSEEN;
     for (let report = 0; report < places.length; report++)
       if (statuses[report] !== 0 && atUs[report]! <= timeUs) codes[places[report]!] = statuses[report]!;
     return codes;
