@@ -61,11 +61,18 @@ describe.each(fc.sample(anyCase, { seed: 11, numRuns: 2 }).map((given, index) =>
         .map((device) => {
           const own = events.filter((event) => event.device === device);
           const value = expectedBucket(own, by, fromUs, toUs, site)[name] ?? 0;
-          return { device, value: by === 'closure' ? value : (value * (toUs - fromUs)) / 1e6 };
+          const counts = (atUs) => expectedBucket(own, by, atUs, atUs + 1, site)[name] > 0;
+          const timesUs = [fromUs, ...own.map(({ at }) => microseconds(at)).filter((atUs) => atUs > fromUs)];
+          return {
+            device,
+            firstUs: Math.min(...timesUs.filter(counts)),
+            value: by === 'closure' ? value : (value * (toUs - fromUs)) / 1e6,
+          };
         })
         .filter(({ value }) => value > 0)
-        .map(({ device, value }) => ({
+        .map(({ device, firstUs, value }) => ({
           device,
+          at: iso(firstUs),
           value: expect.closeTo(value, 6),
           labels: expectedTwin(events, device, toUs - 1).labels,
         }));

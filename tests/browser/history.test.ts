@@ -136,8 +136,31 @@ describe('network reasons', () => {
     for (const key of ['Home', ...Array(8).fill('PageDown'), 'Enter']) await page.keyboard.press(key);
     await card(page, 'Disconnect causes').getByRole('link', { name: 'pump-03' }).click();
     await card(page, 'Twin').getByText(CAUSE).waitFor();
-    expect(paramsOf(page)).toMatchObject({ view: 'device', device: 'pump-03', at: at(1215) });
+    expect(paramsOf(page)).toMatchObject({ view: 'device', device: 'pump-03', at: at(1200) });
   });
+});
+
+it('lets a finger read a chart, pick with a second tap, and zoom by a drag', async () => {
+  const page = await show('reasons', HOUR, { hasTouch: true, viewport: { width: 400, height: 800 } });
+  const chart = card(page, 'Status');
+  const [x, y] = await spotOn(chart, 0.4, 0.9);
+  await page.touchscreen.tap(x, y);
+  await chart.getByText('CONNECTING 16').waitFor();
+  expect(paramsOf(page).pick).toBeUndefined();
+  const touch = await page.context().newCDPSession(page);
+  for (const [type, touchPoints] of [
+    ['touchStart', [{ x, y }]],
+    ['touchMove', [{ x: x + 30, y }]],
+    ['touchMove', [{ x: x + 60, y }]],
+    ['touchEnd', []],
+  ])
+    await touch.send('Input.dispatchTouchEvent', { type, touchPoints });
+  await eventually(() =>
+    expect(Math.abs(Date.parse(paramsOf(page).from) - Date.parse(at(1440)))).toBeLessThan(30_000),
+  );
+  await settled(page);
+  for (let tap = 0; tap < 2; tap++) await page.touchscreen.tap(...(await spotOn(chart, 0.1, 0.9)));
+  await page.getByText('1 to 10 of 16 devices').waitFor();
 });
 
 describe('incident replay', () => {
@@ -208,6 +231,29 @@ describe('incident replay', () => {
     expect(await page.locator('main img').count()).toBe(0);
   });
 
+  it('keeps to a range that has no incident, and lets go of one that a filter leaves out', async () => {
+    const page = await show('replay', { from: at(2400), to: at(3000) });
+    await card(page, 'Status').waitFor();
+    await page.getByRole('link', { name: /Outage, 16 devices/ }).click();
+    await card(page, 'Recovery').waitFor();
+    await settled(page);
+    await card(page, 'The fleet')
+      .locator('canvas')
+      .last()
+      .click({ position: { x: 3, y: 3 } });
+    await card(page, 'Events').getByText(CAUSE).waitFor();
+
+    await page.getByRole('link', { name: 'Incident replay' }).click();
+    await page.getByRole('slider').press('ArrowRight');
+    await page.getByRole('combobox', { name: 'Filter' }).selectOption(`carrier=${FORMULA}`);
+    await eventually(async () => expect(await legendOf(page)).toEqual(['CONNECTED 24']));
+    expect(await page.getByRole('alert').count()).toBe(0);
+    await page.getByRole('button', { name: /remove this filter/ }).press('Enter');
+    await eventually(async () =>
+      expect(await page.evaluate('document.activeElement.className')).toBe('toolbar'),
+    );
+  });
+
   it('fits the incident, and lays a rerun with twice the devices over it', async () => {
     const page = await show('replay');
     await page.getByRole('button', { name: 'Fit this incident' }).click();
@@ -224,6 +270,27 @@ describe('incident replay', () => {
     const during = rows.find(({ start }) => start >= at(1500));
     expect(during).toMatchObject({ Recorded: 16, Fitted: 16, 'devices=80': 32 });
     expect(rows.find((row) => row['devices=80'] > 0).start).toBe(rows.find((row) => row.Recorded > 0).start);
+
+    // Each visit to the editor has its own copy, and the tab leads back to the fit.
+    const fitted = paramsOf(page);
+    const editor = page.locator('textarea');
+    await page.getByRole('button', { name: 'Edit it in Capacity' }).click();
+    await editor.fill('# mine');
+    await page.getByRole('link', { name: 'Incident replay' }).click();
+    await page.getByRole('button', { name: 'Edit it in Capacity' }).click();
+    expect(await editor.inputValue()).toContain('network-outage');
+    for (let step = 0; step < 2; step++) await page.goBack();
+    await eventually(async () => expect(await editor.inputValue()).toBe('# mine'));
+
+    await server.post(
+      'fleets/other/events',
+      jsonLines(SITE_EVENTS.filter(({ device }) => device !== 'pump-03')),
+    );
+    await (
+      await show('replay', { ...fitted, fleet: 'other' })
+    )
+      .getByText('no longer the one that was fitted')
+      .waitFor();
   });
 });
 

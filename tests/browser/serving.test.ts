@@ -98,6 +98,13 @@ it('follows a live fleet over a WebSocket through a fault that is injected from 
     expect(await figuresIn(page)).toMatchObject({ Devices: '50', Connected: '100%' }),
   );
 
+  const to = page.getByLabel('To (UTC)');
+  await to.focus();
+  const held = await to.inputValue();
+  await page.waitForResponse('**/api/fleets');
+  await settled(page);
+  expect(await to.inputValue()).toBe(held);
+
   // From here on, only the socket can bring news.
   await page.route('**/overview?*', () => undefined);
   await page.getByLabel('Length').fill('10');

@@ -1,5 +1,6 @@
 import {
   CLOSURE_REASONS,
+  formatTime,
   labelsFromText,
   readChoice,
   Reason,
@@ -25,6 +26,7 @@ export const TrendDevices = z.object({
       z.object({
         device: z.string(),
         value: z.number().describe('For reason and status, the seconds for which it was held. Else a count'),
+        at: z.iso.datetime().describe('The first time in the range at which it counted'),
         labels: z.record(z.string(), z.string()).describe('Those that it had at the end of the range'),
       }),
     )
@@ -44,37 +46,43 @@ export interface TrendDevicesQuery extends Omit<TrendQuery, 'everyUs' | 'groupBy
 export async function trendDevices(clickhouse: ClickHouse, query: TrendDevicesQuery): Promise<TrendDevices> {
   const { after = '', limit } = query;
   const range = await bucketsFor(clickhouse, query);
-  const [found] = await clickhouse.rows<{ total: number; page: [device: string, amount: number][] }>(sql`
-    SELECT count() AS total, groupArraySortedIf(${limit + 1})((device, share), device > ${after}) AS page
+  const [found] = await clickhouse.rows<{
+    total: number;
+    page: [device: string, amount: number, firstUs: number][];
+  }>(sql`
+    SELECT count() AS total, groupArraySortedIf(${limit + 1})((device, share, first_us), device > ${after}) AS page
     FROM (${await shares(clickhouse, query, range)})`);
   const page = found!.page.slice(0, limit);
   const ids = page.map(([device]) => device);
   const labels = await labelsBefore(clickhouse, query.fleetId, ids, range.toUs);
   return {
     total: found!.total,
-    devices: page.map(([device, amount]) => ({
+    devices: page.map(([device, amount, firstUs]) => ({
       device,
       value: isHeld(query.by) ? amount / SECOND_US : amount,
+      at: formatTime(firstUs),
       labels: labelsFromText(labels.get(device) || '{}'),
     })),
     next: found!.page.length > limit ? ids.at(-1)! : null,
   };
 }
 
-/** Each `device` that has a part in the point, with its `share` of microseconds or events. */
+/** Each `device` that has a part in the point, with its `share` of microseconds or events, and `first_us`. */
 async function shares(clickhouse: ClickHouse, query: TrendDevicesQuery, range: Buckets): Promise<Sql> {
   const { fleetId, by, name } = query;
   const oneOf = <Name extends string>(names: readonly Name[]) =>
     within('name', () => readChoice(name, names));
   const source = await Source.of(clickhouse, query);
   const { fromUs, toUs } = range;
-  const summed = (rows: Sql, each: Sql, condition: Sql) => sql`
-    SELECT device, sum(${each}) AS share FROM ${rows} WHERE ${condition} GROUP BY device HAVING share > 0`;
+  const summed = (rows: Sql, each: Sql, condition: Sql, first = sql`min(at_us)`) => sql`
+    SELECT device, sum(${each}) AS share, ${first} AS first_us
+    FROM ${rows} WHERE ${condition} GROUP BY device HAVING share > 0`;
   const held = (condition: Sql) =>
     summed(
       source.rows('steps', { toUs }),
       sql`amount * (${toUs} - greatest(at_us, toInt64(${fromUs})))`,
       condition,
+      sql`if(sumIf(amount, at_us <= ${fromUs}) > 0, toInt64(${fromUs}), minIf(at_us, amount > 0 AND at_us > ${fromUs}))`,
     );
 
   if (by === 'status') return held(sql`held_status = ${STATUS_NAMES.indexOf(oneOf(STATUS_NAMES))}`);

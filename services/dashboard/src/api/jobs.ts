@@ -46,7 +46,10 @@ export function useJob<Result>(param: string): Job<Result> {
   };
   const failure = view?.error && new ApiError(view.error.code, view.error.message);
   const lost = lookupError instanceof ApiError && lookupError.code === 'not-found' ? FORGOTTEN : lookupError;
-  const cancelled = view?.state === 'cancelled' ? new Error('It was cancelled. Run it again.') : undefined;
+  const cancelled =
+    view?.state === 'cancelled'
+      ? new Error('It was cancelled, or the server stopped. Run it again.')
+      : undefined;
   return {
     id,
     isRunning: starting.isPending || isRunning,

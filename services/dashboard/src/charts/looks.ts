@@ -2,9 +2,21 @@ import { STATUS_COLOURS } from '@fleet-twin/analysis';
 import { type ClosureReason, hashText, type ReasonName } from '@fleet-twin/events';
 import type { Status } from '../text/meanings';
 
-/** Okabe and Ito's, which colour-blind people can tell apart. Each is a variable and a class of theme.css. */
-const HUES = ['blue', 'red', 'green', 'pink', 'orange', 'sky', 'yellow'] as const;
-export type Colour = (typeof HUES)[number] | 'grey' | 'ink';
+/** For states: Okabe and Ito's, which colour-blind people can tell apart. Each is a variable and a class of theme.css. */
+export const STATE_COLOURS = [
+  'blue',
+  'red',
+  'green',
+  'pink',
+  'orange',
+  'sky',
+  'yellow',
+  'grey',
+  'ink',
+] as const;
+/** For all else, so that a label's value is not taken for a state: after Tol's muted scheme, which has the same aim. */
+export const HUES = ['indigo', 'teal', 'rose', 'olive', 'purple', 'sand', 'wine'] as const;
+export type Colour = (typeof STATE_COLOURS)[number] | (typeof HUES)[number];
 
 export interface Look {
   readonly colour: Colour;
@@ -42,20 +54,17 @@ export const CLOSURE_LOOKS: Record<ClosureReason, Look> = {
   NONE: { colour: 'grey' },
 };
 
-export const HUES_COUNT = HUES.length;
-
 /** For series that have no colour of their own. Past the last hue, they are dashed. */
 export function lookAt(index: number): Look {
   return { colour: HUES[index % HUES.length]!, isDashed: Math.floor(index / HUES.length) % 2 === 1 };
 }
 
-/** A name keeps its colour whichever others are shown, unless an earlier one has it. Blue, which is health, comes last. */
+/** A name keeps its colour whichever others are shown, unless an earlier one has it. */
 export function looksByName(names: readonly string[]): Look[] {
-  const free = HUES.filter((hue) => hue !== 'blue');
   const taken = new Set<Colour>();
   return names.map((name) => {
-    const first = (hashText(name, 0) >>> 0) % free.length;
-    const colour = [...free.slice(first), ...free, 'blue' as const].find((hue) => !taken.has(hue)) ?? 'grey';
+    const first = (hashText(name, 0) >>> 0) % HUES.length;
+    const colour = [...HUES.slice(first), ...HUES].find((hue) => !taken.has(hue)) ?? 'grey';
     taken.add(colour);
     return { colour };
   });

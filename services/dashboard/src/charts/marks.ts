@@ -22,13 +22,13 @@ export function fontAt(scale: number): string {
   return `${FONT_PX * scale}px system-ui, sans-serif`;
 }
 
-/** `unit` turns the marks' positions into the plot's. */
+/** `unit` turns the marks' positions into the plot's. Where labels would collide, the earlier mark's is shown. */
 export function drawMarks(plot: uPlot, marks: readonly Mark[], unit: number, palette: Palette): void {
   const { ctx, bbox } = plot;
   const scale = devicePixelRatio;
   const right = bbox.left + bbox.width;
-  let labelledTo = -Infinity;
-  for (const { at, to, label, isCurrent } of marks.toSorted((a, b) => a.at - b.at)) {
+  const labelled: [from: number, to: number][] = [];
+  for (const { at, to, label, isCurrent } of marks) {
     const [start, end] = [at, to ?? at].map((position) => plot.valToPos(position / unit, 'x', true));
     if (end! < bbox.left - 1 || start! > right + 1) continue;
     const x = Math.max(start!, bbox.left);
@@ -49,7 +49,8 @@ export function drawMarks(plot: uPlot, marks: readonly Mark[], unit: number, pal
     ctx.font = fontAt(scale);
     const width = ctx.measureText(label ?? '').width;
     const left = Math.max(bbox.left, Math.min(x, right - width));
-    if (label && left > labelledTo) {
+    const gap = 8 * scale;
+    if (label && labelled.every(([from, upTo]) => left > upTo + gap || left + width < from - gap)) {
       Object.assign(ctx, {
         globalAlpha: 1,
         fillStyle: palette.soft,
@@ -57,7 +58,7 @@ export function drawMarks(plot: uPlot, marks: readonly Mark[], unit: number, pal
         textBaseline: 'bottom',
       });
       ctx.fillText(label, left, bbox.top - 4 * scale);
-      labelledTo = left + width + 8 * scale;
+      labelled.push([left, left + width]);
     }
     ctx.restore();
   }

@@ -17,11 +17,13 @@ export const WHOLE_STEPS = Array.from({ length: 13 }, (_, power) =>
   [1, 2, 5].map((each) => each * 10 ** power),
 ).flat();
 
+/** A range that is shorter has milliseconds in its ticks, and one that is longer has dates. */
+const SHORT_MS = 15_000;
+const LONG_MS = 2 * 86_400_000;
+
 const Y_AXIS_PX = 58;
 /** Room for a tick's label at the very end of the axis. */
-const HALF_TICK_PX = 28;
-/** A pointer that moves less between press and release has clicked. */
-export const DRAG_MIN_PX = 6;
+const HALF_TICK_PX = 30;
 
 /** uPlot labels only the powers of ten, of which a short logarithmic axis may have just one. */
 const roundTicks: uPlot.Axis.Filter = (_plot, ticks) =>
@@ -31,7 +33,8 @@ const roundTicks: uPlot.Axis.Filter = (_plot, ticks) =>
 export function frameOptions(
   axis: Axis,
   drawing: Drawing,
-  { palette, zone, canZoom }: { palette: Palette; zone: Zone; canZoom: boolean },
+  palette: Palette,
+  zone: Zone,
 ): Omit<uPlot.Options, 'width' | 'height'> {
   const styled = { stroke: palette.soft, font: fontAt(1), ticks: { show: false } };
   const grid = { stroke: palette.rule, width: 1 };
@@ -39,7 +42,7 @@ export function frameOptions(
     axis.kind === 'time'
       ? {
           values: timeTicks(zone),
-          space: 90,
+          space: (_plot, _axis, min, max) => (max - min < SHORT_MS || max - min > LONG_MS ? 100 : 64),
           size: (_plot, ticks: string[] | null) => (ticks?.some((tick) => tick.includes('\n')) ? 42 : 24),
         }
       : {
@@ -76,9 +79,10 @@ export function frameOptions(
     cursor: {
       y: false,
       points: { show: false },
-      drag: { x: canZoom, y: false, setScale: false, dist: DRAG_MIN_PX, click: () => undefined },
-      bind: { dblclick: () => null },
-      // Charts of time show one cursor. A drag belongs to the chart that it is made on.
+      drag: { x: false, y: false },
+      // pointer.ts has the drags and clicks.
+      bind: { mousedown: () => null, dblclick: () => null },
+      // Charts of time show one cursor.
       ...(axis.kind === 'time' && {
         sync: { key: 'time', filters: { pub: (type) => type === 'mousemove' || type === 'mouseleave' } },
       }),

@@ -7,7 +7,8 @@ import { type Palette, usePalette } from '../shell/theme';
 import { type Axis, middleOf, positionsOf, stopAt, stopsIn, unitOf } from './axis';
 import './charts.css';
 import { drawMarks, type Mark } from './marks';
-import { DRAG_MIN_PX, type Drawing, frameOptions } from './plot-options';
+import { type Drawing, frameOptions } from './plot-options';
+import { followPointer } from './pointer';
 
 /** What the pointer, or the keyboard's cursor, is on. The keyboard has no `y`. */
 export interface Spot {
@@ -44,6 +45,16 @@ const STOPS_BY_KEY: Record<string, number> = {
   End: Infinity,
 };
 
+const TIP_GAP_PX = 14;
+const NARROW_PX = 560;
+
+/** On the roomier side of the cursor, and in a narrow chart at that side's edge. */
+function tipPlace(cursorPx: number, widthPx: number): { left: number } | { right: number } {
+  const isLeft = cursorPx < widthPx / 2;
+  if (widthPx < NARROW_PX) return isLeft ? { right: 0 } : { left: 0 };
+  return isLeft ? { left: cursorPx + TIP_GAP_PX } : { right: widthPx - cursorPx + TIP_GAP_PX };
+}
+
 /** A uPlot with its pointer, its keys and its tip. */
 export function Plot(props: Props) {
   const { label, axis, height, data, drawingKey, marks, onPick, onZoom } = props;
@@ -56,18 +67,17 @@ export function Plot(props: Props) {
   const unit = unitOf(axis);
 
   const create = useEffectEvent(() => {
-    const options = frameOptions(axis, props.drawing(palette), { palette, zone, canZoom: Boolean(onZoom) });
+    const options = frameOptions(axis, props.drawing(palette), palette, zone);
     const made: uPlot = new uPlot(
-      { ...options, width, height, hooks: { draw: [() => paint(made)], setSelect: [() => zoom(made)] } },
+      { ...options, width, height, hooks: { draw: [() => paint(made)] } },
       aligned(),
       holder.current!,
     );
-    made.over.addEventListener('mousemove', (event) => setCursor(spotOf(made, event)));
-    made.over.addEventListener('mouseleave', () => setCursor(undefined));
-    let pressedX = NaN;
-    made.over.addEventListener('mousedown', ({ clientX }) => (pressedX = clientX));
-    made.over.addEventListener('click', (event) => {
-      if (Math.abs(event.clientX - pressedX) < DRAG_MIN_PX) pick(spotOf(made, event));
+    followPointer(made, {
+      hover: (...place) => setCursor(spotOf(made, ...place)),
+      leave: () => setCursor(undefined),
+      click: (...place) => pick(spotOf(made, ...place)),
+      drag: onZoom && ((fromPx, toPx) => zoom(spotOf(made, fromPx, 0).x, spotOf(made, toPx, 0).x)),
     });
     return made;
   });
@@ -78,18 +88,17 @@ export function Plot(props: Props) {
     props.paint?.(drawn, palette);
     drawMarks(drawn, marks ?? [], unit, palette);
   });
-  const spotOf = useEffectEvent((drawn: uPlot, { clientX, clientY }: MouseEvent) => {
-    const { left, top } = drawn.over.getBoundingClientRect();
-    const x = drawn.posToVal(clientX - left, 'x') * unit;
-    const leftPx = clientX - left + drawn.over.offsetLeft;
-    return { stop: stopAt(axis, x), x, y: drawn.posToVal(clientY - top, 'y'), leftPx };
+  const spotOf = useEffectEvent((drawn: uPlot, leftPx: number, topPx: number) => {
+    const x = drawn.posToVal(leftPx, 'x') * unit;
+    return {
+      stop: stopAt(axis, x),
+      x,
+      y: drawn.posToVal(topPx, 'y'),
+      leftPx: leftPx + drawn.over.offsetLeft,
+    };
   });
   const pick = useEffectEvent((spot: Spot) => onPick?.(spot));
-  const zoom = useEffectEvent((drawn: uPlot) => {
-    const { left, width: dragged } = drawn.select;
-    drawn.setSelect({ left: 0, top: 0, width: 0, height: 0 }, false);
-    if (dragged > 0) onZoom?.(drawn.posToVal(left, 'x') * unit, drawn.posToVal(left + dragged, 'x') * unit);
-  });
+  const zoom = useEffectEvent((from: number, to: number) => onZoom?.(from, to));
 
   const isLaidOut = width > 0;
   useLayoutEffect(() => {
@@ -138,10 +147,7 @@ export function Plot(props: Props) {
       <div ref={holder} style={{ height }} />
       <div aria-live="polite" aria-atomic>
         {spot && (
-          <div
-            className="tip"
-            style={spot.leftPx < width / 2 ? { left: spot.leftPx + 14 } : { right: width - spot.leftPx + 14 }}
-          >
+          <div className="tip" style={tipPlace(spot.leftPx, width)}>
             {props.tip(spot)}
           </div>
         )}

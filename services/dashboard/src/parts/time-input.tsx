@@ -12,17 +12,17 @@ interface Props {
 /** A time in the page's zone, which is taken on Enter or on leaving the field. */
 export function TimeInput({ label, valueUs, onChange }: Props) {
   const zone = useZone();
-  const [draft, setDraft] = useState<{ text: string; problem?: string }>();
+  // From the focus on, a time that moves by itself must not be written over what the user is editing.
+  const [draft, setDraft] = useState<{ text: string; isEdited?: true; problem?: string }>();
   const problemId = useId();
   const { date, zone: zoneName } = zone.parts(valueUs);
   const shown = `${date} ${zone.clock(valueUs, valueUs % SECOND_US === 0 ? 0 : 3)}`;
   const take = () => {
-    if (!draft) return;
     try {
-      onChange(zone.read(draft.text));
+      if (draft?.isEdited) onChange(zone.read(draft.text, zoneName));
       setDraft(undefined);
     } catch (error) {
-      setDraft({ ...draft, problem: (error as Error).message });
+      setDraft({ ...draft!, problem: (error as Error).message });
     }
   };
   return (
@@ -37,7 +37,8 @@ export function TimeInput({ label, valueUs, onChange }: Props) {
           spellCheck={false}
           aria-invalid={draft?.problem !== undefined}
           aria-describedby={draft?.problem && problemId}
-          onChange={({ target }) => setDraft({ text: target.value })}
+          onChange={({ target }) => setDraft({ text: target.value, isEdited: true })}
+          onFocus={() => setDraft(draft ?? { text: shown })}
           onBlur={take}
           onKeyDown={({ key }) => (key === 'Enter' ? take() : key === 'Escape' && setDraft(undefined))}
         />

@@ -36,7 +36,7 @@ export function hrefOf(query: string): string {
 }
 
 /** What still applies in another view of the same fleet. */
-const SHARED = ['fleet', 'from', 'to', 'last', 'label', 'by', 'at', 'zone'];
+export const SHARED = ['fleet', 'from', 'to', 'last', 'label', 'by', 'at', 'zone'];
 
 /** The query after some changes. Another view drops what was the last one's own, and another fleet nearly all. */
 export function queryAfter(changes: Params, query = place.get()): string {
@@ -47,6 +47,8 @@ export function queryAfter(changes: Params, query = place.get()): string {
   return queryOf(changes, base.toString());
 }
 
+const viewIn = (query: string) => new URLSearchParams(query).get('view');
+
 /** `replace` is for small steps, which Back should not have to undo one by one. */
 export function go(changes: Params, how: 'push' | 'replace' = 'push'): void {
   const [before, query] = [place.get(), queryAfter(changes)];
@@ -54,6 +56,7 @@ export function go(changes: Params, how: 'push' | 'replace' = 'push'): void {
   if (how === 'push') {
     if (stopRewriting()) history.replaceState(null, '', hrefOf(before));
     history.pushState(null, '', hrefOf(query));
+    if (viewIn(query) !== viewIn(before)) scrollTo(0, 0);
   }
   place.set(query);
   if (how === 'replace') rewrite();

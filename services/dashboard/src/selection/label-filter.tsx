@@ -1,9 +1,10 @@
-import { type SubmitEvent, useId, useState } from 'react';
+import { type KeyboardEvent, type SubmitEvent, useId, useState } from 'react';
+import type { Params } from '../place/params';
 import { go, useParams } from '../place/place';
 import { useLabels } from './labels';
 
-/** The URL's filters by label, and a way to add one. */
-export function LabelFilter({ fleet }: { fleet: string }) {
+/** The URL's filters by label, and a way to add one. `outdated` are the changes that must come with another filter. */
+export function LabelFilter({ fleet, outdated }: { fleet: string; outdated?: Params }) {
   const filters = useParams('label');
   const labels = useLabels(fleet);
   /** A key that has more values than the list offers. */
@@ -12,7 +13,7 @@ export function LabelFilter({ fleet }: { fleet: string }) {
   const add = (filter: string) => {
     const key = filter.slice(0, filter.indexOf('=') + 1);
     setTypedKey(undefined);
-    go({ label: [...filters.filter((other) => !other.startsWith(key)), filter] });
+    go({ ...outdated, label: [...filters.filter((other) => !other.startsWith(key)), filter] });
   };
   const addTyped = (event: SubmitEvent<HTMLFormElement>) => {
     event.preventDefault();
@@ -26,6 +27,7 @@ export function LabelFilter({ fleet }: { fleet: string }) {
           <select
             className="short"
             value=""
+            onKeyDown={openOnArrow}
             onChange={({ target: { value } }) => (value.includes('=') ? add(value) : setTypedKey(value))}
           >
             <option value="">Add a label…</option>
@@ -63,11 +65,19 @@ export function LabelFilter({ fleet }: { fleet: string }) {
           key={filter}
           className="filter"
           aria-label={`${filter}: remove this filter`}
-          onClick={() => go({ label: filters.filter((other) => other !== filter) })}
+          onClick={() => go({ ...outdated, label: filters.filter((other) => other !== filter) })}
         >
           <bdi>{filter}</bdi> <span aria-hidden>×</span>
         </button>
       ))}
     </>
   );
+}
+
+/** On a closed list an arrow would choose the first value, and so apply it. */
+function openOnArrow(event: KeyboardEvent<HTMLSelectElement>): void {
+  const list = event.currentTarget;
+  if (!event.key.startsWith('Arrow') || typeof list.showPicker !== 'function') return;
+  event.preventDefault();
+  list.showPicker();
 }

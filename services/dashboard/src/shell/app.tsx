@@ -6,6 +6,7 @@ import { useStore } from '../store';
 import { DropTarget } from '../views/fleets/import/drop-target';
 import { Boundary } from './boundary';
 import { Header } from './header';
+import { keepFocusIn } from './keep-focus';
 import './shell.css';
 import { TokenForm } from './token-form';
 import { ViewBody } from './view-body';
@@ -23,12 +24,12 @@ export function App() {
 
   // Another view is another page, to a screen reader too.
   const main = useRef<HTMLElement>(null);
+  useEffect(() => keepFocusIn(main.current!), []);
   const shown = useRef(view);
   useEffect(() => {
     if (shown.current === view) return;
     shown.current = view;
     main.current!.focus({ preventScroll: true });
-    scrollTo(0, 0);
   }, [view]);
 
   return (

@@ -1,6 +1,7 @@
 import type { Fleet } from '../api/fleets';
+import { backTo } from '../place/left-views';
 import { Link } from '../place/link';
-import { go, useParam } from '../place/place';
+import { go, place, useParam } from '../place/place';
 import { useStore } from '../store';
 import icon from './icon.svg';
 import { chosenTheme } from './theme';
@@ -16,6 +17,8 @@ interface Props {
 
 export function Header({ current, fleets, onSkip }: Props) {
   const [chosen, zone = 'UTC'] = [useParam('fleet'), useParam('zone')];
+  // Where each tab leads depends on the whole URL.
+  useStore(place);
   const theme = useStore(chosenTheme);
   const isListed = fleets.some(({ name }) => name === chosen);
   const choose = (fleet: string) => go({ fleet, ...(current.name === undefined && { view: 'overview' }) });
@@ -50,7 +53,7 @@ export function Header({ current, fleets, onSkip }: Props) {
         {VIEWS.map((view) => (
           <Link
             key={view.title}
-            to={{ view: view.name }}
+            to={backTo(view.name, view.needs !== 'nothing')}
             aria-current={view === current ? 'page' : undefined}
           >
             {view.title}

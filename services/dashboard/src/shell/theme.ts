@@ -1,13 +1,13 @@
-import type { Colour } from '../charts/looks';
+import { HUES, STATE_COLOURS } from '../charts/looks';
 import { keptStore, Store, useStore } from '../store';
 
 /** `light`, `dark`, or '' to follow the system. */
 export const chosenTheme = keptStore('localStorage', 'theme');
 
-const NAMES = 'blue red green pink orange sky yellow grey ink soft rule card tint'.split(' ');
+const NAMES = [...STATE_COLOURS, ...HUES, 'soft', 'rule', 'card', 'tint'] as const;
 
 /** The theme's colours as #rrggbb, for a canvas, which cannot use variables. */
-export type Palette = Record<Colour | 'soft' | 'rule' | 'card' | 'tint', string>;
+export type Palette = Record<(typeof NAMES)[number], string>;
 
 const prefersDark = matchMedia('(prefers-color-scheme: dark)');
 

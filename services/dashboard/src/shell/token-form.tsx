@@ -9,7 +9,7 @@ export function TokenForm() {
   const [text, setText] = useState('');
   const trying = useMutation({
     mutationFn: () => {
-      token.set(text);
+      token.set(text.trim());
       return ask(['fleets']);
     },
   });

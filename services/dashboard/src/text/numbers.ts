@@ -7,9 +7,18 @@ export function amount(value: number): string {
   return (Math.abs(value) >= 100 ? WHOLE : SIGNIFICANT).format(value);
 }
 
-/** For an axis: `20K`. */
+/** For an axis: `20K`, `5e-4`. */
 export function compact(value: number): string {
+  if (value !== 0 && Math.abs(value) < 0.001) return Number(value.toPrecision(2)).toExponential();
   return Math.abs(value) >= 10_000 ? COMPACT.format(value) : amount(value);
+}
+
+const PERIODS = Object.entries({ 'a second': 1, 'a minute': 60, 'an hour': 3600, 'a day': 86_400 });
+
+/** In the shortest period in which there is at least one. */
+export function rate(perSecond: number): string {
+  const [period, seconds] = PERIODS.find(([, each]) => perSecond * each >= 1) ?? PERIODS.at(-1)!;
+  return `${amount(perSecond * seconds)} ${period}`;
 }
 
 export function counted(count: number, noun: string, plural = `${noun}s`): string {

@@ -33,3 +33,8 @@ it('says how to write what is not a time or a zone', () => {
   expect(() => berlin.read('noon')).toThrow('"noon" is not a time. Write it like 2031-03-04 05:06:07.');
   expect(() => new Zone('Mars/Olympus')).toThrow('zone: "Mars/Olympus" is not a time zone');
 });
+
+it('stays in the second of an hour that comes twice, if the time that is edited was in it', () => {
+  expect(berlin.read('2031-10-26 02:30', 'CET')).toBe(us('2031-10-26T01:30:00Z'));
+  expect(berlin.read('2031-07-04 02:30', 'CET')).toBe(us('2031-07-04T00:30:00Z'));
+});

@@ -48,8 +48,8 @@ export class Zone {
     return `${start} to ${from.date === to.date ? '' : `${to.date} `}${this.clock(toUs, decimals)} ${to.zone}`;
   }
 
-  /** A time without a zone is in this one. Of an hour that comes twice it is the first, unless it names the second. */
-  read(given: string): number {
+  /** A time without a zone is in this one. In an hour that comes twice, `likelyName` tells which. */
+  read(given: string, likelyName?: string): number {
     const text = given.trim();
     if (text.includes(':') && HAS_OFFSET.test(text)) return parseTime(text);
     const [, wall = text, name] = /^(.*:[\d.]+) ([A-Z]\S*)$/.exec(text) ?? [];
@@ -62,9 +62,8 @@ export class Zone {
     }
     const candidates = [-DAY_US, DAY_US].map((awayUs) => wallUs - this.offsetUs(wallUs + awayUs));
     const fitting = candidates.filter((timeUs) => timeUs + this.offsetUs(timeUs) === wallUs);
-    const timeUs = name
-      ? fitting.find((each) => this.parts(each).zone === name)
-      : (fitting[0] ?? candidates[0]);
+    const named = fitting.find((each) => this.parts(each).zone === (name ?? likelyName));
+    const timeUs = name ? named : (named ?? fitting[0] ?? candidates[0]);
     if (timeUs === undefined) throw notATime;
     return timeUs;
   }

@@ -56,9 +56,12 @@ export function fileNameOf({ name }: Draft): string {
   return /\.(ya?ml|json)$/i.test(name) ? name : `${name}.yaml`;
 }
 
-/** Goes to the Capacity view, with this scenario in its editor. */
+/** Goes to the Capacity view, with this scenario in its editor. If another text has that name, it gets a number. */
 export function openInCapacity(name: string, text: string): void {
+  const texts = textsIn(kept.get());
   const file = { name, isExample: false };
+  for (let copy = 2; (texts.get(keyOf(file)) ?? text) !== text; copy++)
+    file.name = name.replace(/(\.[^.]*)?$/, `-${copy}$1`);
   edit(file, text);
   show(keyOf(file));
 }

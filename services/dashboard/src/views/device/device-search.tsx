@@ -61,7 +61,7 @@ export function DeviceSearch({ fleet }: { fleet: string }) {
             ))}
           </select>
         </label>
-        <LabelFilter fleet={fleet} />
+        <LabelFilter fleet={fleet} outdated={{ after: undefined }} />
       </div>
       <Card title="Devices" note="As of the last event. Open one for its twin and its story.">
         <Answered asked={asked} loading="Finding the devices…">

@@ -49,6 +49,8 @@ export function DeviceStory({ fleet, device }: { fleet: Fleet; device: string })
     () => lanesOf(opening, events ?? [], { fromUs, toUs }),
     [opening, events, fromUs, toUs],
   );
+  const twinUs = atUs ?? parseTime(fleet.last!);
+  const reachUs = Math.ceil((toUs - fromUs) / 3);
   const seek = (timeUs: number) => go({ at: timeParam(timeUs) }, 'replace');
   const back = <Link to={{ device: undefined }}>Find another device</Link>;
 
@@ -62,7 +64,7 @@ export function DeviceStory({ fleet, device }: { fleet: Fleet; device: string })
       </div>
       <div className="toolbar">
         <RangePicker fleet={fleet} />
-        <TimeInput label="Twin at" valueUs={atUs ?? parseTime(fleet.last!)} onChange={seek} />
+        <TimeInput label="Twin at" valueUs={twinUs} onChange={seek} />
         <button disabled={atUs === undefined} onClick={() => go({ at: undefined }, 'replace')}>
           Latest
         </button>
@@ -77,6 +79,14 @@ export function DeviceStory({ fleet, device }: { fleet: Fleet; device: string })
                   These are its first {amount(EVENTS_MAX)} events in the range, up to <Time at={cutUs} />.{' '}
                   <Link to={rangeParams({ fromUs: Math.min(cutUs, range.toUs - 1), toUs: range.toUs })}>
                     Go on from there
+                  </Link>
+                </p>
+              )}
+              {atUs !== undefined && (atUs < fromUs || atUs > toUs) && (
+                <p className="notice">
+                  The twin's time is outside the lanes and the events.{' '}
+                  <Link to={rangeParams({ fromUs: atUs - reachUs, toUs: atUs + reachUs })}>
+                    Move them there
                   </Link>
                 </p>
               )}
@@ -104,7 +114,12 @@ export function DeviceStory({ fleet, device }: { fleet: Fleet; device: string })
                 </Answered>
               </Card>
             </div>
-            <EventList events={listed} atUs={atUs} onSeek={seek} />
+            <EventList
+              events={listed}
+              atUs={atUs}
+              holdsTwin={fromUs <= twinUs && twinUs <= toUs}
+              onSeek={seek}
+            />
           </div>
         )}
       </Answered>

@@ -8,6 +8,8 @@ import { amount, counted, milliseconds } from '../../text/numbers';
 interface Props {
   readonly events: readonly EventJson[];
   readonly atUs: number | undefined;
+  /** Whether the events reach to the twin's time, so that one of them is the last that it has folded. */
+  readonly holdsTwin: boolean;
   readonly onSeek: (timeUs: number) => void;
 }
 
@@ -31,7 +33,7 @@ function detailsOf(event: EventJson): string {
 }
 
 /** It shows the page that holds the last event up to `atUs`, until the user turns to another. */
-export function EventList({ events, atUs, onSeek }: Props) {
+export function EventList({ events, atUs, holdsTwin, onSeek }: Props) {
   const zone = useZone();
   const [family, setFamily] = useState('');
   const [turned, setTurned] = useState<{ page: number; atUs: number | undefined }>();
@@ -91,7 +93,7 @@ export function EventList({ events, atUs, onSeek }: Props) {
                   </p>
                 )}
                 <button
-                  aria-current={first + index === current || undefined}
+                  aria-current={(holdsTwin && first + index === current) || undefined}
                   title={`Boot ${event.boot}, seq ${event.seq}`}
                   onClick={() => onSeek(timeUs)}
                 >

@@ -14,7 +14,7 @@ import { useZone } from '../../parts/time';
 import type { Palette } from '../../shell/theme';
 import type { Range } from '../../selection/range';
 import type { Status } from '../../text/meanings';
-import type { Lane } from './lanes';
+import type { Lane, Stretch } from './lanes';
 
 interface Props {
   readonly lanes: readonly Lane[];
@@ -29,7 +29,10 @@ const STEPS = 150;
 const LANE_PX = 36;
 const BAR_PX = 15;
 const AXES_PX = 48;
+const CROWDED_PX = 4;
 const TIP_ROWS_MAX = 12;
+
+const isWell = ({ colour }: Stretch) => colour === 'blue';
 
 export function LaneChart({ lanes, range: { fromUs, toUs }, atUs, onSeek, onZoom }: Props) {
   const zone = useZone();
@@ -114,17 +117,16 @@ function paintLanes(plot: uPlot, lanes: readonly Lane[], palette: Palette): void
     ctx.fillText(name, bbox.left + 2 * scale, top - 2 * scale);
     ctx.fillStyle = palette.tint;
     ctx.fillRect(bbox.left, top, bbox.width, BAR_PX * scale);
-    // A brief failure among many successes must not be painted over.
-    for (const { fromUs, toUs, colour } of stretches.toSorted(
-      (a, b) => Number(b.colour === 'blue') - Number(a.colour === 'blue'),
-    )) {
-      ctx.fillStyle = palette[colour];
-      ctx.fillRect(
-        Math.round(xOf(fromUs)),
-        top,
-        Math.max(Math.round(xOf(toUs) - xOf(fromUs)), 2 * scale),
-        BAR_PX * scale,
-      );
+    // A brief failure must not be painted over by successes, nor, where they crowd, hide them all.
+    const isCrowded = stretches.length * CROWDED_PX * scale > bbox.width && stretches.some(isWell);
+    for (const stretch of stretches.toSorted((a, b) => Number(isWell(b)) - Number(isWell(a)))) {
+      const [left, width] = [
+        Math.round(xOf(stretch.fromUs)),
+        Math.round(xOf(stretch.toUs) - xOf(stretch.fromUs)),
+      ];
+      const share = isCrowded && !isWell(stretch) && width < CROWDED_PX * scale ? 0.5 : 1;
+      ctx.fillStyle = palette[stretch.colour];
+      ctx.fillRect(left, top, Math.max(width, 2 * scale), share * BAR_PX * scale);
     }
   });
   ctx.restore();

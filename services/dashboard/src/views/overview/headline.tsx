@@ -1,15 +1,14 @@
 import { secondsBetween } from '@fleet-twin/analysis';
 import type { Overview } from '@fleet-twin/gateway-service';
 import { Figure, Figures } from '../../parts/figures';
-import { amount, percent } from '../../text/numbers';
+import { amount, percent, rate } from '../../text/numbers';
 
 export function Headline({ overview, isNow }: { overview: Overview; isNow: boolean }) {
   const { state, activity, from, to } = overview;
   const total = (name: 'events' | 'notifications' | 'fetches' | 'failedFetches') =>
     activity.buckets.reduce((sum, bucket) => sum + bucket[name], 0);
-  // One event alone has a range of a microsecond.
-  const seconds = Math.max(1, from && to ? secondsBetween(from, to) : 0);
-  const rate = (count: number) => `${amount(count / seconds)} a second`;
+  const seconds = from && to ? secondsBetween(from, to) : 0;
+  const rateOf = (count: number) => seconds >= 1 && rate(count / seconds);
   const { CONNECTED: connected } = state.network;
   return (
     <Figures>
@@ -19,11 +18,11 @@ export function Headline({ overview, isNow }: { overview: Overview; isNow: boole
       <Figure name="Connected" note={`${amount(connected)} ${isNow ? 'now' : 'at the end'}`}>
         {state.devices > 0 ? percent(connected / state.devices) : 'None'}
       </Figure>
-      <Figure name="Events" note={rate(total('events'))}>
+      <Figure name="Events" note={rateOf(total('events'))}>
         {amount(total('events'))}
       </Figure>
       {total('notifications') > 0 && (
-        <Figure name="Notifications" note={rate(total('notifications'))}>
+        <Figure name="Notifications" note={rateOf(total('notifications'))}>
           {amount(total('notifications'))}
         </Figure>
       )}

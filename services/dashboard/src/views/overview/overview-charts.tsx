@@ -21,16 +21,17 @@ export function OverviewCharts({ overview, ...gestures }: { overview: Overview }
     return devices > 0 ? values.CONNECTED! / devices : null;
   });
   // The rate of a sliver at the end says only that the range ends with an event.
+  const everyUs = parseDuration(every);
   const perSecond = (count: (bucket: Bucket) => number) =>
     buckets.map((bucket, step) => {
-      const widthUs = axis.edgesUs[step + 1]! - axis.edgesUs[step]!;
-      return widthUs < parseDuration(every) / 2 ? null : (count(bucket) * SECOND_US) / widthUs;
+      const widthUs = buckets.length === 1 ? everyUs : axis.edgesUs[step + 1]! - axis.edgesUs[step]!;
+      return widthUs < everyUs / 2 ? null : (count(bucket) * SECOND_US) / widthUs;
     });
   const held = (...series: Series[]) => series.filter(({ values }) => values.some(Boolean));
   const latencies = held(
-    { name: 'p50', colour: 'blue', values: buckets.map((bucket) => bucket.fetchP50Ms) },
-    { name: 'p90', colour: 'green', values: buckets.map((bucket) => bucket.fetchP90Ms) },
-    { name: 'p99', colour: 'pink', values: buckets.map((bucket) => bucket.fetchP99Ms) },
+    { name: 'p50', colour: 'indigo', values: buckets.map((bucket) => bucket.fetchP50Ms) },
+    { name: 'p90', colour: 'teal', values: buckets.map((bucket) => bucket.fetchP90Ms) },
+    { name: 'p99', colour: 'rose', values: buckets.map((bucket) => bucket.fetchP99Ms) },
   );
   const fetches = held(
     {
@@ -58,8 +59,8 @@ export function OverviewCharts({ overview, ...gestures }: { overview: Overview }
         title="Events and notifications"
         note={`Per second, in steps of ${every}`}
         series={held(
-          { name: 'Events', colour: 'blue', values: perSecond((bucket) => bucket.events) },
-          { name: 'Notifications', colour: 'orange', values: perSecond((bucket) => bucket.notifications) },
+          { name: 'Events', colour: 'indigo', values: perSecond((bucket) => bucket.events) },
+          { name: 'Notifications', colour: 'teal', values: perSecond((bucket) => bucket.notifications) },
         )}
       />
       <div className="columns">

@@ -2,6 +2,7 @@ import { KINDS } from '@fleet-twin/analysis';
 import { parseTime } from '@fleet-twin/events';
 import type { LiveStatus, Overview } from '@fleet-twin/gateway-service';
 import { useAnswer } from '../../api/answers';
+import { contact } from '../../api/client';
 import { useFeed } from '../../api/feed';
 import { type Fleet, isRunning } from '../../api/fleets';
 import { useIncidents } from '../../api/incidents';
@@ -11,6 +12,7 @@ import { timeParam, useParams } from '../../place/place';
 import { LabelFilter } from '../../selection/label-filter';
 import { useRange, WHOLE, zoomTo } from '../../selection/range';
 import { RangePicker } from '../../selection/range-picker';
+import { useStore } from '../../store';
 import { FaultForm } from './fault-form';
 import { Findings } from './findings';
 import { Headline } from './headline';
@@ -25,6 +27,7 @@ export function OverviewView({ fleet }: { fleet: Fleet }) {
   const { fromUs, toUs, last } = useRange(fleet);
   const label = useParams('label');
   const isLive = fleet.state === 'live';
+  const isAway = useStore(contact) === 'away';
   const path = ['fleets', fleet.name, 'overview'];
   const query =
     last === undefined
@@ -57,7 +60,7 @@ export function OverviewView({ fleet }: { fleet: Fleet }) {
             {(overview) => (
               <>
                 <Warnings warnings={overview.warnings} />
-                <Headline overview={overview} isNow={isLive && last !== undefined} />
+                <Headline overview={overview} isNow={isLive && last !== undefined && !isAway} />
                 <OverviewCharts
                   overview={overview}
                   marks={marks}

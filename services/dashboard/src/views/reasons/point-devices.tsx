@@ -62,18 +62,13 @@ export function PointDevices({ fleet, kind, point, groupBy, choices }: Props) {
             onClick={() => go({ name: choice.state, group: choice.group }, 'replace')}
           >
             <bdi>{choice.name}</bdi> <b>{amount(choice.value)}</b>
+            {kind.isHeld && <span className="soft">on average</span>}
           </button>
         ))}
       </div>
       {chosen && kind.meanings && <p className="soft">{kind.meanings[chosen.state]}</p>}
       {query ? (
-        <DevicePages
-          key={JSON.stringify(query)}
-          fleet={fleet}
-          query={query}
-          isHeld={kind.isHeld}
-          point={point}
-        />
+        <DevicePages key={JSON.stringify(query)} fleet={fleet} query={query} isHeld={kind.isHeld} />
       ) : (
         <Empty>Nothing happened at this point. Pick another.</Empty>
       )}
@@ -81,17 +76,7 @@ export function PointDevices({ fleet, kind, point, groupBy, choices }: Props) {
   );
 }
 
-function DevicePages({
-  fleet,
-  query,
-  isHeld,
-  point,
-}: {
-  fleet: string;
-  query: Params;
-  isHeld: boolean;
-  point: Range;
-}) {
+function DevicePages({ fleet, query, isHeld }: { fleet: string; query: Params; isHeld: boolean }) {
   const [cursors, setCursors] = useState<readonly string[]>([]);
   const asked = useAnswer<TrendDevices>(['fleets', fleet, 'trends', 'devices'], {
     ...query,
@@ -109,8 +94,8 @@ function DevicePages({
             columns={[
               {
                 name: 'Device',
-                cell: ({ device }) => (
-                  <Link to={{ view: 'device', device, at: timeParam(point.toUs) }}>
+                cell: ({ device, at }) => (
+                  <Link to={{ view: 'device', device, at }}>
                     <bdi>{device}</bdi>
                   </Link>
                 ),

@@ -1,5 +1,5 @@
 import type { Trend } from '@fleet-twin/history';
-import { HUES_COUNT, lookAt, looksByName } from '../../charts/looks';
+import { HUES, lookAt, looksByName } from '../../charts/looks';
 import type { Series } from '../../charts/series';
 import { valueInWords } from '../../selection/labels';
 import type { Kind } from './kinds';
@@ -40,7 +40,7 @@ export function seriesByState(trend: Trend, kind: Kind): TrendSeries[] {
   if (kind.looks)
     return states.map((state) => ({ ...state, ...kind.looks![state.name]!, state: state.name }));
   const ranked = states.sort((a, b) => total(b) - total(a));
-  const [shown, rest] = [ranked.slice(0, HUES_COUNT), ranked.slice(HUES_COUNT)];
+  const [shown, rest] = [ranked.slice(0, HUES.length), ranked.slice(HUES.length)];
   const looks = looksByName(shown.map(({ name }) => name));
   const others = trend.buckets.map((_, at) => rest.reduce((sum, { values }) => sum + values[at]!, 0));
   return [
@@ -60,14 +60,16 @@ export function seriesByGroup(
     .map((name) => ({ name, values: trend.buckets.map((bucket) => bucket.groups![name]![state] ?? 0) }))
     .filter((group) => total(group) > 0);
   const shown =
-    groups.length > HUES_COUNT ? groups.sort((a, b) => unrest(b) - unrest(a)).slice(0, HUES_COUNT) : groups;
+    groups.length > HUES.length ? groups.sort((a, b) => unrest(b) - unrest(a)).slice(0, HUES.length) : groups;
   const series = shown.map(({ name, values }, index) => ({
     name: valueInWords(key, name),
     values,
     // Where the colours suffice, a value has the same one in every chart and range.
     ...(name === ''
       ? { colour: 'grey' as const }
-      : lookAt(allValues.length <= HUES_COUNT && allValues.includes(name) ? allValues.indexOf(name) : index)),
+      : lookAt(
+          allValues.length <= HUES.length && allValues.includes(name) ? allValues.indexOf(name) : index,
+        )),
     state,
     group: name,
   }));

@@ -1,5 +1,6 @@
 import type { GridCell } from '@fleet-twin/gateway-service';
 import type { Grid } from '@fleet-twin/history';
+import { GRID_LETTERS } from '@fleet-twin/twin';
 import { useMutation } from '@tanstack/react-query';
 import { useRef } from 'react';
 import { useAnswer } from '../../api/answers';
@@ -14,6 +15,7 @@ import { useWidth } from '../../parts/use-width';
 import type { Params } from '../../place/params';
 import { go, timeParam, useParams } from '../../place/place';
 import { valueInWords } from '../../selection/labels';
+import { type Range, rangeParams } from '../../selection/range';
 import { amount } from '../../text/numbers';
 import { CELL_STATES, STATE_OF_CODE, tally } from './cells';
 import { gridLayout } from './grid-layout';
@@ -25,13 +27,16 @@ interface Props {
   /** The key of a label, or ''. */
   readonly groupBy: string;
   readonly incidentId: string | undefined;
+  /** The range on which a device is opened, if that of the URL will not do. */
+  readonly deviceRange: Range | undefined;
 }
 
 const TITLE = 'The fleet';
 const WELL = CELL_STATES.findIndex(({ name }) => name === 'CONNECTED');
+const UNSEEN = CELL_STATES.findIndex(({ letters }) => letters === GRID_LETTERS.UNSEEN);
 const HOVER_PAUSE_MS = 60;
 
-export function FleetGrid({ fleet, atUs, groupBy, incidentId }: Props) {
+export function FleetGrid({ fleet, atUs, groupBy, incidentId, deviceRange }: Props) {
   const selection = { groupBy: groupBy || undefined, label: useParams('label') };
   const path = ['fleets', fleet, 'grid'];
   const at = timeParam(atUs);
@@ -70,8 +75,9 @@ export function FleetGrid({ fleet, atUs, groupBy, incidentId }: Props) {
       note={
         asked.data?.at && (
           <>
-            At <Time at={asked.data.at} />. {layout.tiles > 1 && 'Each group counts those connected. '}Click a
-            device for its story.
+            At <Time at={asked.data.at} />.{' '}
+            {layout.tiles > 1 && 'Each group counts the connected among those seen. '}Click a device for its
+            story.
           </>
         )
       }
@@ -102,7 +108,7 @@ export function FleetGrid({ fleet, atUs, groupBy, incidentId }: Props) {
                     <p className="group-name">
                       <bdi title={name}>{name}</bdi>
                       <span className="soft">
-                        {amount(counts[WELL]!)} of {amount(cells.length)}
+                        {amount(counts[WELL]!)} of {amount(cells.length - counts[UNSEEN]!)}
                         {layout.tiles === 1 && ' connected'}
                       </span>
                     </p>
@@ -120,7 +126,8 @@ export function FleetGrid({ fleet, atUs, groupBy, incidentId }: Props) {
                       )}
                       onOpen={(cell) =>
                         opening.mutate(offset + cell, {
-                          onSuccess: ({ device }) => go({ view: 'device', device, at }),
+                          onSuccess: ({ device }) =>
+                            go({ view: 'device', device, at, ...(deviceRange && rangeParams(deviceRange)) }),
                         })
                       }
                     />

@@ -43,7 +43,7 @@ export function IncidentFacts({ fleet, incident }: { fleet: string; incident: In
         <Figure name="Lasted">{end === null ? 'Ongoing' : roughly(secondsBetween(start, end))}</Figure>
         <Figure
           name={`Time to ${KINDS[kind].back}`}
-          note={p90 !== null && `for half, and ${roughly(p90)} for 90%`}
+          note={p90 !== null && `Median, from each one's own start. p90 ${roughly(p90)}`}
         >
           {p50 === null ? 'None has yet' : roughly(p50)}
         </Figure>

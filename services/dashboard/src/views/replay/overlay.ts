@@ -7,8 +7,6 @@ import type { Series } from '../../charts/series';
 type Course = Pick<Comparison['variants'][number]['course'], 'fromSeconds' | 'everySeconds' | 'inTrouble'>;
 
 const STEPS_MAX = 2000;
-/** Blue and red are the fit's and the log's. */
-const FIRST_FREE_LOOK = 2;
 
 /** The most devices in trouble between two times of a run, or null if the course does not reach there. */
 function mostIn(
@@ -44,10 +42,10 @@ export function overlay(
     axis: stepsAxis(parseTime(curves.start), everyUs, length),
     series: [
       { name: 'Recorded', colour: 'red', isFilled: true, values: each((step) => recorded[step] ?? null) },
-      { name: 'Fitted', colour: 'blue', isDashed: true, values: each((step) => simulated[step] ?? null) },
+      { name: 'Fitted', colour: 'ink', isDashed: true, values: each((step) => simulated[step] ?? null) },
       ...reruns.map(({ name, course }, index) => ({
         name,
-        ...lookAt(FIRST_FREE_LOOK + index),
+        ...lookAt(index),
         values: each((step) => mostIn(course, fromUs + step * everyUs, fromUs + (step + 1) * everyUs)),
       })),
     ],

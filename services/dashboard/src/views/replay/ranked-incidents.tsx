@@ -5,12 +5,11 @@ import { IncidentName } from '../../parts/incident-name';
 import { Problem } from '../../parts/states';
 import { Link } from '../../place/link';
 import { amount } from '../../text/numbers';
-
-/** As the `incident` of the URL: replay a range instead. */
-export const NO_INCIDENT = 'none';
+import { NO_INCIDENT } from './chosen-incident';
+import { NO_WHAT_IF } from './what-if';
 
 /** What belongs to the incident that is left. */
-const AFRESH = { at: undefined, fit: undefined, rerun: undefined };
+const AFRESH = { ...NO_WHAT_IF, at: undefined };
 
 /** The first search of a large fleet is slow. Meanwhile the fleet can be replayed. */
 export function RankedIncidents({
@@ -40,7 +39,7 @@ export function RankedIncidents({
             <li key={incident.id}>
               <Link
                 className="choice"
-                to={{ ...AFRESH, incident: incident.id }}
+                to={{ ...(incident.id !== currentId && AFRESH), incident: incident.id }}
                 aria-current={incident.id === currentId || undefined}
               >
                 <IncidentName incident={incident} />

@@ -10,15 +10,16 @@ import { LabelFilter } from '../../selection/label-filter';
 import { inWholeSeconds, type Range, useRange } from '../../selection/range';
 import { RangePicker } from '../../selection/range-picker';
 import { SplitChoice } from '../../selection/split-choice';
+import { incidentFor, NO_INCIDENT } from './chosen-incident';
 import { DevicesHit } from './devices-hit';
 import { FleetGrid } from './fleet-grid';
 import { IncidentFacts } from './incident-facts';
-import { NO_INCIDENT, RankedIncidents } from './ranked-incidents';
+import { RankedIncidents } from './ranked-incidents';
 import { RecoveryChart } from './recovery-chart';
 import './replay.css';
 import { Scrubber } from './scrubber';
 import { StatusChart } from './status-chart';
-import { WhatIf } from './what-if';
+import { NO_WHAT_IF, WhatIf } from './what-if';
 
 const HIT_LISTED = 10;
 /** Up to here the search for incidents is quick, and the view waits for it rather than change under the user. */
@@ -33,12 +34,10 @@ export function ReplayView({ fleet }: { fleet: Fleet }) {
   ];
   const chosenRange = useRange(fleet);
   const incidents = useIncidents(fleet.name, label);
-  const fitting = incidents.data?.incidents.find(
-    ({ start, end }) =>
-      wantedUs === undefined ||
-      (parseTime(start) <= wantedUs && (end === null || wantedUs <= parseTime(end))),
-  );
-  const id = named === NO_INCIDENT ? undefined : (named ?? fitting?.id);
+  const id =
+    named === NO_INCIDENT
+      ? undefined
+      : (named ?? incidentFor(incidents.data?.incidents ?? [], wantedUs, chosenRange)?.id);
   const detail = useAnswer<IncidentDetail>(
     ['fleets', fleet.name, 'incidents', id ?? ''],
     { label, limit: HIT_LISTED },
@@ -60,10 +59,13 @@ export function ReplayView({ fleet }: { fleet: Fleet }) {
   return (
     <div className="replay">
       <div className="stack">
-        <RankedIncidents asked={incidents} currentId={id} />
+        <RankedIncidents asked={incidents} currentId={incident?.id ?? id} />
         <div className="toolbar">
           <SplitChoice fleet={fleet.name} name="Group by" value={groupBy} />
-          <LabelFilter fleet={fleet.name} />
+          <LabelFilter
+            fleet={fleet.name}
+            outdated={{ ...NO_WHAT_IF, ...(named !== NO_INCIDENT && { incident: undefined }) }}
+          />
           {id === undefined && !isSearching && <RangePicker fleet={fleet} />}
         </div>
       </div>
@@ -78,7 +80,13 @@ export function ReplayView({ fleet }: { fleet: Fleet }) {
           <>
             <Scrubber key={id} range={range} atUs={atUs} onSeek={seek} />
             <div className="columns">
-              <FleetGrid fleet={fleet.name} atUs={atUs} groupBy={groupBy} incidentId={incident?.id} />
+              <FleetGrid
+                fleet={fleet.name}
+                atUs={atUs}
+                groupBy={groupBy}
+                incidentId={incident?.id}
+                deviceRange={chosenRange.fromUs <= atUs && atUs <= chosenRange.toUs ? undefined : range}
+              />
               {incident && <RecoveryChart incident={incident} atUs={atUs} onSeek={seek} />}
               {id === undefined && <StatusChart fleet={fleet} range={range} atUs={atUs} onSeek={seek} />}
             </div>

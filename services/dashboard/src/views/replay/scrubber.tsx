@@ -1,5 +1,6 @@
 import { MILLISECOND_US, SECOND_US } from '@fleet-twin/events';
 import { useEffect, useEffectEvent, useState } from 'react';
+import { contact } from '../../api/client';
 import { useZone } from '../../parts/time';
 import { TimeInput } from '../../parts/time-input';
 import { go, useParam } from '../../place/place';
@@ -27,6 +28,8 @@ export function Scrubber({ range, atUs, onSeek }: Props) {
     SPEEDS.at(-1)!;
 
   const advance = useEffectEvent((elapsedMs: number) => {
+    // Play waits for the server, so that the clock does not run on over a frozen grid.
+    if (contact.get() !== 'fine') return;
     const nextUs = Math.min(atUs + Math.round(elapsedMs * speed) * MILLISECOND_US, toUs);
     onSeek(nextUs);
     if (nextUs === toUs) setPlaying(false);

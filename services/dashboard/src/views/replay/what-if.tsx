@@ -12,14 +12,22 @@ import { overlay } from './overlay';
 import { RerunTable } from './rerun-table';
 
 const TITLE = 'What if';
-const SEEDS = 2;
+const SEEDS = 3;
+
+/** The changes that take a what-if out of the URL. */
+export const NO_WHAT_IF = { fit: undefined, rerun: undefined };
+
+const isSame = (a: Incident, b: Incident) =>
+  a.start === b.start && a.end === b.end && a.devices === b.devices;
 
 /** Fits a scenario to the incident, and lays changed reruns of it over the recorded curve. */
 export function WhatIf({ fleet, incident }: { fleet: string; incident: Incident }) {
   const label = useParams('label');
   const [fitting, rerunning] = [useJob<Fit>('fit'), useJob<Comparison>('rerun')];
   const [typed, setTyped] = useState<string>();
-  const fit = fitting.result;
+  // A link may bring a fit of another fleet of this name, and a live fleet's incident grows.
+  const isOutdated = fitting.result !== undefined && !isSame(fitting.result.incident, incident);
+  const fit = isOutdated ? undefined : fitting.result;
   const file = `${incident.id}.yaml`;
 
   if (!fit) {
@@ -41,6 +49,9 @@ export function WhatIf({ fleet, incident }: { fleet: string; incident: Incident 
         }
       >
         <JobStatus job={fitting} doing="Fitting" />
+        {isOutdated && (
+          <Warnings warnings={['The incident is no longer the one that was fitted. Fit it again.']} />
+        )}
       </Card>
     );
   }
