@@ -1,9 +1,13 @@
+import { existsSync } from 'node:fs';
 import { type Browser, chromium, type Page } from 'playwright-core';
+
+/** Debian's two builds. The first has no windows, and runs the tests in half the time. */
+const BUILDS = ['/usr/bin/chromium-headless-shell', '/usr/bin/chromium'];
 
 /** Debian's Chromium, or the one that CHROMIUM names. It can resolve no name, so it reaches only addresses. */
 export function launchChromium(): Promise<Browser> {
   return chromium.launch({
-    executablePath: process.env.CHROMIUM ?? '/usr/bin/chromium',
+    executablePath: process.env.CHROMIUM ?? BUILDS.find((path) => existsSync(path)) ?? BUILDS[0],
     args: ['--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1', '--no-proxy-server', '--disable-gpu'],
   });
 }

@@ -278,7 +278,7 @@ describe('incident replay', () => {
     await editor.fill('# mine');
     await page.getByRole('link', { name: 'Incident replay' }).click();
     await page.getByRole('button', { name: 'Edit it in Capacity' }).click();
-    expect(await editor.inputValue()).toContain('network-outage');
+    expect(await editor.inputValue()).toMatch(/^# Fitted to outage-/);
     for (let step = 0; step < 2; step++) await page.goBack();
     await eventually(async () => expect(await editor.inputValue()).toBe('# mine'));
 

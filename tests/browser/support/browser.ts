@@ -25,7 +25,12 @@ afterEach(async () => {
 
 /** A fresh tab on the dashboard of a server, at a query. `options` are those of a Playwright context. */
 export async function open({ url }, query = {}, options = {}) {
-  const context = await browser.newContext({ viewport: WIDE, timezoneId: 'UTC', ...options });
+  const context = await browser.newContext({
+    viewport: WIDE,
+    timezoneId: 'UTC',
+    reducedMotion: 'reduce',
+    ...options,
+  });
   contexts.push(context);
   context.setDefaultTimeout(WAIT_MS);
   const page = await context.newPage();
