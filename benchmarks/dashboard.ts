@@ -1,22 +1,22 @@
-// Times each view of the dashboard in Chromium, against the real server, on the fleet of dashboard.yaml. A data
-// directory that holds that fleet as `bench` may be given, to save simulating it.
+// Times each view of the dashboard in Chromium, against the real server, on the fleet of dashboard.yaml. To save
+// simulating and preparing it, give a data directory in which a server has indexed and searched that fleet as `bench`.
 import type { FleetList } from '@fleet-twin/gateway-service';
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Browser, Page } from 'playwright-core';
 import { launchChromium, settled } from '../tools/chromium';
-import { CLI, MACHINE, run, whole } from './command';
+import { MACHINE, run, whole } from './command';
+import { type Server, withServer } from './server';
 
-const ROUNDS = 3;
+const ROUNDS = 5;
 const SCRUB_STEPS = 30;
 const WAIT_MS = 300_000;
 const DURING_OUTAGE = '2031-03-04T01:05:00Z';
 
-/** The query of each view. A range that no one has asked for is one that the server cannot have kept an answer to. */
-const VIEWS: Record<string, Record<string, string>> = {
+type Query = Record<string, string>;
+
+const VIEWS: Record<string, Query> = {
   Fleets: {},
   Overview: { view: 'overview' },
   'Overview, filtered': { view: 'overview', label: 'carrier=alpha' },
@@ -30,82 +30,83 @@ const VIEWS: Record<string, Record<string, string>> = {
   Capacity: { view: 'capacity' },
 };
 
-const rangeOf = (round: number) => ({
-  from: `2031-03-04T00:0${round + 1}:00Z`,
-  to: `2031-03-04T02:3${round + 1}:00Z`,
-});
-
 const timings = new Map<string, number[]>();
 let answerBytesMax = 0;
+let visits = 0;
 
-async function timed(name: string, work: () => Promise<unknown>): Promise<void> {
-  const startMs = performance.now();
-  await work();
-  timings.set(name, [...(timings.get(name) ?? []), performance.now() - startMs]);
+/** With a range that has not been asked for, so that the server cannot have kept the answer. */
+function urlOf({ url }: Server, query: Query): string {
+  const from = new Date(Date.parse('2031-03-04T00:00:00Z') + 1000 * ++visits).toISOString();
+  return `${url}/?${new URLSearchParams({ fleet: 'bench', from, to: '2031-03-04T02:35:00Z', ...query }).toString()}`;
 }
 
+/** From the start of some work until the view is whole. */
+async function timed(name: string, page: Page, work: () => Promise<unknown>): Promise<void> {
+  const startMs = performance.now();
+  await work();
+  await settled(page);
+  timings.set(name, [...(timings.get(name) ?? []), performance.now() - startMs]);
+  const [problem] = await page.getByRole('alert').allTextContents();
+  if (problem !== undefined) throw new Error(`${page.url()} shows an error: ${problem}`);
+}
+
+/** A tab that has nothing in its cache. */
 async function inTab(browser: Browser, work: (page: Page) => Promise<void>): Promise<void> {
   const page = await browser.newPage({ viewport: { width: 1360, height: 900 } });
   page.setDefaultTimeout(WAIT_MS);
   page.on('response', (response) => {
-    if (response.url().includes('/api/'))
-      answerBytesMax = Math.max(answerBytesMax, Number(response.headers()['content-length']));
+    const bytes = response.url().includes('/api/') ? Number(response.headers()['content-length']) : 0;
+    answerBytesMax = Math.max(answerBytesMax, bytes);
   });
   await work(page);
-  const [problem] = await page.getByRole('alert').allTextContents();
-  if (problem !== undefined) throw new Error(`${page.url()} shows an error: ${problem}`);
   await page.close();
 }
 
-async function measure(browser: Browser, url: string, round: number): Promise<void> {
-  const load = async (page: Page, query: Record<string, string>) => {
-    await page.goto(`${url}/?${new URLSearchParams({ fleet: 'bench', ...query }).toString()}`);
-    await settled(page);
-  };
-  const visit = (name: string, query: Record<string, string>) =>
-    inTab(browser, (page) => timed(name, () => load(page, query)));
-
-  await inTab(browser, (page) =>
-    timed('Ranked incidents, after a start', async () => {
-      await load(page, VIEWS['Incident replay']!);
-      await page.getByRole('region', { name: 'Recovery' }).waitFor();
-      await settled(page);
+function timeIncidents(name: string, browser: Browser, server: Server): Promise<void> {
+  return inTab(browser, (page) =>
+    timed(name, page, async () => {
+      await page.goto(urlOf(server, VIEWS['Incident replay']!));
+      await page.locator('h2:text-is("Recovery")').waitFor();
     }),
   );
-  for (const [name, query] of Object.entries(VIEWS)) await visit(`${name}, first`, query);
-  for (const [name, query] of Object.entries(VIEWS))
-    await visit(`${name}, new range`, { ...query, ...rangeOf(round) });
-
-  await inTab(browser, async (page) => {
-    await load(page, { view: 'replay', at: '2031-03-04T01:08:00Z' });
-    const slider = page.getByRole('slider');
-    await slider.focus();
-    for (let step = 0; step < SCRUB_STEPS; step++) {
-      await timed('Scrub step', async () => {
-        await page.keyboard.press('ArrowRight');
-        await settled(page);
-      });
-      const [wanted, drawn] = [
-        await slider.getAttribute('aria-valuetext'),
-        await page.locator('.card-head time').first().textContent(),
-      ];
-      if (drawn !== wanted) throw new Error(`The grid shows ${drawn}, and the scrubber ${wanted}.`);
-    }
-  });
 }
 
-async function withServer(dataDir: string, work: (url: string) => Promise<void>): Promise<void> {
-  const server = spawn(process.execPath, [CLI, 'serve', '--port', '0', '--data-dir', dataDir, '--json'], {
-    stdio: ['ignore', 'pipe', 'inherit'],
+/** What a fleet costs once. */
+async function prepare(browser: Browser, server: Server): Promise<void> {
+  const indexed = server.logged('has been indexed').then(() => performance.now() - server.startedMs);
+  await inTab(browser, async (page) => {
+    await timed('Once: the overview, before the index', page, () =>
+      page.goto(urlOf(server, VIEWS.Overview!)),
+    );
+    await page.locator('.choice').waitFor();
+    timings.set('Once: until the incidents are found', [performance.now() - server.startedMs]);
   });
-  const ended = once(server, 'exit');
-  try {
-    const [answer] = (await Promise.race([once(server.stdout, 'data'), ended])) as [Buffer];
-    await work((JSON.parse(String(answer)) as { url: string }).url);
-  } finally {
-    server.kill();
-    await ended;
+  timings.set('Once: until the fleet is indexed', [await indexed]);
+}
+
+async function measure(browser: Browser, server: Server): Promise<void> {
+  await timeIncidents('Incident replay, first after a start', browser, server);
+  for (const [name, query] of Object.entries(VIEWS)) {
+    await inTab(browser, (page) => timed(`${name}: a link`, page, () => page.goto(urlOf(server, query))));
+    await inTab(browser, async (page) => {
+      await page.goto(urlOf(server, name === 'Capacity' ? VIEWS.Device! : VIEWS.Capacity!));
+      await settled(page);
+      const move = `history.pushState(null, '', '${urlOf(server, query)}'); dispatchEvent(new Event('popstate'))`;
+      await timed(`${name}: in the page`, page, () => page.evaluate(move));
+    });
   }
+  await inTab(browser, async (page) => {
+    await page.goto(urlOf(server, { view: 'replay', at: '2031-03-04T01:08:00Z' }));
+    await page.locator('h2:text-is("Recovery")').waitFor();
+    await settled(page);
+    const [slider, drawn] = [page.locator('[type=range]'), page.locator('.card-head time')];
+    await slider.focus();
+    for (let step = 0; step < SCRUB_STEPS; step++) {
+      await timed('Scrub step', page, () => page.keyboard.press('ArrowRight'));
+      const times = [await drawn.textContent(), await slider.getAttribute('aria-valuetext')];
+      if (times[0] !== times[1]) throw new Error(`The grid and the scrubber are at ${times.join(' and ')}.`);
+    }
+  });
 }
 
 async function main(given: string | undefined): Promise<void> {
@@ -113,17 +114,20 @@ async function main(given: string | undefined): Promise<void> {
   const browser = await launchChromium();
   try {
     if (!given) run(dataDir, ['simulate', join(__dirname, 'dashboard.yaml'), '--fleet', 'bench']);
+    if (!given) await withServer(dataDir, (server) => prepare(browser, server));
+    for (let round = 0; round < ROUNDS; round++)
+      await withServer(dataDir, (server) => measure(browser, server));
+
     const { devices, events } = run<FleetList>(dataDir, ['fleets']).answer.fleets.find(
       ({ name }) => name === 'bench',
     )!;
-    for (let round = 0; round < ROUNDS; round++)
-      await withServer(dataDir, (url) => measure(browser, url, round));
+    const line = (name: string, ...cells: string[]) =>
+      console.log(`  ${name.padEnd(40)}${cells.map((cell) => cell.padStart(8)).join('')}`);
     console.log(`The dashboard on ${whole(devices)} devices and ${whole(events)} events, on ${MACHINE}`);
-    console.log(`  ${'ms'.padEnd(36)}${'median'.padStart(8)}${'worst'.padStart(8)}`);
+    line('In ms', 'median', 'worst');
     for (const [name, each] of timings) {
       const sorted = each.toSorted((a, b) => a - b);
-      const figures = [sorted[sorted.length >> 1]!, sorted.at(-1)!].map((ms) => whole(ms).padStart(8));
-      console.log(`  ${name.padEnd(36)}${figures.join('')}`);
+      line(name, whole(sorted[sorted.length >> 1]!), whole(sorted.at(-1)!));
     }
     console.log(`  The largest answer had ${whole(answerBytesMax / 1000)} kB.`);
   } finally {

@@ -111,7 +111,9 @@ export class Analytics extends AnalyticsService {
   }
 
   overview(query: history.OverviewQuery): Promise<history.SizedOverview> {
-    return this.kept('overview', [query.fleetId], query, history.overview);
+    return this.kept('overview', [query.fleetId], query, async (clickhouse) =>
+      history.overview(clickhouse, query, (await this.sizes([query.fleetId]))[0]),
+    );
   }
 
   grid(query: GridQuery): Promise<history.Grid> {

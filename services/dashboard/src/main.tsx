@@ -3,8 +3,11 @@ import { createRoot } from 'react-dom/client';
 import './styles/theme.css';
 import './styles/elements.css';
 import './styles/layout.css';
-import { answers } from './api/answers';
+import { answers, askAhead } from './api/answers';
 import { App } from './shell/app';
+
+// Every view waits for the fleets, which can come while the first frame is laid out.
+askAhead(['fleets']);
 
 createRoot(document.getElementById('root')!).render(
   <QueryClientProvider client={answers}>

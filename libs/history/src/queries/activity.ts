@@ -45,16 +45,15 @@ interface FetchesRow {
 const NEAREST_RANKS = sql`0.499999999999, 0.899999999999, 0.989999999999`;
 
 export async function activity(clickhouse: ClickHouse, query: ActivityQuery): Promise<Activity> {
-  return activityIn(clickhouse, query, await bucketsFor(clickhouse, query));
+  return activityIn(clickhouse, await bucketsFor(clickhouse, query), await Source.of(clickhouse, query));
 }
 
 export async function activityIn(
   clickhouse: ClickHouse,
-  selection: Selection,
   buckets: Buckets,
+  source: Source,
 ): Promise<Activity> {
   const { fromUs, everyUs, count } = buckets;
-  const source = await Source.of(clickhouse, selection);
   const byBucket = async <Row extends { bucket: number }>(values: Sql, rows: Sql) => {
     const found = await clickhouse.rows<Row>(sql`
       SELECT intDiv(at_us - ${fromUs}, ${everyUs}) AS bucket, ${values} FROM ${rows} GROUP BY bucket`);

@@ -83,7 +83,14 @@ interface CountRow {
 }
 
 export async function fleetState(clickhouse: ClickHouse, query: StateQuery): Promise<FleetState> {
-  const source = await Source.of(clickhouse, query);
+  return stateIn(clickhouse, query, await Source.of(clickhouse, query));
+}
+
+export async function stateIn(
+  clickhouse: ClickHouse,
+  query: StateQuery,
+  source: Source,
+): Promise<FleetState> {
   // Without an index, the steps would cost a sort.
   const held = source.isIndexed
     ? source.rows('steps', { toUs: (query.atUs ?? TIME_MAX_US) + 1 })

@@ -1,11 +1,12 @@
 import { formatTime } from '@fleet-twin/events';
 import { z } from 'zod';
 import type { ClickHouse } from '../clickhouse';
-import { type FleetSize, fleetSizes } from '../fleets';
+import type { FleetSize } from '../fleets';
+import { Source } from '../time-index/source';
 import { Activity, activityIn } from './activity';
 import { type Buckets, roundWidthUs } from './buckets';
 import type { Selection } from './device-changes';
-import { fleetState, FleetState } from './fleet-state';
+import { FleetState, stateIn } from './fleet-state';
 import { Trend, trendIn } from './trends';
 
 const BUCKETS_MAX = 300;
@@ -34,16 +35,21 @@ export interface SizedOverview extends RangeOverview {
   readonly size: FleetSize | undefined;
 }
 
-export async function overview(clickhouse: ClickHouse, query: OverviewQuery): Promise<SizedOverview> {
+/** `size` is the fleet's, if it has events. */
+export async function overview(
+  clickhouse: ClickHouse,
+  query: OverviewQuery,
+  size: FleetSize | undefined,
+): Promise<SizedOverview> {
   const selection = { fleetId: query.fleetId, labels: query.labels };
-  const [size] = await fleetSizes(clickhouse, [query.fleetId]);
+  const source = await Source.of(clickhouse, selection);
   const buckets = size
     ? bucketsOver(size, query)
     : { fromUs: 0, toUs: 0, everyUs: roundWidthUs(0, 1), count: 0, lastUs: 0 };
   const [state, status, activity] = await Promise.all([
-    fleetState(clickhouse, { ...selection, atUs: size && Math.max(0, buckets.toUs - 1) }),
-    trendIn(clickhouse, { ...selection, by: 'status' }, buckets),
-    activityIn(clickhouse, selection, buckets),
+    stateIn(clickhouse, { ...selection, atUs: size && Math.max(0, buckets.toUs - 1) }, source),
+    trendIn(clickhouse, { ...selection, by: 'status' }, buckets, source),
+    activityIn(clickhouse, buckets, source),
   ]);
   const [from, to] = size ? [formatTime(buckets.fromUs), formatTime(buckets.toUs)] : [null, null];
   return { size, from, to, state, status, activity };

@@ -46,7 +46,7 @@ interface Row {
 }
 
 export async function trend(clickhouse: ClickHouse, query: TrendQuery): Promise<Trend> {
-  return trendIn(clickhouse, query, await bucketsFor(clickhouse, query));
+  return trendIn(clickhouse, query, await bucketsFor(clickhouse, query), await Source.of(clickhouse, query));
 }
 
 /** Whether a trend is of states, which devices hold for a time, and not of events. */
@@ -54,8 +54,13 @@ export function isHeld(by: TrendQuery['by']): boolean {
   return by === 'reason' || by === 'status';
 }
 
-export async function trendIn(clickhouse: ClickHouse, query: TrendQuery, buckets: Buckets): Promise<Trend> {
-  const { select, dimension } = await measureOf(clickhouse, query, buckets);
+export async function trendIn(
+  clickhouse: ClickHouse,
+  query: TrendQuery,
+  buckets: Buckets,
+  source: Source,
+): Promise<Trend> {
+  const { select, dimension } = await measureOf(clickhouse, query, buckets, source);
   const rows = await clickhouse.rows<Row>(select);
   const groups = query.groupBy === undefined ? [] : byGroup(rows);
   if (groups.length * buckets.count > CELLS_MAX) {
@@ -83,8 +88,8 @@ async function measureOf(
   clickhouse: ClickHouse,
   query: TrendQuery,
   buckets: Buckets,
+  source: Source,
 ): Promise<{ select: Sql; dimension: Dimension }> {
-  const source = await Source.of(clickhouse, query);
   if (isHeld(query.by)) {
     const steps = source.rows('steps', { toUs: buckets.toUs });
     return {
@@ -108,14 +113,19 @@ async function measureOf(
     : counted(found.map(({ what }) => what));
 }
 
-/** A step holds from its time on, so the length of a state costs nothing. Those before the range count at its start. */
+/**
+ * A step holds from its time on, so the length of a state costs nothing. Those before the range count at its start.
+ * Steps are summed by their whole set of labels first, which is quicker than to look into each one's.
+ */
 function heldStates(query: TrendQuery, { fromUs, toUs, everyUs }: Buckets, steps: Sql): Sql {
   return sql`
-    SELECT ${groupOf(query)} AS group, intDiv((greatest(at_us, toInt64(${fromUs})) AS from_us) - ${fromUs}, ${everyUs}) AS bucket,
-      ${query.by === 'status' ? sql`held_status` : sql`held_reasons`} AS code, sum(amount) AS carried,
-      toString(sum(toInt128(amount * (least(${fromUs} + (bucket + 1) * ${everyUs}, toInt64(${toUs})) - from_us)))) AS within
-    FROM ${steps} WHERE ${fromUs} < ${toUs}
-    GROUP BY group, bucket, code HAVING carried != 0 OR within != '0'`;
+    SELECT ${groupOf(query)} AS group, bucket, code, sum(devices) AS carried, toString(sum(held_us)) AS within FROM (
+      SELECT ${query.groupBy === undefined ? sql`` : sql`held_labels,`}
+        intDiv((greatest(at_us, toInt64(${fromUs})) AS from_us) - ${fromUs}, ${everyUs}) AS bucket,
+        ${query.by === 'status' ? sql`held_status` : sql`held_reasons`} AS code, sum(amount) AS devices,
+        sum(toInt128(amount * (least(${fromUs} + (bucket + 1) * ${everyUs}, toInt64(${toUs})) - from_us))) AS held_us
+      FROM ${steps} WHERE ${fromUs} < ${toUs} GROUP BY ALL
+    ) GROUP BY group, bucket, code HAVING carried != 0 OR within != '0'`;
 }
 
 function counts(query: TrendQuery, { fromUs, everyUs }: Buckets, events: Sql, code: Sql): Sql {

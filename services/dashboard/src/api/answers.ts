@@ -38,18 +38,29 @@ export interface Asking {
 
 export type Asked<Answer> = UseQueryResult<Answer>;
 
+function questionFor<Answer>(path: Path, query: Params) {
+  return {
+    queryKey: [...path, query],
+    queryFn: ({ signal }: { signal: AbortSignal }) => ask<Answer>(path, { query, signal }),
+  };
+}
+
+/** Starts a request that a component is about to make. */
+export function askAhead(path: Path, query: Params = {}): void {
+  void answers.prefetchQuery(questionFor(path, query));
+}
+
 /** While another query of the same path is under way, the last answer stays, so that the page does not jump. */
 export function useAnswer<Answer>(path: Path, query: Params = {}, asking: Asking = {}): Asked<Answer> {
   const { enabled, everyMs, restMs, isFleeting } = asking;
   const route = JSON.stringify(path);
   return useQuery<Answer>({
-    queryKey: [...path, query],
-    queryFn: ({ signal }) => ask<Answer>(path, { query, signal }),
+    ...questionFor<Answer>(path, query),
     placeholderData: (last, lastQuery) => (lastQuery?.meta?.route === route ? last : undefined),
     meta: { route, restMs },
     enabled,
     refetchInterval: everyMs,
-    ...(everyMs && { staleTime: 0 }),
+    ...(everyMs && { staleTime: everyMs }),
     ...(isFleeting && { gcTime: 0 }),
   });
 }

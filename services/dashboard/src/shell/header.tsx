@@ -6,8 +6,7 @@ import { useStore } from '../store';
 import icon from './icon.svg';
 import { chosenTheme } from './theme';
 import { type View, VIEWS } from './views';
-
-const LOCAL_ZONE = Intl.DateTimeFormat().resolvedOptions().timeZone;
+import { ZoneChoice } from './zone-choice';
 
 interface Props {
   readonly current: View;
@@ -16,7 +15,7 @@ interface Props {
 }
 
 export function Header({ current, fleets, onSkip }: Props) {
-  const [chosen, zone = 'UTC'] = [useParam('fleet'), useParam('zone')];
+  const chosen = useParam('fleet');
   // Where each tab leads depends on the whole URL.
   useStore(place);
   const theme = useStore(chosenTheme);
@@ -61,17 +60,7 @@ export function Header({ current, fleets, onSkip }: Props) {
         ))}
       </nav>
       <div className="row settings">
-        <select
-          aria-label="Time zone"
-          value={zone}
-          onChange={({ target }) =>
-            go({ zone: target.value === 'UTC' ? undefined : target.value }, 'replace')
-          }
-        >
-          {[...new Set(['UTC', LOCAL_ZONE, zone, ...Intl.supportedValuesOf('timeZone')])].map((name) => (
-            <option key={name}>{name}</option>
-          ))}
-        </select>
+        <ZoneChoice />
         <select aria-label="Theme" value={theme} onChange={({ target }) => chosenTheme.set(target.value)}>
           <option value="">Auto</option>
           <option value="light">Light</option>

@@ -5,6 +5,7 @@ import type { Fleet } from '../../api/fleets';
 import { INCIDENTS_REST_MS, useIncidents } from '../../api/incidents';
 import { bucketsAxis } from '../../charts/axis';
 import { Answered, Loading } from '../../parts/states';
+import { useSettled } from '../../parts/use-settled';
 import { go, timeParam, useParam, useParams, useTimeParam } from '../../place/place';
 import { LabelFilter } from '../../selection/label-filter';
 import { inWholeSeconds, type Range, useRange } from '../../selection/range';
@@ -24,6 +25,8 @@ import { NO_WHAT_IF, WhatIf } from './what-if';
 const HIT_LISTED = 10;
 /** Up to here the search for incidents is quick, and the view waits for it rather than change under the user. */
 const QUICK_EVENTS_MAX = 1_000_000;
+/** The incidents of a larger fleet come within this time if the server knows them, and else many seconds later. */
+const KNOWN_WITHIN_MS = 300;
 
 export function ReplayView({ fleet }: { fleet: Fleet }) {
   const [named, by, label, wantedUs] = [
@@ -53,7 +56,8 @@ export function ReplayView({ fleet }: { fleet: Fleet }) {
     go({ at: timeParam(timeUs), incident: named ?? id ?? (incidents.data && NO_INCIDENT) }, 'replace');
   const groupBy = by ?? Object.keys(incident?.labels ?? {})[0] ?? '';
 
-  const isSearching = incidents.isPending && fleet.events <= QUICK_EVENTS_MAX;
+  const hasWaited = useSettled(incidents.isPending, KNOWN_WITHIN_MS, false);
+  const isSearching = incidents.isPending && (fleet.events <= QUICK_EVENTS_MAX || !hasWaited);
   const isFirstDetail = id !== undefined && incidents.isSuccess && detail.isPending;
 
   return (
