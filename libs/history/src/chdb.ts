@@ -2,8 +2,9 @@ import type { Session } from 'chdb';
 import { randomUUID } from 'node:crypto';
 import { mkdir, open, unlink } from 'node:fs/promises';
 import { join } from 'node:path';
-import { ClickHouse, insertTarget, SETTINGS, structureOf, withGiven } from './clickhouse';
+import { ClickHouse, insertTarget, rowsIn, SETTINGS, structureOf, withGiven } from './clickhouse';
 import type { NativeRows } from './native';
+import { RecentReads } from './recent-reads';
 import { type Sql, sql } from './sql';
 
 const DATABASE = 'fleet_twin';
@@ -40,6 +41,8 @@ export class Chdb extends ClickHouse {
     private readonly writer: SessionPool,
     private readonly readers: SessionPool,
     private readonly spare: SessionPool,
+    /** Only this process can write, so it knows when an answer may have changed. */
+    private readonly recent = new RecentReads(),
   ) {
     super();
   }
@@ -66,11 +69,11 @@ export class Chdb extends ClickHouse {
   }
 
   override aside(): ClickHouse {
-    return new Chdb(this.directory, this.spare, this.spare, this.spare);
+    return new Chdb(this.directory, this.spare, this.spare, this.spare, this.recent);
   }
 
   async command(statement: Sql): Promise<void> {
-    await this.writer.run(statement);
+    await this.recent.write(() => this.writer.run(statement));
   }
 
   query(select: Sql, format: 'Native' | 'JSONEachRow', given?: NativeRows): Promise<Uint8Array> {
@@ -78,9 +81,13 @@ export class Chdb extends ClickHouse {
     return this.asTable(given, (table) => this.readers.run(withGiven(table, select), format));
   }
 
+  override async commonRows<Row>(select: Sql): Promise<Row[]> {
+    return rowsIn(await this.recent.read(select.text, () => this.query(select, 'JSONEachRow')));
+  }
+
   async insert(table: string, rows: NativeRows): Promise<void> {
     const target = insertTarget(table, rows);
-    await this.asTable(rows, (source) => this.writer.run(sql`INSERT INTO ${target} SELECT * FROM ${source}`));
+    await this.asTable(rows, (source) => this.command(sql`INSERT INTO ${target} SELECT * FROM ${source}`));
   }
 
   async close(): Promise<void> {

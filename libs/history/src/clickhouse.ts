@@ -23,6 +23,11 @@ export function withGiven(table: Sql, select: Sql): Sql {
   return sql`WITH given AS (SELECT * FROM ${table}) SELECT * FROM (${select})`;
 }
 
+export function rowsIn<Row>(jsonLines: Uint8Array): Row[] {
+  const text = new TextDecoder().decode(jsonLines);
+  return text.split('\n').flatMap((line) => (line === '' ? [] : [JSON.parse(line) as Row]));
+}
+
 /** A connection to ClickHouse, on the database that holds the history. */
 export abstract class ClickHouse {
   /** Runs a statement that returns nothing. */
@@ -43,7 +48,11 @@ export abstract class ClickHouse {
 
   /** A SELECT's rows as objects. Every integer in them must be below 2^53. */
   async rows<Row>(select: Sql, given?: NativeRows): Promise<Row[]> {
-    const text = new TextDecoder().decode(await this.query(select, 'JSONEachRow', given));
-    return text.split('\n').flatMap((line) => (line === '' ? [] : [JSON.parse(line) as Row]));
+    return rowsIn(await this.query(select, 'JSONEachRow', given));
+  }
+
+  /** As `rows`, for a small SELECT that many requests make at once, and whose answer only a write changes. */
+  commonRows<Row>(select: Sql): Promise<Row[]> {
+    return this.rows(select);
   }
 }

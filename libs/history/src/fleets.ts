@@ -29,7 +29,7 @@ export interface FleetSize {
 
 /** All that have not been dropped, by name. */
 export function readFleets(clickhouse: ClickHouse): Promise<FleetRecord[]> {
-  return clickhouse.rows(sql`
+  return clickhouse.commonRows(sql`
     SELECT id, version, name, source, state, toUnixTimestamp64Micro(created_at) AS createdAtUs
     FROM fleets FINAL WHERE state != 'dropped' ORDER BY name, created_at`);
 }

@@ -55,7 +55,7 @@ export function readSnapshots(
 
 /** The date up to which a fleet may lack events. Undefined if none has expired. */
 export async function expiredThroughUs(clickhouse: ClickHouse, fleetId: number): Promise<number | undefined> {
-  const [row] = await clickhouse.rows<{ atUs: number }>(sql`
+  const [row] = await clickhouse.commonRows<{ atUs: number }>(sql`
     SELECT toUnixTimestamp64Micro(max(last_at)) AS atUs FROM twin_snapshots WHERE fleet_id = ${fleetId} GROUP BY fleet_id`);
   return row?.atUs;
 }

@@ -14,7 +14,7 @@ export interface Stamped {
  */
 export function stampsOf(clickhouse: ClickHouse, fleetIds: readonly number[]): Promise<Stamped[]> {
   const partitions = [0, ...fleetIds].map((id) => sql`${String(id)}`);
-  return clickhouse.rows(sql`
+  return clickhouse.commonRows(sql`
     SELECT toUInt64(partition_id) AS id, sumIf(rows, table = 'events') AS size, concatWithSeparator('.',
       maxIf(max_block_number, table = 'events'), size,
       maxIf(max_block_number, table = 'device_changes'), sumIf(rows, table = 'device_changes'),

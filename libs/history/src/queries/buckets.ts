@@ -39,7 +39,7 @@ export function roundWidthUs(lengthUs: number, bucketsMax: number): number {
 
 /** Fills in what the query leaves open: a range of whole buckets that covers the fleet's events, and a round width. */
 export async function bucketsFor(clickhouse: ClickHouse, query: RangeQuery): Promise<Buckets> {
-  const [span] = await clickhouse.rows<{
+  const [span] = await clickhouse.commonRows<{
     rows: number;
     firstUs: number;
     lastUs: number;

@@ -36,7 +36,7 @@ export interface LabelUse {
 
 /** The labels that a fleet's devices have had, for telling a filter that is mistyped from one that matches nothing now. */
 export function labelsInUse(clickhouse: ClickHouse, fleetId: number, wanted: string): Promise<LabelUse[]> {
-  return clickhouse.rows(sql`
+  return clickhouse.commonRows(sql`
     SELECT pair.1 AS key, arrayConcat(groupUniqArrayIf(pair.2, pair.2 = ${wanted}), arraySort(groupUniqArrayIf(100)(pair.2, pair.2 != ${wanted}))) AS values
     FROM ${labelSets(fleetId)} ARRAY JOIN JSONExtractKeysAndValues(held_labels, 'String') AS pair
     GROUP BY key ORDER BY key`);

@@ -14,7 +14,7 @@ export const CLOSURE_SECONDS = 'closure-seconds';
 
 /** The ids of those of these fleets whose index is of their history as it now is. */
 export async function indexedAmong(clickhouse: ClickHouse, fleetIds: readonly number[]): Promise<number[]> {
-  const indexes = await clickhouse.rows<{ id: number; stamp: string }>(sql`
+  const indexes = await clickhouse.commonRows<{ id: number; stamp: string }>(sql`
     SELECT fleet_id AS id, what AS stamp FROM time_index WHERE fleet_id IN ${idList(fleetIds)} AND series = ${STAMP_SERIES}`);
   if (indexes.length === 0) return [];
   const stamps = await stampsOf(

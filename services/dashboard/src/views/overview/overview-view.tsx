@@ -5,7 +5,7 @@ import { useAnswer } from '../../api/answers';
 import { contact } from '../../api/client';
 import { useFeed } from '../../api/feed';
 import { type Fleet, isRunning } from '../../api/fleets';
-import { useIncidents } from '../../api/incidents';
+import { QUICK_EVENTS_MAX, useIncidents } from '../../api/incidents';
 import type { Mark } from '../../charts/marks';
 import { Answered, Warnings } from '../../parts/states';
 import { timeParam, useParams } from '../../place/place';
@@ -35,7 +35,9 @@ export function OverviewView({ fleet }: { fleet: Fleet }) {
       : { last: last === WHOLE ? undefined : last, label };
   const asked = useAnswer<Overview>(path, query, { restMs: FEED_SILENCE_MS });
   useFeed(path, query, isRunning(fleet));
-  const incidents = useIncidents(fleet.name, label);
+  // Each filter takes a search of its own, which on a large fleet would slow the charts for half a minute.
+  const searched = fleet.events <= QUICK_EVENTS_MAX ? label : [];
+  const incidents = useIncidents(fleet.name, searched);
   const faults =
     useAnswer<LiveStatus>(['fleets', fleet.name, 'live'], {}, { enabled: isLive }).data?.faults ?? [];
 
@@ -72,7 +74,7 @@ export function OverviewView({ fleet }: { fleet: Fleet }) {
         </div>
         <div className="stack">
           {isLive && <FaultForm fleet={fleet.name} />}
-          <IncidentLinks asked={incidents} />
+          <IncidentLinks asked={incidents} isUnfiltered={searched.length < label.length} />
           <Findings fleet={fleet.name} />
         </div>
       </div>

@@ -2,7 +2,7 @@ import type { IncidentDetail } from '@fleet-twin/analysis';
 import { parseTime, SECOND_US } from '@fleet-twin/events';
 import { useAnswer } from '../../api/answers';
 import type { Fleet } from '../../api/fleets';
-import { INCIDENTS_REST_MS, useIncidents } from '../../api/incidents';
+import { INCIDENTS_REST_MS, QUICK_EVENTS_MAX, useIncidents } from '../../api/incidents';
 import { bucketsAxis } from '../../charts/axis';
 import { Answered, Loading } from '../../parts/states';
 import { useSettled } from '../../parts/use-settled';
@@ -23,9 +23,7 @@ import { StatusChart } from './status-chart';
 import { NO_WHAT_IF, WhatIf } from './what-if';
 
 const HIT_LISTED = 10;
-/** Up to here the search for incidents is quick, and the view waits for it rather than change under the user. */
-const QUICK_EVENTS_MAX = 1_000_000;
-/** The incidents of a larger fleet come within this time if the server knows them, and else many seconds later. */
+/** The incidents of a large fleet come within this time if the server knows them, and else many seconds later. */
 const KNOWN_WITHIN_MS = 300;
 
 export function ReplayView({ fleet }: { fleet: Fleet }) {
@@ -56,6 +54,7 @@ export function ReplayView({ fleet }: { fleet: Fleet }) {
     go({ at: timeParam(timeUs), incident: named ?? id ?? (incidents.data && NO_INCIDENT) }, 'replace');
   const groupBy = by ?? Object.keys(incident?.labels ?? {})[0] ?? '';
 
+  // The view waits for a quick search, rather than change under the user.
   const hasWaited = useSettled(incidents.isPending, KNOWN_WITHIN_MS, false);
   const isSearching = incidents.isPending && (fleet.events <= QUICK_EVENTS_MAX || !hasWaited);
   const isFirstDetail = id !== undefined && incidents.isSuccess && detail.isPending;
