@@ -88,7 +88,10 @@ export function FleetGrid({ fleet, atUs, groupBy, incidentId, deviceRange }: Pro
           {() => (
             <>
               {groups.length === 0 && <Empty>No device has these labels. Remove a filter.</Empty>}
-              <ul className="legend plain-list" aria-label="Devices by state">
+              <ul
+                className={`legend plain-list ${layout.tiles > 1 ? 'above' : 'below'}`}
+                aria-label="Devices by state"
+              >
                 {CELL_STATES.map(
                   ({ name, colour }, state) =>
                     totals[state]! > 0 && (

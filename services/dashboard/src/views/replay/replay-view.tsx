@@ -80,7 +80,7 @@ export function ReplayView({ fleet }: { fleet: Fleet }) {
         )}
         {isSearching && <Loading>Searching for incidents…</Loading>}
         {!isSearching && !isFirstDetail && (
-          <>
+          <div className="stack player">
             <Scrubber key={id} range={range} atUs={atUs} onSeek={seek} />
             <div className="columns">
               <FleetGrid
@@ -93,7 +93,7 @@ export function ReplayView({ fleet }: { fleet: Fleet }) {
               {incident && <RecoveryChart incident={incident} atUs={atUs} onSeek={seek} />}
               {id === undefined && <StatusChart fleet={fleet} range={range} atUs={atUs} onSeek={seek} />}
             </div>
-          </>
+          </div>
         )}
         {incident && <WhatIf key={incident.id} fleet={fleet.name} incident={incident} />}
         {incident && <DevicesHit incident={incident} range={range} />}
