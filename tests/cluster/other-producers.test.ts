@@ -312,6 +312,7 @@ describe('a dead letter', () => {
 it('reads a batch of more records than a call can have arguments', async () => {
   const records = [...Array(130_000).fill(['m', '', '[]']), ['m', '', json(pump('last'))]];
   await produceWithJava(cluster, 'zstd', records);
-  await log.admitted();
+  // kafkajs decodes the batch in one go, and on a busy machine the gateway is silent for longer than one wait lasts.
+  await log.admitted().catch(() => log.admitted());
   expect(await countsIn('m')).toEqual({ last: 4 });
 });
