@@ -20,11 +20,13 @@ const only = async (scenario, workers, query = {}) =>
     })
   ).points[0].metrics;
 
-it.each([
+const ERLANG_ROWS = [
   [8, 10, 0.4092, 0.2046, 10_000, '40m'],
   [10, 14, 0.1741, 0.0435, 10_000, '40m'],
   [90, 100, 0.2169, 0.0217, 20_000, '25m'],
-])(
+];
+
+it.each(ERLANG_ROWS.slice(0, process.env.SHORT_VALIDATION ? 1 : undefined))(
   'waits as Erlang C says: %s erlangs on %s workers',
   async (erlangs, workers, share, wait, devices, duration) => {
     // A device asks again a pause after its answer, so the pause is shorter than its period by the time that takes.
