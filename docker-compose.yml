@@ -72,6 +72,27 @@ services:
     <<: *service
     command: [serve, --only, analytics]
 
+  # Only on request: load-tests/README.md.
+  load:
+    profiles: [load]
+    image: grafana/k6:2.3.0
+    command: [run, notifications.ts]
+    working_dir: /load-tests/k6
+    volumes: ['./load-tests:/load-tests:ro']
+    read_only: true
+    cap_drop: [ALL]
+    security_opt: ['no-new-privileges:true']
+    environment:
+      FLEET_TWIN_URL: http://gateway:4680
+      FLEET_TWIN_TOKEN: ${FLEET_TWIN_TOKEN:?make .env with the command in .env.example}
+      K6_NO_USAGE_REPORT: 'true'
+    depends_on:
+      gateway: { condition: service_healthy }
+      simulator: { condition: service_healthy }
+      config: { condition: service_healthy }
+      twin: { condition: service_healthy }
+      analytics: { condition: service_healthy }
+
   # Kafka and ClickHouse are not read-only, since their images write their configuration as they start.
   kafka:
     <<: *container

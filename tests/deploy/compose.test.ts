@@ -1,5 +1,6 @@
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { parse } from 'yaml';
 import { loadCompose, makeDotEnv, ROOT, SETUP_MS, variablesOf } from './parsers';
 
 const SERVICES = ['gateway', 'simulator', 'twin', 'config', 'analytics'];
@@ -143,4 +144,14 @@ it('pins the line of ClickHouse that the embedded engine is', () => {
   const { packages } = JSON.parse(readFileSync(join(ROOT, 'package-lock.json'), 'utf8'));
   const [line] = /^\d+\.\d+\./.exec(packages['node_modules/@chdb/lib-linux-x64-gnu'].version);
   expect(services.clickhouse.image).toContain(`:${line}`);
+});
+
+it('has a profile that aims a k6 script at its own gateway, once every service is up', () => {
+  const { load } = parse(readFileSync(join(ROOT, 'docker-compose.yml'), 'utf8')).services;
+  const [source, target] = load.volumes[0].split(':');
+  expect(existsSync(join(ROOT, source, load.working_dir.slice(target.length), load.command.at(-1)))).toBe(
+    true,
+  );
+  expect(load.environment.FLEET_TWIN_URL).toBe(`http://gateway:${services.gateway.ports[0].target}`);
+  expect([load.profiles, Object.keys(load.depends_on).sort()]).toEqual([['load'], [...SERVICES].sort()]);
 });
