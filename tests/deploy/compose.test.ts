@@ -1,6 +1,5 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { parse } from 'yaml';
 import { loadCompose, makeDotEnv, ROOT, SETUP_MS, variablesOf } from './parsers';
 
 const SERVICES = ['gateway', 'simulator', 'twin', 'config', 'analytics'];
@@ -30,7 +29,7 @@ const published = ({ services }) =>
     .sort();
 
 it('holds the services and their stores, and loads without a warning', () => {
-  expect(Object.keys(services).sort()).toEqual([...SERVICES, ...STORES].sort());
+  expect(Object.keys(services).sort()).toEqual([...SERVICES, ...STORES, 'load'].sort());
   expect(project.warnings).toBe('');
 });
 
@@ -147,11 +146,19 @@ it('pins the line of ClickHouse that the embedded engine is', () => {
 });
 
 it('has a profile that aims a k6 script at its own gateway, once every service is up', () => {
-  const { load } = parse(readFileSync(join(ROOT, 'docker-compose.yml'), 'utf8')).services;
-  const [source, target] = load.volumes[0].split(':');
-  expect(existsSync(join(ROOT, source, load.working_dir.slice(target.length), load.command.at(-1)))).toBe(
-    true,
-  );
-  expect(load.environment.FLEET_TWIN_URL).toBe(`http://gateway:${services.gateway.ports[0].target}`);
-  expect([load.profiles, Object.keys(load.depends_on).sort()]).toEqual([['load'], [...SERVICES].sort()]);
+  const {
+    volumes,
+    working_dir: directory,
+    command,
+    environment,
+    profiles,
+    depends_on: needs,
+  } = services.load;
+  const [{ source, target }] = volumes;
+  expect(existsSync(join(source, directory.slice(target.length), command.at(-1)))).toBe(true);
+  expect(environment).toMatchObject({
+    FLEET_TWIN_URL: `http://gateway:${services.gateway.ports[0].target}`,
+    FLEET_TWIN_TOKEN: secrets.FLEET_TWIN_TOKEN,
+  });
+  expect([profiles, Object.keys(needs).sort()]).toEqual([['load'], [...SERVICES].sort()]);
 });
