@@ -1,5 +1,5 @@
+import { isLoopback } from '@fleet-twin/service-kit';
 import { mkdtempSync, rmSync } from 'node:fs';
-import { isIPv4 } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
@@ -25,12 +25,7 @@ const OPTIONS = {
 
 function loopbackOrigin(text: string): string {
   const url = URL.canParse(text) ? new URL(text) : undefined;
-  const host = url?.hostname ?? '';
-  if (
-    url?.protocol === 'http:' &&
-    (['localhost', '[::1]'].includes(host) || (isIPv4(host) && host.startsWith('127.')))
-  )
-    return url.origin;
+  if (url?.protocol === 'http:' && isLoopback(url.hostname)) return url.origin;
   throw new Error(
     `--url: ${JSON.stringify(text)} is not on this machine. Write it like http://127.0.0.1:4680.`,
   );

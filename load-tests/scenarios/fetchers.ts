@@ -76,7 +76,7 @@ export class Fetchers {
       line,
       run: { settings },
     } = this;
-    const count = shareOf(settings.devices, client, settings);
+    const count = shareOf(settings.devices, client, settings.clients);
     const { devices } = await line.ask<{ devices: { device: string }[] }>({
       op: 'attach',
       count,

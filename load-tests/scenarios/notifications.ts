@@ -19,7 +19,7 @@ export const notifications: LoadTest = {
   drive: (run, client) =>
     Fetchers.drive(run, client, (fetchers) => {
       const { settings } = run;
-      const count = shareOf(settings.rate * settings.seconds, client, settings);
+      const count = shareOf(settings.rate * settings.seconds, client, settings.clients);
       return pace(run.runner, count, (1000 * settings.seconds) / count, (dueMs, index) =>
         fetchers.start(index % fetchers.size, dueMs),
       );

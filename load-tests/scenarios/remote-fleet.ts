@@ -16,7 +16,7 @@ export async function startRemoteFleet(run: Run): Promise<void> {
     duration: `${settings.seconds + 2 * SPARE_SECONDS}s`,
     groups: Array.from({ length: settings.clients }, (_, client) => ({
       name: groupOf(client),
-      devices: shareOf(settings.devices, client, settings),
+      devices: shareOf(settings.devices, client, settings.clients),
       firmware: 'none',
       network: 'ideal',
     })),

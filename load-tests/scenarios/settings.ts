@@ -7,7 +7,7 @@ const LIMITS: Record<keyof Settings, number> = {
   rate: 1_000_000,
 };
 
-export const SETTING_NAMES = Object.keys(LIMITS) as (keyof Settings)[];
+const SETTING_NAMES = Object.keys(LIMITS) as (keyof Settings)[];
 
 /** A test's defaults, with whatever is given as text. */
 export function settingsFor(test: LoadTest, given: (name: keyof Settings) => string | undefined): Settings {
@@ -26,7 +26,7 @@ export function settingsFor(test: LoadTest, given: (name: keyof Settings) => str
   return settings;
 }
 
-/** A client's part of a total. The parts add up to it. */
-export function shareOf(total: number, client: number, { clients }: Settings): number {
-  return Math.floor((total * (client + 1)) / clients) - Math.floor((total * client) / clients);
+/** One of some nearly equal parts of a total, counted from 0. They add up to it. */
+export function shareOf(total: number, index: number, parts: number): number {
+  return Math.floor((total * (index + 1)) / parts) - Math.floor((total * index) / parts);
 }

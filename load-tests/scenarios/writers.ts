@@ -18,8 +18,8 @@ export async function makeFleet(run: Run): Promise<void> {
 /** Posts a client's share of the events at a steady rate. Resolves with what it sent, once all is answered. */
 export async function write(run: Run, client: number): Promise<EventSource['counts']> {
   const { runner, settings } = run;
-  const source = new EventSource(client, shareOf(settings.devices, client, settings));
-  const total = shareOf(settings.rate * settings.seconds, client, settings);
+  const source = new EventSource(client, shareOf(settings.devices, client, settings.clients));
+  const total = shareOf(settings.rate * settings.seconds, client, settings.clients);
   const posts = Math.min(
     total,
     Math.max((1000 * settings.seconds) / POST_EVERY_MS, Math.ceil(total / EVENTS_PER_POST_MAX)),
@@ -35,7 +35,7 @@ export async function write(run: Run, client: number): Promise<EventSource['coun
   };
   await pace(runner, posts, (1000 * settings.seconds) / posts, (dueMs, index) => {
     if (failure) throw failure;
-    const count = Math.floor((total * (index + 1)) / posts) - Math.floor((total * index) / posts);
+    const count = shareOf(total, index, posts);
     if (underWay.size >= UNDER_WAY_MAX) return runner.count('skipped', count);
     const posted: Promise<unknown> = post(count, dueMs)
       .catch((error: Error) => (failure ??= error))

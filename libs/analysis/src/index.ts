@@ -52,3 +52,4 @@ export { REPORT_POLICY } from './report/document';
 export { reportPage } from './report/page';
 export { hasCause, KINDS, labelsInWords, roughly, secondsBetween, summaryOf, toTheSecond } from './wording';
 export * from './sizing';
+export { sum } from './statistics';

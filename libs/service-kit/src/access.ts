@@ -12,7 +12,7 @@ export interface AccessSettings {
   readonly localKey?: string | undefined;
 }
 
-function isLoopback(name: string): boolean {
+export function isLoopback(name: string): boolean {
   return (
     ['localhost', '::1', '[::1]'].includes(name.toLowerCase()) || (isIPv4(name) && name.startsWith('127.'))
   );

@@ -1,4 +1,4 @@
-export { AccessPolicy, type AccessSettings, basicCredentials } from './access';
+export { AccessPolicy, type AccessSettings, basicCredentials, isLoopback } from './access';
 export { BatchTransport, Consumes, Restores } from './batch-transport';
 export { accountOf, type Account } from './accounts';
 export * from './contracts/analytics';

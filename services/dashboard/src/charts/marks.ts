@@ -16,7 +16,7 @@ export interface Level {
   readonly label: string;
 }
 
-export const FONT_PX = 12;
+const FONT_PX = 12;
 
 export function fontAt(scale: number): string {
   return `${FONT_PX * scale}px system-ui, sans-serif`;

@@ -2,6 +2,7 @@ import type { FleetState } from '@fleet-twin/history';
 import { type Look, STATUS_LOOKS } from '../charts/looks';
 import { type Status, STATUSES } from '../text/meanings';
 import { amount } from '../text/numbers';
+import { ShareBar } from './share-bar';
 
 export function Swatch({ colour, isDashed }: Look) {
   return <i className={`swatch ${colour}${isDashed ? ' dashed' : ''}`} />;
@@ -20,11 +21,6 @@ export function StatusName({ status }: { status: Status }) {
 export function StatusBar({ network }: Pick<FleetState, 'network'>) {
   const held = (Object.keys(STATUSES) as Status[]).filter((status) => network[status] > 0);
   const label = held.map((status) => `${amount(network[status])} ${status}`).join(', ');
-  return (
-    <div className="status-bar" role="img" aria-label={label || 'No devices'} title={label}>
-      {held.map((status) => (
-        <i key={status} className={STATUS_LOOKS[status].colour} style={{ flexGrow: network[status] }} />
-      ))}
-    </div>
-  );
+  const parts = held.map((status) => ({ count: network[status], ...STATUS_LOOKS[status] }));
+  return <ShareBar label={label || 'No devices'} parts={parts} />;
 }

@@ -1,5 +1,5 @@
 import { useEffect } from 'react';
-import { type Fleet, useFleets } from '../api/fleets';
+import { type Fleet, isRunning, useFleets } from '../api/fleets';
 import { Answered, Empty } from '../parts/states';
 import { Link } from '../place/link';
 import { go, useParam } from '../place/place';
@@ -40,7 +40,7 @@ export function ViewBody({ view }: { view: View }) {
 }
 
 function NoEvents({ fleet }: { fleet: Fleet }) {
-  if (fleet.state === 'live' || fleet.state === 'simulating')
+  if (isRunning(fleet))
     return <Empty>The fleet is starting. Its first events will show here in a moment.</Empty>;
   return (
     <Empty>

@@ -1,14 +1,12 @@
 import { useState } from 'react';
 import { go, useParam } from '../place/place';
+import { zoneNames } from '../text/zone';
 
 export function ZoneChoice() {
   const zone = useParam('zone') ?? 'UTC';
   // Four hundred options would delay the first view, and few users want any.
-  const [others, setOthers] = useState<readonly string[]>();
-  const offer = () =>
-    setOthers(
-      others ?? [Intl.DateTimeFormat().resolvedOptions().timeZone, ...Intl.supportedValuesOf('timeZone')],
-    );
+  const [names, setNames] = useState<readonly string[]>(['UTC']);
+  const offer = () => setNames(zoneNames());
   return (
     <select
       className="zone-choice"
@@ -18,7 +16,7 @@ export function ZoneChoice() {
       onFocus={offer}
       onChange={({ target }) => go({ zone: target.value === 'UTC' ? undefined : target.value }, 'replace')}
     >
-      {[...new Set(['UTC', ...(others ?? []), zone])].map((name) => (
+      {[...new Set([...names, zone])].map((name) => (
         <option key={name}>{name}</option>
       ))}
     </select>

@@ -73,3 +73,16 @@ export class Zone {
     return Date.parse(`${date}T${clock}Z`) * MILLISECOND_US - Math.floor(timeUs / SECOND_US) * SECOND_US;
   }
 }
+
+let names: readonly string[] | undefined;
+
+/** The zones to choose from, the likeliest first. They are listed only when they are wanted, which is seldom. */
+export function zoneNames(): readonly string[] {
+  return (names ??= [
+    ...new Set([
+      'UTC',
+      Intl.DateTimeFormat().resolvedOptions().timeZone,
+      ...Intl.supportedValuesOf('timeZone'),
+    ]),
+  ]);
+}

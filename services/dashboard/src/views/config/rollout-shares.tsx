@@ -1,5 +1,6 @@
 import type { Drift } from '@fleet-twin/history';
 import { Figure, Figures } from '../../parts/figures';
+import { ShareBar } from '../../parts/share-bar';
 import { Swatch } from '../../parts/status';
 import { amount, percent } from '../../text/numbers';
 
@@ -35,11 +36,10 @@ export function RolloutShares({ drift }: { drift: Drift }) {
           </Figure>
         ))}
       </Figures>
-      <div className="status-bar" role="img" aria-label={label}>
-        {STANDINGS.filter(({ count }) => drift[count] > 0).map(({ count, colour }) => (
-          <i key={count} className={colour} style={{ flexGrow: drift[count] }} />
-        ))}
-      </div>
+      <ShareBar
+        label={label}
+        parts={STANDINGS.map(({ count, colour }) => ({ count: drift[count], colour }))}
+      />
       {held.length > 1 && <p className="soft">Last read: {held.join(', ')}.</p>}
     </>
   );

@@ -1,6 +1,6 @@
 import { secondsBetween } from '@fleet-twin/analysis';
 import { parseTime } from '@fleet-twin/events';
-import type { Fleet } from '../../api/fleets';
+import { type Fleet, isRunning } from '../../api/fleets';
 import { Card } from '../../parts/card';
 import { useZone } from '../../parts/time';
 import { Link } from '../../place/link';
@@ -56,7 +56,7 @@ export function FleetCard({ fleet }: { fleet: Fleet }) {
         </>
       ) : (
         <p className="soft">
-          {isLive || state === 'simulating'
+          {isRunning(fleet)
             ? 'It is starting. Its first events will show here in a moment.'
             : 'It has no events. Start an example or import a log under its name.'}
         </p>

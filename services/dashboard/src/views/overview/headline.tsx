@@ -1,4 +1,4 @@
-import { secondsBetween } from '@fleet-twin/analysis';
+import { secondsBetween, sum } from '@fleet-twin/analysis';
 import type { Overview } from '@fleet-twin/gateway-service';
 import { Figure, Figures } from '../../parts/figures';
 import { amount, percent, rate } from '../../text/numbers';
@@ -6,7 +6,7 @@ import { amount, percent, rate } from '../../text/numbers';
 export function Headline({ overview, isNow }: { overview: Overview; isNow: boolean }) {
   const { state, activity, from, to } = overview;
   const total = (name: 'events' | 'notifications' | 'fetches' | 'failedFetches') =>
-    activity.buckets.reduce((sum, bucket) => sum + bucket[name], 0);
+    sum(activity.buckets.map((bucket) => bucket[name]));
   const seconds = from && to ? secondsBetween(from, to) : 0;
   const rateOf = (count: number) => seconds >= 1 && rate(count / seconds);
   const { CONNECTED: connected } = state.network;

@@ -1,3 +1,4 @@
+import { sum } from '@fleet-twin/analysis';
 import { parseDuration, parseTime, SECOND_US } from '@fleet-twin/events';
 import type { Overview } from '@fleet-twin/gateway-service';
 import { bucketsAxis } from '../../charts/axis';
@@ -17,7 +18,7 @@ export function OverviewCharts({ overview, ...gestures }: { overview: Overview }
   const { every, buckets } = activity;
   const axis = bucketsAxis(every, buckets, to === null ? undefined : parseTime(to));
   const shares = status.buckets.map(({ values }) => {
-    const devices = Object.values(values).reduce((sum, each) => sum + each, 0);
+    const devices = sum(Object.values(values));
     return devices > 0 ? values.CONNECTED! / devices : null;
   });
   // The rate of a sliver at the end says only that the range ends with an event.

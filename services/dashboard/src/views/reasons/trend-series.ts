@@ -1,3 +1,4 @@
+import { sum } from '@fleet-twin/analysis';
 import type { Trend } from '@fleet-twin/history';
 import { HUES, lookAt, looksByName } from '../../charts/looks';
 import type { Series } from '../../charts/series';
@@ -13,11 +14,11 @@ export interface TrendSeries extends Series {
   readonly group?: string;
 }
 
-const total = ({ values }: Numbers) => values.reduce((sum, value) => sum + value, 0);
+const total = ({ values }: Numbers) => sum(values);
 
 /** How far it moves in all, up and down. */
 const unrest = ({ values }: Numbers) =>
-  values.reduce((sum, value, at) => sum + Math.abs(value - (values[at - 1] ?? value)), 0);
+  sum(values.map((value, at) => Math.abs(value - (values[at - 1] ?? value))));
 
 /** Each name that has a value in the range. */
 function statesIn({ buckets }: Trend, { looks }: Kind): Numbers[] {
@@ -42,7 +43,7 @@ export function seriesByState(trend: Trend, kind: Kind): TrendSeries[] {
   const ranked = states.sort((a, b) => total(b) - total(a));
   const [shown, rest] = [ranked.slice(0, HUES.length), ranked.slice(HUES.length)];
   const looks = looksByName(shown.map(({ name }) => name));
-  const others = trend.buckets.map((_, at) => rest.reduce((sum, { values }) => sum + values[at]!, 0));
+  const others = trend.buckets.map((_, at) => sum(rest.map(({ values }) => values[at]!)));
   return [
     ...shown.map((state, index) => ({ ...state, ...looks[index]!, state: state.name })),
     ...(rest.length > 0 ? [{ name: `${rest.length} rarer`, colour: 'grey' as const, values: others }] : []),

@@ -1,3 +1,4 @@
+import { sum } from '@fleet-twin/analysis';
 import type { GridCell } from '@fleet-twin/gateway-service';
 import type { Grid } from '@fleet-twin/history';
 import { GRID_LETTERS } from '@fleet-twin/twin';
@@ -63,7 +64,7 @@ export function FleetGrid({ fleet, atUs, groupBy, incidentId, deviceRange }: Pro
   );
   // Tiles of a row are as high as the largest, so like goes with like.
   if (layout.tiles > 1) groups.sort((a, b) => b.cells.length - a.cells.length);
-  const totals = CELL_STATES.map((_, state) => groups.reduce((sum, { counts }) => sum + counts[state]!, 0));
+  const totals = CELL_STATES.map((_, state) => sum(groups.map(({ counts }) => counts[state]!)));
   const rows = () => [
     ['at', groupBy || 'group', ...CELL_STATES.map(({ name }) => name)],
     ...groups.map(({ name, counts }) => [asked.data!.at, name, ...counts]),

@@ -1,3 +1,5 @@
+import { sum } from '@fleet-twin/analysis';
+
 /** Sizes are in the pixels of the screen, so that every cell is sharp. */
 export interface GridLayout {
   /** How many groups stand side by side. */
@@ -21,7 +23,7 @@ export function gridLayout(sizes: readonly number[], widthPx: number, scale: num
       ? 1
       : Math.max(1, Math.floor((widthPx + TILE_GAP_PX) / (TILE_MIN_PX + TILE_GAP_PX)));
   const tileWidth = Math.floor((scale * (widthPx - (tiles - 1) * TILE_GAP_PX)) / tiles);
-  const cells = sizes.reduce((sum, size) => sum + size, 0);
+  const cells = sum(sizes);
   const fitting = Math.floor(Math.sqrt((tiles * tileWidth * HEIGHT_PX * scale) / Math.max(1, cells)));
   const pitch = Math.max(1, Math.min(fitting, Math.floor(PITCH_MAX_PX * scale)));
   return { tiles, pitch, columns: Math.max(1, Math.floor(tileWidth / pitch)) };

@@ -1,3 +1,4 @@
+import { sum } from '@fleet-twin/analysis';
 import { useEffect, useRef, useState } from 'react';
 import { type Fleet, isRunning } from '../../../api/fleets';
 import { Card } from '../../../parts/card';
@@ -27,7 +28,7 @@ export function ImportCard({ choice, fleets }: { choice: Choice; fleets: readonl
   const preview = useDryRun(choice, mending, !importing.isSuccess);
   const outcomes = preview.data ?? [];
   const readable = outcomes.filter((outcome) => eventsIn(outcome) > 0);
-  const events = readable.reduce((sum, outcome) => sum + eventsIn(outcome), 0);
+  const events = sum(readable.map(eventsIn));
   const isRotated = outcomes.filter(({ report }) => report?.reading?.format === 'mosquitto').length > 1;
   const holder = fleets.find((fleet) => fleet.name === name);
   const isReady =

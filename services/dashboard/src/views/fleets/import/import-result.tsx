@@ -1,3 +1,4 @@
+import { sum } from '@fleet-twin/analysis';
 import { Figure, Figures } from '../../../parts/figures';
 import { Warnings } from '../../../parts/states';
 import { Link } from '../../../place/link';
@@ -12,7 +13,7 @@ interface Props {
 
 export function ImportResult({ fleet, outcomes, leftOut }: Props) {
   const total = (count: 'accepted' | 'duplicates' | 'skipped' | 'rejected') =>
-    outcomes.reduce((sum, { report }) => sum + (report?.[count] ?? 0), 0);
+    sum(outcomes.map(({ report }) => report?.[count] ?? 0));
   const warnings = [
     ...outcomes.flatMap(({ problem }) => problem ?? []),
     ...leftOut.map(({ name }) => `${name} was left out.`),

@@ -1,16 +1,10 @@
 import { COLUMN_ROLES, FORMAT_NAMES } from '@fleet-twin/importers';
+import { zoneNames } from '../../../text/zone';
 import { columnsIn, unknownWordsIn } from './choices';
 import type { Mending } from './mending';
 import { Flagged, OptionChoice, OptionText } from './option-fields';
 import type { Outcome } from './send-log';
 
-const ZONES = [
-  ...new Set([
-    'UTC',
-    Intl.DateTimeFormat().resolvedOptions().timeZone,
-    ...Intl.supportedValuesOf('timeZone'),
-  ]),
-];
 const FORMATS = [...Object.entries(FORMAT_NAMES), ['csv', 'any CSV'], ['json', 'any JSON']] as const;
 const DATE_ORDERS = [
   ['dmy', 'day, month, year'],
@@ -55,7 +49,7 @@ export function MendingForm({ mending, outcomes, onChange }: Props) {
       <OptionChoice
         label={<Flagged flag="timezone">Zone</Flagged>}
         unset="As in the log"
-        choices={ZONES}
+        choices={zoneNames()}
         {...text('timezone')}
       />
       <OptionChoice
