@@ -4,6 +4,7 @@ import { CLI } from './command';
 
 export interface Server {
   readonly url: string;
+  readonly pid: number;
   /** When it began to serve, by `performance.now`. */
   readonly startedMs: number;
   /** Resolves once its log has this text. */
@@ -26,7 +27,7 @@ export async function withServer(dataDir: string, work: (server: Server) => Prom
     const logged = async (text: string) => {
       while (!log.includes(text)) await next(child.stderr);
     };
-    await work({ url, startedMs: performance.now(), logged });
+    await work({ url, pid: child.pid!, startedMs: performance.now(), logged });
   } finally {
     child.kill();
     await ended;

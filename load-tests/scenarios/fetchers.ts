@@ -15,6 +15,9 @@ interface Device {
   onReadable?: (() => void) | undefined;
 }
 
+type Load = (fetchers: Fetchers) => Promise<void>;
+export type Fetched = Record<'fetch' | 'notification', number>;
+
 const LAST_REPLY_MS = 30_000;
 
 /** One client's remote devices, each of which can fetch a config as firmware would. */
@@ -28,8 +31,8 @@ export class Fetchers {
 
   private constructor(private readonly run: Run) {}
 
-  /** Attaches the devices, lets `load` use them, waits for the last replies, and checks what was stored. */
-  static async drive(run: Run, client: number, load: (fetchers: Fetchers) => Promise<void>): Promise<void> {
+  /** Attaches the devices, lets `load` use them, waits for the last replies, and counts what they did. */
+  static async use(run: Run, client: number, load: Load): Promise<Fetched> {
     const fetchers = new Fetchers(run);
     const { line } = fetchers;
     await line.open(run);
@@ -39,10 +42,15 @@ export class Fetchers {
       await within(run.runner, LAST_REPLY_MS, () => fetchers.underWay === 0 || line.failure !== undefined);
       run.runner.count('lost', fetchers.underWay);
       if (line.failure) throw line.failure;
-      await checkStored(run, client, fetchers.counts);
+      return fetchers.counts;
     } finally {
       line.close();
     }
+  }
+
+  /** Also checks what was stored. */
+  static async drive(run: Run, client: number, load: Load): Promise<void> {
+    await checkStored(run, client, await Fetchers.use(run, client, load));
   }
 
   get size(): number {

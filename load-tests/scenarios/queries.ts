@@ -5,13 +5,14 @@ import { checkStored } from './stored.ts';
 import { write } from './writers.ts';
 
 /** The requests that each view of the dashboard makes at once. */
-const VIEWS = [
+export const viewsOf = (device: string) => [
   ['/overview?last=5m', '/labels', '/findings'],
   ['reason', 'status', 'closure', 'cause'].map((by) => `/trends?by=${by}&every=1s`),
   ['/grid?groupBy=group'],
   ['/devices?search=7&limit=25'],
-  ['/devices/first', '/devices/first/timeline'],
+  [`/devices/${device}`, `/devices/${device}/timeline`],
 ];
+const VIEWS = viewsOf('first');
 
 /** Between one view and the next. */
 const LOOK_MS = 2000;
