@@ -135,7 +135,7 @@ it('has a secret in the clear neither in a fetch reply nor on the log', async ()
     },
   ]);
   expect(facts('config.read')).toMatchObject([{ key: 'pin', version: 1 }]);
-  expect(JSON.parse(tap.replies[0]).response).toMatchObject([[{ version: 1, sealed: { key: 'pin' } }]]);
+  expect(JSON.parse(tap.replies[0]).response).toMatchObject([[[{ version: 1, sealed: { key: 'pin' } }]]]);
   const seen = tap.replies.join() + Buffer.concat(records).toString('latin1');
   for (const form of [SECRET, Buffer.from(SECRET).toString('base64').slice(0, 30)])
     expect(seen).not.toContain(form);

@@ -175,6 +175,34 @@ describe('remote devices', () => {
     );
   });
 
+  it('get their events in batches if they ask, though they fetch different keys at once', async () => {
+    const client = await remote();
+    const devices = ['spares-1', 'spares-2', 'spares-3', 'spares-4'];
+    const keys = ['settings', 'settings', 'none', 'settings'];
+    await client.ask('attach', { devices, batch: true });
+    const channels = [];
+    for (const device of devices)
+      channels.push(
+        await client.call(device, 'openChannel', { ...(await client.connect(device)), type: 'CONFIGFETCH' }),
+      );
+    const callAll = (call, more = () => []) =>
+      client.exchange(
+        devices.map((device, n) => ({ op: 'call', device, call, args: [channels[n], ...more(n)] })),
+      );
+    await callAll('sendConfigRequest', (n) => [[keys[n]]]);
+    const events = () => client.frames.flatMap((frame) => frame.events);
+    await until(() => events().length === 4);
+    expect(events()).toMatchObject(devices.map((device) => ({ event: 'notification', device })));
+    expect(client.frames.map(({ event }) => event)).toEqual(['batch']);
+    const replies = await callAll('readConfigReply');
+    expect(replies.map(({ result }) => result[0].value)).toEqual([
+      '{"rate":5}',
+      '{"rate":5}',
+      '',
+      '{"rate":5}',
+    ]);
+  });
+
   it('answer a list with a list, in order, past a request that fails', async () => {
     const device = 'bare-2';
     expect(

@@ -1,6 +1,7 @@
 import {
   Answers,
   FETCH_CONFIGS,
+  type FetchGroup,
   type FetchReply,
   type FetchRequest,
   type ServedItem,
@@ -18,17 +19,20 @@ export class FetchController {
   async fetch({ accountId, fetches }: FetchRequest): Promise<FetchReply> {
     // Most devices ask for the same keys of the account, which are read once.
     const places = new Map<string, EntryPlace>();
-    const asked = fetches.map(({ device, keys }) =>
+    const idsFor = (device: string, keys: FetchGroup['keys']) =>
       keys.map(({ scope, store, key }) => {
         const place = { accountId, store, key, holder: scope === 'DEVICE' ? device : undefined };
         const id = idOf(place);
         places.set(id, place);
         return id;
-      }),
-    );
+      });
+    const asked = fetches.map(({ devices, keys }) => {
+      const differ = keys.some(({ scope }) => scope === 'DEVICE');
+      return (differ ? devices : devices.slice(0, 1)).map((device) => idsFor(device, keys));
+    });
     const found = await this.entries.find([...places.values()]);
     const items = new Map([...places.keys()].map((id, index) => [id, itemOf(found[index])]));
-    return asked.map((ids) => ids.map((id) => items.get(id)!));
+    return asked.map((group) => group.map((ids) => ids.map((id) => items.get(id)!)));
   }
 }
 

@@ -1,7 +1,7 @@
 import type { PartitionBatch } from '@fleet-twin/events';
 import type { ConfigEntry, ConfigKey } from '@fleet-twin/microvisor';
-import type { Progress, RunEnd, Steering } from '@fleet-twin/service-kit';
-import type { FetchedItem, LiveFetch, LiveReport, Part, ScenarioSource } from '@fleet-twin/simulation';
+import type { FetchGroup, Progress, RunEnd, Steering } from '@fleet-twin/service-kit';
+import type { FetchedItem, LiveReport, Part, ScenarioSource } from '@fleet-twin/simulation';
 
 // Between whoever runs a simulation and the thread that it runs on.
 
@@ -58,19 +58,22 @@ export interface Answer {
 /** All that a live run has had to say since it last said anything, apart from its events. */
 export interface Turn {
   /** These are answered together, under this number. */
-  readonly asked?: { readonly id: number; readonly fetches: readonly LiveFetch[] } | undefined;
+  readonly asked?: { readonly id: number; readonly fetches: readonly FetchGroup[] } | undefined;
   readonly writes: readonly (ConfigKey & { readonly value?: string | undefined })[];
   readonly frames: readonly (readonly [session: number, text: string])[];
   readonly answers: readonly Answer[];
 }
 
-/** Without items, the service did not answer. */
+/** The items are laid out as in a FetchReply. Without them, the service did not answer. */
 export interface Fetched<Item> {
   readonly fetched: number;
-  readonly items?: readonly (readonly Item[])[] | undefined;
+  readonly items?: Item[][][] | undefined;
 }
 
-/** The frames of a turn, of this length together, have gone on to their clients. */
+/** A thread answers no more frames while it has said this much that its host has not passed on. */
+export const UNSENT_LENGTH_MAX = 4 * 1024 * 1024;
+
+/** Frames of this length together have gone on to their clients. */
 interface PassedOn {
   readonly passedOn: number;
 }

@@ -1,6 +1,5 @@
 import { CONFIG_SCOPES, CONFIG_STORES, type ConfigStoreName } from '@fleet-twin/events';
 import type { ConfigEntry, ConfigKey } from '@fleet-twin/microvisor';
-import type { LiveFetch } from '@fleet-twin/simulation';
 import type { Range } from '@fleet-twin/state-store';
 import { z } from 'zod';
 
@@ -87,9 +86,15 @@ export abstract class ConfigService {
 /** The pattern of the request that carries the fetches of live devices. */
 export const FETCH_CONFIGS = 'config.fetch';
 
+/** One fetch by each of some devices. Most of a fleet asks for the same keys, so they are written once. */
+export interface FetchGroup {
+  readonly devices: readonly string[];
+  readonly keys: readonly ConfigKey[];
+}
+
 export interface FetchRequest {
   readonly accountId: number;
-  readonly fetches: readonly LiveFetch[];
+  readonly fetches: readonly FetchGroup[];
 }
 
 /** With neither a value nor a sealed one, the key is not found. */
@@ -101,5 +106,5 @@ export interface ServedItem {
     { readonly text: string; readonly key: string; readonly holder?: string | undefined } | undefined;
 }
 
-/** For each fetch, an item for each of its keys. */
-export type FetchReply = ServedItem[][];
+/** By group, device and key. If a group's keys are all the account's, its first device stands for the rest. */
+export type FetchReply = ServedItem[][][];

@@ -8,7 +8,7 @@ export interface LiveFetch {
   readonly keys: readonly ConfigKey[];
 }
 
-/** Without a value the key is not found. It has a version unless it has never been set. */
+/** Of one key. Without a value it is not found. It has a version unless it has never been set. */
 export type FetchedItem =
   { readonly value?: string | undefined; readonly version?: number | undefined } | 'SERVERERROR';
 
@@ -24,6 +24,9 @@ const WITHHELD = '*'.charCodeAt(0);
 
 /** The network and the faults are modelled, and the service is real. */
 export class LiveConfig extends ServiceModel implements ConfigCloud {
+  /** Devices that were answered together share an item, which is so encoded once. */
+  private readonly encoded = new WeakMap<object, ConfigItem>();
+
   constructor(
     { workers, service }: Capacity,
     private readonly cloud: LiveCloud,
@@ -45,7 +48,7 @@ export class LiveConfig extends ServiceModel implements ConfigCloud {
         }),
       reply: (fate) => {
         const items = keys.map((key, index) =>
-          fate === 'served' ? itemFor(actor, key, fetched[index]!) : SERVER_ERROR,
+          fate === 'served' ? this.itemFor(actor, key, fetched[index]!) : SERVER_ERROR,
         );
         actor.kernel.deliverConfigReply(channel, items);
       },
@@ -60,16 +63,17 @@ export class LiveConfig extends ServiceModel implements ConfigCloud {
   protected override serviceUs(actor: DeviceActor, slowdown: number): number {
     return slowdown > 1 ? super.serviceUs(actor, slowdown) : 0;
   }
-}
 
-function itemFor(actor: DeviceActor, key: ConfigKey, fetched: FetchedItem): ConfigItem {
-  if (fetched === 'SERVERERROR') return SERVER_ERROR;
-  if (fetched.version === undefined) return neverSet(actor, key);
-  const { id, driver, world } = actor;
-  const item = configItem(key, fetched.value, fetched.version);
-  if (key.store !== 'SECRET' || !fetched.value) return item;
-  // A remote client can read all of its device's RAM, and the API must not give a secret away.
-  if (driver) item.value.fill(WITHHELD);
-  else world.findings.learnSecret(key.scope === 'DEVICE' ? id : '', fetched.value);
-  return item;
+  private itemFor(actor: DeviceActor, key: ConfigKey, fetched: FetchedItem): ConfigItem {
+    if (fetched === 'SERVERERROR') return SERVER_ERROR;
+    if (fetched.version === undefined) return neverSet(actor, key);
+    const { id, driver, world } = actor;
+    let item = this.encoded.get(fetched);
+    if (!item) this.encoded.set(fetched, (item = configItem(key, fetched.value, fetched.version)));
+    if (key.store !== 'SECRET' || !fetched.value) return item;
+    // A remote client can read all of its device's RAM, and the API must not give a secret away.
+    if (driver) return { ...item, value: item.value.map(() => WITHHELD) };
+    world.findings.learnSecret(key.scope === 'DEVICE' ? id : '', fetched.value);
+    return item;
+  }
 }

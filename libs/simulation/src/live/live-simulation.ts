@@ -88,6 +88,11 @@ export class LiveSimulation extends Simulation {
     scheduler.nowUs = Math.max(scheduler.nowUs, untilUs());
   }
 
+  /** All that it has made, let out or not. */
+  get events(): number {
+    return this.outbox.count;
+  }
+
   /** Lets out the events that it holds. */
   flush(): void {
     this.outbox.flush();

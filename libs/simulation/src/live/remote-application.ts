@@ -40,19 +40,28 @@ const TYPED_CALLS = [
   'read',
 ] as const satisfies readonly (keyof Device)[];
 const CALLS = [...TYPED_CALLS, ...SYSTEM_CALLS];
+/** A name that was just parsed is slow to compare and to call by. These are the program's own. */
+const CALL_NAMED = new Map<unknown, (typeof CALLS)[number]>(CALLS.map((name) => [name, name]));
 
 const UNMETERED = { count: () => undefined };
+
+export interface RemoteEvent {
+  readonly event: 'started' | 'stopped' | 'notification';
+  readonly device: string;
+  readonly [detail: string]: unknown;
+}
 
 /** One life of an application whose calls come from a client, and whose notifications go to it. */
 export class RemoteApplication implements RunningApplication, Receiver {
   running = false;
   private readonly layout: Layout;
   private readonly typed: TypedDevice;
-  private readonly sent = new WeakSet<PostedRecord>();
+  /** Records that the client has yet to handle. Most applications never have one. */
+  private sent: WeakSet<PostedRecord> | undefined;
 
   constructor(
     private readonly actor: DeviceActor,
-    private readonly tell: (event: string, details?: object) => void,
+    private readonly tell: (event: RemoteEvent) => void,
     private readonly acknowledges: boolean,
   ) {
     this.layout = new Layout(actor.kernel);
@@ -61,12 +70,12 @@ export class RemoteApplication implements RunningApplication, Receiver {
 
   start(): void {
     this.running = true;
-    this.tell('started');
+    this.tell({ event: 'started', device: this.actor.id });
   }
 
   stop(): void {
     this.running = false;
-    this.tell('stopped');
+    this.tell({ event: 'stopped', device: this.actor.id });
   }
 
   interruptPended(irq: number): void {
@@ -79,26 +88,28 @@ export class RemoteApplication implements RunningApplication, Receiver {
     if (!this.running || !kernel.takeInterrupt(irq)) return;
     const clears = !this.acknowledges && this.layout.rings.some((ring) => ring.irq === irq);
     for (const record of kernel.unhandledRecords(irq)) {
-      if (this.sent.has(record)) continue;
+      if (this.sent?.has(record)) continue;
       const { notification: type, tag, address, atUs } = record;
       const microseconds = kernel.ram.readUint64(address + MvNotification.microseconds);
-      this.tell('notification', {
+      this.tell({
+        event: 'notification',
+        device: this.actor.id,
         type,
         tag,
         microseconds,
         at: formatTime(atUs),
         irq,
-        ...(!clears && { address }),
+        address: clears ? undefined : address,
       });
       // The client may have put a send buffer over the ring.
       if (clears && kernel.canWrite(address, MvNotification.size)) this.markHandled(address);
-      else this.sent.add(record);
+      else (this.sent ??= new WeakSet()).add(record);
     }
   }
 
   /** A method of the typed API, or a system call with numbers for its pointers. */
   call(given: unknown, args: readonly unknown[]): unknown {
-    const name = within('call', () => readChoice(given, CALLS));
+    const name = CALL_NAMED.get(given) ?? within('call', () => readChoice(given, CALLS));
     const { kernel } = this.actor;
     if (isSystemCall(name)) {
       const call: (...numbers: number[]) => number = kernel[name].bind(kernel);
@@ -109,7 +120,7 @@ export class RemoteApplication implements RunningApplication, Receiver {
       );
     }
     try {
-      return this.access(() => Reflect.apply(this.typed[name].bind(this.typed), undefined, args) as unknown);
+      return this.access(() => (this.typed[name] as (...args: unknown[]) => unknown)(...args));
     } catch (error) {
       throw error instanceof InputError ? error : new InputError(`${name}: ${(error as Error).message}`);
     }

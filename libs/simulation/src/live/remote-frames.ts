@@ -24,14 +24,23 @@ function withBytes(value: unknown, depth: number): unknown {
     throw new InputError('The frame has a "base64" that is not Base64.');
   }
   const parts = value as Record<string, unknown>;
-  for (const key of Object.keys(parts)) parts[key] = withBytes(parts[key], depth + 1);
+  for (const key of Array.isArray(value) ? value.keys() : Object.keys(parts))
+    if (typeof parts[key] === 'object') parts[key] = withBytes(parts[key], depth + 1);
   return value;
 }
 
-export function writeFrame(frame: object): string {
-  return JSON.stringify(frame, (_, value: unknown) =>
-    ArrayBuffer.isView(value) ? { base64: Buffer.from(value as Uint8Array).toString('base64') } : value,
-  );
+export function writeReply(id: string | number | null, result: unknown): string {
+  // A replacer takes JSON.stringify off its fast path, so only a result that needs one gets it.
+  return JSON.stringify({ id, result }, holdsBytes(result) ? inBase64 : undefined);
+}
+
+function holdsBytes(value: unknown): boolean {
+  if (typeof value !== 'object' || value === null) return false;
+  return ArrayBuffer.isView(value) || Object.values(value).some(holdsBytes);
+}
+
+function inBase64(_: string, value: unknown): unknown {
+  return ArrayBuffer.isView(value) ? { base64: Buffer.from(value as Uint8Array).toString('base64') } : value;
 }
 
 /** Bytes, a list of them, or text as UTF-8. */

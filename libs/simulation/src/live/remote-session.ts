@@ -12,12 +12,12 @@ import {
 } from '@fleet-twin/events';
 import type { DeviceActor } from '../device/device-actor';
 import type { LiveSimulation } from './live-simulation';
-import { RemoteApplication } from './remote-application';
-import { parseFrame, readBytes, writeFrame } from './remote-frames';
+import { RemoteApplication, type RemoteEvent } from './remote-application';
+import { parseFrame, readBytes, writeReply } from './remote-frames';
 
 /** The keys that each operation takes, beside `id` and `op`. */
 const OPERATIONS = {
-  attach: ['devices', 'count', 'group', 'acknowledge'],
+  attach: ['devices', 'count', 'group', 'acknowledge', 'batch'],
   handled: ['device', 'address'],
   detach: ['devices'],
   call: ['device', 'call', 'args'],
@@ -53,9 +53,10 @@ export class RemoteSession {
   /** The reply to an attach or a detach says all there is to say about the restarts that it causes. */
   private quiet = false;
 
+  /** `batch` marks an event that the client will take in one frame with others. */
   constructor(
     private readonly fleet: LiveSimulation,
-    private readonly send: (frame: string) => void,
+    private readonly send: (frame: string, batch?: boolean) => void,
   ) {}
 
   /** A frame is a request or a list of them, and is answered by one frame of the same shape. */
@@ -94,7 +95,7 @@ export class RemoteSession {
         );
       if (!isRecord(request))
         throw new InputError('A request is a JSON object, such as {"op":"attach","count":1}.');
-      return writeFrame({ id, result: this.run(request) ?? null });
+      return writeReply(id, this.run(request) ?? null);
     } catch (error) {
       return failure(id, error);
     }
@@ -113,6 +114,7 @@ export class RemoteSession {
         return this.attach(
           request.devices === undefined ? this.free(request) : this.named(request),
           required({ acknowledge: false, ...request }, 'acknowledge', readFlag),
+          required({ batch: false, ...request }, 'batch', readFlag),
         );
       case 'handled':
         return this.application(request).markHandled(address());
@@ -167,12 +169,12 @@ export class RemoteSession {
   }
 
   /** All of them or none. */
-  private attach(actors: readonly DeviceActor[], acknowledges: boolean): object {
+  private attach(actors: readonly DeviceActor[], acknowledges: boolean, batch: boolean): object {
     this.quietly(() => {
       for (const actor of actors) {
         const entry: { actor: DeviceActor; application?: RemoteApplication } = { actor };
-        const tell = (event: string, details?: object) => {
-          if (!this.quiet) this.send(JSON.stringify({ event, device: actor.id, ...details }));
+        const tell = (event: RemoteEvent) => {
+          if (!this.quiet) this.send(JSON.stringify(event), batch);
         };
         this.attached.set(actor.id, entry);
         actor.drive(() => (entry.application = new RemoteApplication(actor, tell, acknowledges)));
@@ -211,7 +213,9 @@ export class RemoteSession {
   }
 
   private application(request: Request): RemoteApplication {
-    const { actor, application } = this.entry(required(request, 'device', readDeviceId));
+    // The id of an attached device needs no check.
+    const { actor, application } =
+      this.attached.get(request.device as string) ?? this.entry(required(request, 'device', readDeviceId));
     if (application?.running) return application;
     const why = actor.conditions.noPower ? 'has no power' : 'has crashed';
     throw new Refused('unavailable', `${quote(actor.id)} ${why}. Wait for its "started" event.`);

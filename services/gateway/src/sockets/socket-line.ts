@@ -1,4 +1,5 @@
 import type { ErrorDetail, Line } from '@fleet-twin/service-kit';
+import type { Writable } from 'node:stream';
 import type { WebSocket } from 'ws';
 
 const MIB = 1024 * 1024;
@@ -24,9 +25,10 @@ export class SocketLine implements Line {
   private heard = true;
   private readonly awaitingDrain: (() => void)[] = [];
 
-  /** `onBacklog` is told by how much the backlog has changed. */
+  /** `stream` is the connection under the socket. `onBacklog` is told by how much the backlog has changed. */
   constructor(
     private readonly socket: WebSocket,
+    private readonly stream: Writable,
     private readonly onBacklog: (bytes: number) => void,
   ) {
     socket.pause();
@@ -110,6 +112,8 @@ export class SocketLine implements Line {
 
   private pump(windowBytes = WINDOW_BYTES): void {
     const { socket } = this;
+    if (this.sentCount === this.queue.length) return;
+    this.cork();
     while (this.sentCount < this.queue.length && socket.bufferedAmount < windowBytes) {
       const frame = this.queue[this.sentCount++]!;
       socket.send(frame, { binary: false }, () => {
@@ -120,6 +124,14 @@ export class SocketLine implements Line {
     if (2 * this.sentCount < this.queue.length) return;
     this.queue = this.queue.slice(this.sentCount);
     this.sentCount = 0;
+  }
+
+  /** Frames that are sent together then cost one system call. */
+  private cork(): void {
+    const { stream } = this;
+    if (stream.writableCorked) return;
+    stream.cork();
+    process.nextTick(() => stream.uncork());
   }
 
   private count(bytes: number): void {

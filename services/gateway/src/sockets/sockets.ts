@@ -50,7 +50,7 @@ export class Sockets {
       handleProtocols: (offered) => offered.has(PROTOCOL) && PROTOCOL,
     });
     server.handleUpgrade(request, request.socket, head, (socket) => {
-      const line = new SocketLine(socket, (bytes) => this.countBacklog(bytes));
+      const line = new SocketLine(socket, request.socket, (bytes) => this.countBacklog(bytes));
       this.lines.set(socket, line);
       socket.once('close', () => this.lines.delete(socket));
       use(line);

@@ -40,7 +40,10 @@ const SliceJson = z.object({
 });
 const TurnJson = z.object({
   asked: z
-    .object({ id: z.int(), fetches: z.array(z.object({ device, keys: z.array(Key).max(CONFIG_KEYS_MAX) })) })
+    .object({
+      id: z.int(),
+      fetches: z.array(z.object({ devices: z.array(device), keys: z.array(Key).max(CONFIG_KEYS_MAX) })),
+    })
     .optional(),
   writes: z.array(Key.extend({ value: value.optional() })),
   frames: z.array(z.tuple([z.int(), z.string()])),

@@ -19,6 +19,7 @@ import {
   type Slice,
   SLICES_AHEAD,
   type Turn,
+  UNSENT_LENGTH_MAX,
 } from '../protocol';
 import type { Fetcher } from './fetcher';
 
@@ -39,6 +40,8 @@ export class LiveFleet {
   /** Says `begin` with the start of a split fleet, and `stall` with a cause for as long as an outage lasts. */
   private readonly signals = new EventEmitter().setMaxListeners(0);
   private lastId = 0;
+  /** The length of the frames that have gone to clients since the thread was last told. */
+  private passedOn = 0;
   private ended = false;
   /** These two chains keep their order. The first failure stops the run. */
   private stored: Promise<unknown> = Promise.resolve();
@@ -169,11 +172,21 @@ export class LiveFleet {
       );
       this.written.catch(() => link.send('stop'));
     }
-    for (const [session, text] of frames) this.lines.get(session)?.send(text);
-    if (frames.length > 0) link.send({ passedOn: frames.reduce((sum, [, text]) => sum + text.length, 0) });
+    this.passOn(frames);
     for (const answer of answers) {
       this.awaited.get(answer.order)?.(answer);
       this.awaited.delete(answer.order);
     }
+  }
+
+  private passOn(frames: Turn['frames']): void {
+    for (const [session, text] of frames) {
+      this.lines.get(session)?.send(text);
+      this.passedOn += text.length;
+    }
+    // Each message wakes the thread, which needs this one only long before it would have to wait.
+    if (this.passedOn < UNSENT_LENGTH_MAX / 8) return;
+    this.link.send({ passedOn: this.passedOn });
+    this.passedOn = 0;
   }
 }

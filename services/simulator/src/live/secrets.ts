@@ -32,7 +32,10 @@ export function openingSecrets(
           return 'SERVERERROR';
         }
       };
-      thread.send({ fetched: command.fetched, items: command.items?.map((items) => items.map(open)) });
+      thread.send({
+        fetched: command.fetched,
+        items: command.items?.map((group) => group.map((items) => items.map(open))),
+      });
     },
   };
 }

@@ -25,6 +25,7 @@ export class LiveRun {
   private readonly writes: Turn['writes'][number][] = [];
   private readonly answers: Answer[] = [];
   private slicedUs = -Infinity;
+  private slicedEvents = 0;
   private behindMaxUs = 0;
 
   constructor(
@@ -62,13 +63,17 @@ export class LiveRun {
     this.sendSlice(this.report());
   }
 
+  private get unslicedEvents(): number {
+    return this.simulation.events - this.slicedEvents;
+  }
+
   /** While the log is not taking its events it makes no more, and so falls behind. */
   private get blocked(): boolean {
-    return this.host.ordered <= 0 && this.partitioner.count >= SLICE_EVENTS;
+    return this.host.ordered <= 0 && this.unslicedEvents >= SLICE_EVENTS;
   }
 
   private get sliceDueUs(): number {
-    const { count } = this.partitioner;
+    const count = this.unslicedEvents;
     return count >= SLICE_EVENTS ? -Infinity : this.slicedUs + (count > 0 ? LIVE_SLICE_US : QUIET_SLICE_US);
   }
 
@@ -88,7 +93,6 @@ export class LiveRun {
     // The limit is asked for again and again, as the steps themselves send fetches.
     const limitUs = () => Math.min(wallUs, fetches.limitUs(wallUs));
     if (!this.blocked) simulation.advance(limitUs, () => fetches.full || wallClockUs() > wallUs + TURN_US);
-    simulation.flush();
     this.behindMaxUs = Math.max(this.behindMaxUs, this.behindUs);
   }
 
@@ -141,9 +145,11 @@ export class LiveRun {
   }
 
   private answerClients(): void {
+    if (!this.sessions.ready) return;
     const untilUs = wallClockUs() + TURN_US;
     while (this.sessions.ready && !this.blocked && wallClockUs() < untilUs) this.sessions.answerNext();
-    this.simulation.flush();
+    // The fetches that they have sent then leave with the answers, and not in a message of their own.
+    this.catchUp();
   }
 
   private sendTurns(): void {
@@ -174,7 +180,9 @@ export class LiveRun {
   private sendSlice(report?: LiveReport): void {
     const share = (this.simulation.clockUs - this.startUs) / this.scenario.duration;
     const behindMs = Math.round(this.behindUs / MILLISECOND_US);
+    this.simulation.flush();
     this.slicedUs = wallClockUs();
+    this.slicedEvents = this.simulation.events;
     this.host.sendSlice(
       this.partitioner,
       { share, behindMs },

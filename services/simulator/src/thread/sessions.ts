@@ -1,8 +1,7 @@
 import { type LiveSimulation, RemoteSession } from '@fleet-twin/simulation';
-import type { Turn } from '../protocol';
+import { type Turn, UNSENT_LENGTH_MAX } from '../protocol';
 
-/** No more frames are answered while this much has been said that the host has not passed on. */
-const UNSENT_LENGTH_MAX = 4 * 1024 * 1024;
+const BATCH_EVENTS_MAX = 1000;
 
 interface Frame {
   readonly order: number;
@@ -15,6 +14,8 @@ export class Sessions {
   private readonly open = new Map<number, RemoteSession>();
   private waiting: Frame[] = [];
   private said: [session: number, text: string][] = [];
+  /** By session: the events since its last frame, which will be one frame. */
+  private readonly batches = new Map<number, string[]>();
   private unsentLength = 0;
 
   /** `done` is told of each frame that needs nothing more. */
@@ -35,7 +36,12 @@ export class Sessions {
   answerNext(): void {
     const { order, session, text } = this.waiting.shift()!;
     if (!this.open.has(session))
-      this.open.set(session, new RemoteSession(this.simulation, (said) => this.say(session, said)));
+      this.open.set(
+        session,
+        new RemoteSession(this.simulation, (said, batch) =>
+          batch ? this.addToBatch(session, said) : this.say(session, said),
+        ),
+      );
     this.open.get(session)!.receive(text);
     this.done(order);
   }
@@ -49,6 +55,7 @@ export class Sessions {
   }
 
   take(): Turn['frames'] {
+    for (const session of this.batches.keys()) this.endBatch(session);
     const { said } = this;
     this.said = [];
     return said;
@@ -58,7 +65,21 @@ export class Sessions {
     this.unsentLength -= length;
   }
 
+  private addToBatch(session: number, event: string): void {
+    const events = this.batches.get(session);
+    if (!events) this.batches.set(session, [event]);
+    else if (events.push(event) === BATCH_EVENTS_MAX) this.endBatch(session);
+  }
+
+  private endBatch(session: number): void {
+    const events = this.batches.get(session);
+    if (!events) return;
+    this.batches.delete(session);
+    this.say(session, `{"event":"batch","events":[${events.join()}]}`);
+  }
+
   private say(session: number, text: string): void {
+    this.endBatch(session);
     this.said.push([session, text]);
     this.unsentLength += text.length;
   }
