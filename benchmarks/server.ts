@@ -12,7 +12,7 @@ export interface Server {
 }
 
 /** Runs the real `serve` command on a free port of loopback, for as long as some work takes. */
-export async function withServer(dataDir: string, work: (server: Server) => Promise<void>): Promise<void> {
+export async function withServer<T>(dataDir: string, work: (server: Server) => Promise<T>): Promise<T> {
   const child = spawn(process.execPath, [CLI, 'serve', '--port', '0', '--data-dir', dataDir, '--json']);
   let log = '';
   child.stderr.setEncoding('utf8').on('data', (text: string) => (log += text));
@@ -27,7 +27,7 @@ export async function withServer(dataDir: string, work: (server: Server) => Prom
     const logged = async (text: string) => {
       while (!log.includes(text)) await next(child.stderr);
     };
-    await work({ url, pid: child.pid!, startedMs: performance.now(), logged });
+    return await work({ url, pid: child.pid!, startedMs: performance.now(), logged });
   } finally {
     child.kill();
     await ended;

@@ -2,7 +2,6 @@
 import { ask } from '../load-tests/scenarios/api.ts';
 import { Fetchers } from '../load-tests/scenarios/fetchers.ts';
 import type { Run } from '../load-tests/scenarios/load-test.ts';
-import { pace } from '../load-tests/scenarios/pace.ts';
 import { viewsOf } from '../load-tests/scenarios/queries.ts';
 
 const FAULT_EVERY_MS = 20_000;
@@ -36,11 +35,14 @@ export const ACTIVITIES: readonly ((run: Run, tally: Tally, round: number) => Pr
 
   async function visitAsRemoteClient(run, tally) {
     const { rate, seconds } = run.settings;
-    await Fetchers.use(run, 0, (fetchers) =>
-      pace(run.runner, rate * seconds, 1000 / rate, (dueMs, index) =>
-        fetchers.start(index % fetchers.size, dueMs),
-      ),
-    );
+    const fetchers = new Fetchers(run, 0);
+    try {
+      await fetchers.attach();
+      await fetchers.takeTurns(rate * seconds, seconds);
+      await fetchers.finish();
+    } finally {
+      fetchers.close();
+    }
     tally.visits++;
     await run.runner.sleep(1000 * seconds);
   },

@@ -30,6 +30,11 @@ export class Metrics {
     this.times.get(name)!.push(ms);
   }
 
+  clear(): void {
+    this.counts.clear();
+    this.times.clear();
+  }
+
   /** By nearest rank. */
   percentile(name: string, percent: number): number | null {
     const sorted = Float64Array.from(this.times.get(name) ?? []).sort();

@@ -1,10 +1,10 @@
 import { groupOf } from './api.ts';
 import { type DeviceEvent, DeviceLine } from './device-line.ts';
 import type { Run } from './load-test.ts';
-import { within } from './pace.ts';
+import { pace, within } from './pace.ts';
 import { CONFIG } from './remote-fleet.ts';
 import { shareOf } from './settings.ts';
-import { checkStored } from './stored.ts';
+import { checkStored, untilStored } from './stored.ts';
 
 interface Device {
   readonly id: string;
@@ -16,45 +16,48 @@ interface Device {
 }
 
 type Load = (fetchers: Fetchers) => Promise<void>;
-export type Fetched = Record<'fetch' | 'notification', number>;
 
 const LAST_REPLY_MS = 30_000;
 
 /** One client's remote devices, each of which can fetch a config as firmware would. */
 export class Fetchers {
-  private readonly line = new DeviceLine((event) => this.notice(event));
   private readonly byId = new Map<string, Device>();
   private devices: Device[] = [];
-  private readonly counts = { fetch: 0, notification: 0 };
+  readonly counts = { fetch: 0, notification: 0 };
   private underWay = 0;
   private hasWarned = false;
 
-  private constructor(private readonly run: Run) {}
-
-  /** Attaches the devices, lets `load` use them, waits for the last replies, and counts what they did. */
-  static async use(run: Run, client: number, load: Load): Promise<Fetched> {
-    const fetchers = new Fetchers(run);
-    const { line } = fetchers;
-    await line.open(run);
-    try {
-      await fetchers.attach(client);
-      await load(fetchers);
-      await within(run.runner, LAST_REPLY_MS, () => fetchers.underWay === 0 || line.failure !== undefined);
-      run.runner.count('lost', fetchers.underWay);
-      if (line.failure) throw line.failure;
-      return fetchers.counts;
-    } finally {
-      line.close();
-    }
+  constructor(
+    private readonly run: Run,
+    private readonly client: number,
+    private readonly line = new DeviceLine(),
+  ) {
+    line.onEvent = (event) => this.notice(event);
   }
 
-  /** Also checks what was stored. */
+  /** Attaches a client's devices, lets `load` use them, and checks what was stored. */
   static async drive(run: Run, client: number, load: Load): Promise<void> {
-    await checkStored(run, client, await Fetchers.use(run, client, load));
+    const fetchers = new Fetchers(run, client);
+    try {
+      await fetchers.attach();
+      await load(fetchers);
+      await fetchers.finish();
+      await untilStored(run, client, fetchers.counts.notification);
+      await checkStored(run, client, fetchers.counts);
+    } finally {
+      fetchers.close();
+    }
   }
 
   get size(): number {
     return this.devices.length;
+  }
+
+  /** Has the devices fetch in turn, `count` times in all, evenly over a time. */
+  takeTurns(count: number, seconds: number): Promise<void> {
+    return pace(this.run.runner, count, (1000 * seconds) / count, (dueMs, index) =>
+      this.start(index % this.size, dueMs),
+    );
   }
 
   /** Starts a fetch, unless the device is still at its last one. */
@@ -79,16 +82,28 @@ export class Fetchers {
     );
   }
 
-  private async attach(client: number): Promise<void> {
-    const {
-      line,
-      run: { settings },
-    } = this;
+  /** Waits for the last replies, and counts those that do not come as lost. */
+  async finish(): Promise<void> {
+    const { line, run } = this;
+    await within(run.runner, LAST_REPLY_MS, () => this.underWay === 0 || line.failure !== undefined);
+    run.runner.count('lost', this.underWay);
+    if (line.failure) throw line.failure;
+  }
+
+  close(): void {
+    this.line.close();
+  }
+
+  async attach(): Promise<void> {
+    const { line, client, run } = this;
+    const { settings } = run;
+    await line.open(run);
     const count = shareOf(settings.devices, client, settings.clients);
     const { devices } = await line.ask<{ devices: { device: string }[] }>({
       op: 'attach',
       count,
       group: groupOf(client),
+      batch: true,
     });
     this.devices = await Promise.all(
       devices.map(async ({ device: id }) => {

@@ -1,6 +1,5 @@
 import { Fetchers } from './fetchers.ts';
 import type { LoadTest } from './load-test.ts';
-import { pace } from './pace.ts';
 import { startRemoteFleet } from './remote-fleet.ts';
 import { shareOf } from './settings.ts';
 
@@ -18,10 +17,7 @@ export const notifications: LoadTest = {
   setUp: startRemoteFleet,
   drive: (run, client) =>
     Fetchers.drive(run, client, (fetchers) => {
-      const { settings } = run;
-      const count = shareOf(settings.rate * settings.seconds, client, settings.clients);
-      return pace(run.runner, count, (1000 * settings.seconds) / count, (dueMs, index) =>
-        fetchers.start(index % fetchers.size, dueMs),
-      );
+      const { rate, seconds, clients } = run.settings;
+      return fetchers.takeTurns(shareOf(rate * seconds, client, clients), seconds);
     }),
 };
