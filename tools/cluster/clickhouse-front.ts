@@ -1,12 +1,14 @@
 import { Session } from 'chdb';
 import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
-import { mkdirSync, readFileSync, rmSync } from 'node:fs';
-import { rm, writeFile } from 'node:fs/promises';
+import { createWriteStream, mkdirSync, readFileSync, rmSync } from 'node:fs';
+import { rm } from 'node:fs/promises';
 import * as http from 'node:http';
 import * as https from 'node:https';
 import { join } from 'node:path';
-import { buffer } from 'node:stream/consumers';
+import { Readable } from 'node:stream';
+import { text as textOf } from 'node:stream/consumers';
+import { pipeline } from 'node:stream/promises';
 import type { FrontSettings } from './clickhouse';
 import { LOOPBACK } from './local-server';
 
@@ -17,11 +19,19 @@ const { directory, port, secure } = JSON.parse(process.argv[2]!) as FrontSetting
 const bodies = join(directory, 'bodies');
 /** Parameters of the interface. Every other is a setting. */
 const NOT_SETTINGS = ['query', 'query_id', 'database', 'wait_end_of_query'];
+const WRITE_BYTES = 1024 * 1024;
 const idle: Session[] = [];
 
 const quoted = (text: string, quote = "'") => quote + text.replace(/[\\'`]/g, '\\$&') + quote;
 
-async function execute({ searchParams }: URL, body: Buffer): Promise<Uint8Array> {
+/** Rows go to the file as they come, since gathering them first copies them several times. Returns their bytes. */
+async function save(body: Readable, file: string): Promise<number> {
+  const output = createWriteStream(file, { highWaterMark: WRITE_BYTES });
+  await pipeline(body, output);
+  return output.bytesWritten;
+}
+
+async function execute({ searchParams }: URL, body: Readable): Promise<Uint8Array> {
   const session =
     idle.pop() ?? new Session(join(directory, 'data'), { connectionArgs: ['--async_load_databases=0'] });
   const file = join(bodies, randomUUID());
@@ -33,13 +43,11 @@ async function execute({ searchParams }: URL, body: Buffer): Promise<Uint8Array>
     await session.queryAsync(
       [`USE ${quoted(searchParams.get('database') ?? 'default', '`')}`, ...settings].join(';'),
     );
-    const statement = searchParams.get('query') ?? body.toString();
+    const statement = searchParams.get('query') ?? (await textOf(body));
     const [clause = '', format = 'TabSeparated'] = /FORMAT (\w+)\s*$/.exec(statement.slice(-100)) ?? [];
     let text = statement.slice(0, statement.length - clause.length);
-    if (searchParams.has('query') && body.length > 0) {
-      await writeFile(file, body);
+    if (searchParams.has('query') && (await save(body, file)) > 0)
       text += `FROM INFILE ${quoted(file)} ${clause}`;
-    }
     return (await session.queryAsync(text, { format })).bytes();
   } finally {
     idle.push(session);
@@ -49,13 +57,12 @@ async function execute({ searchParams }: URL, body: Buffer): Promise<Uint8Array>
 
 function answerer(authorization?: string): http.RequestListener {
   const answer = async (request: http.IncomingMessage) => {
-    const body = await buffer(request);
     // A web page must not be able to run statements through a browser.
     if (request.headers.origin || request.method !== 'POST')
       throw new Error('This front takes only POSTs from programs.');
     if (authorization && request.headers.authorization !== authorization)
       throw new Error('Code: 516. DB::Exception: The user or the password is wrong. (AUTHENTICATION_FAILED)');
-    return execute(new URL(request.url!, `http://${LOOPBACK}`), body);
+    return execute(new URL(request.url!, `http://${LOOPBACK}`), request);
   };
   return (request, response) =>
     void answer(request).then(
@@ -67,7 +74,7 @@ function answerer(authorization?: string): http.RequestListener {
 async function listen(): Promise<void> {
   rmSync(bodies, { recursive: true, force: true });
   mkdirSync(bodies);
-  await execute(new URL(`http://${LOOPBACK}`), Buffer.from('SELECT 1'));
+  await execute(new URL(`http://${LOOPBACK}`), Readable.from(['SELECT 1']));
   const options = { keepAliveTimeout: 10_000 };
   await once(http.createServer(options, answerer()).listen(port, LOOPBACK), 'listening');
   if (secure) {
