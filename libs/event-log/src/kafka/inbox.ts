@@ -66,16 +66,19 @@ export class Inbox {
   }
 }
 
+/** Its fields are written out, as V8 is slow to add any after a spread, and a fetch may hold a hundred thousand. */
 function outside(
-  record: LogRecord,
+  { partition, offset, value }: LogRecord,
   { key, headers, timestamp, problem }: KafkaMessage & Unreadable,
 ): OutsideRecord {
   // As for Java's client, the last header of a name counts.
-  const fleet = [headers?.fleet ?? []].flat().at(-1);
+  const fleet = Array.isArray(headers?.fleet) ? headers.fleet.at(-1) : headers?.fleet;
   return {
-    ...record,
+    partition,
+    offset,
+    value,
     key: key ?? undefined,
-    fleet: fleet ? Buffer.from(fleet) : undefined,
+    fleet: typeof fleet === 'string' ? Buffer.from(fleet) : (fleet ?? undefined),
     writtenAtMs: Math.max(0, Number(timestamp)),
     problem,
   };

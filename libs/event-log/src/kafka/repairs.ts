@@ -1,9 +1,8 @@
 import { messageOf } from '@fleet-twin/resilience';
 import RequestQueue from 'kafkajs/src/network/requestQueue';
-import Decoder from 'kafkajs/src/protocol/decoder';
-import decodeRecordBatch from 'kafkajs/src/protocol/recordBatch/v0/decoder';
+import type Decoder from 'kafkajs/src/protocol/decoder';
 import listOffsets from 'kafkajs/src/protocol/requests/listOffsets';
-import { registerCodecs } from './codecs';
+import { BATCH, type FetchedRecord, recordsIn } from './record-batch';
 
 // kafkajs has had no release since 2.2.4, so its faults are mended here, before any client is made.
 
@@ -18,24 +17,17 @@ const VALUE_BYTES_FULL = 2 * 1024 * 1024;
 
 const READ_UNCOMMITTED = 0;
 
-/** Where the fields of a record batch lie. Its length counts from the end of that field. */
-const BATCH = { length: 8, counted: 12, lastOffsetDelta: 23, maxTimestamp: 35 };
-
 /** Unlike the library's own, this survives a batch that it cannot unpack, and one of any number of records. */
-async function decodeMessages(decoder: Decoder): Promise<object[]> {
+function decodeMessages(decoder: Decoder): FetchedRecord[] {
   const size = decoder.readInt32();
   const bytes = size > 0 ? decoder.readBytes(size) : Buffer.alloc(0);
-  const messages: object[] = [];
+  const messages: FetchedRecord[] = [];
   for (let at = 0, valueBytes = 0; messages.length < RECORDS_FULL && valueBytes < VALUE_BYTES_FULL;) {
     // The broker may cut the last batch short.
     if (at + BATCH.counted > bytes.length) break;
     const end = at + BATCH.counted + bytes.readInt32BE(at + BATCH.length);
     if (end > bytes.length) break;
-    const batch = bytes.subarray(at, end);
-    const { records } = await decodeRecordBatch(new Decoder(batch)).catch((error: unknown) => ({
-      records: [standIn(batch, error)],
-    }));
-    for (const record of records) {
+    for (const record of readOrStandIn(bytes.subarray(at, end))) {
       messages.push(record);
       valueBytes += record.value?.length ?? 0;
     }
@@ -44,8 +36,16 @@ async function decodeMessages(decoder: Decoder): Promise<object[]> {
   return messages;
 }
 
-function standIn(batch: Buffer, error: unknown) {
-  const first = batch.readBigInt64BE(0);
+function readOrStandIn(batch: Buffer): FetchedRecord[] {
+  try {
+    return recordsIn(batch);
+  } catch (error) {
+    return [standIn(batch, error)];
+  }
+}
+
+function standIn(batch: Buffer, error: unknown): FetchedRecord & Unreadable {
+  const first = batch.readBigInt64BE(BATCH.firstOffset);
   const last = first + BigInt(batch.readInt32BE(BATCH.lastOffsetDelta));
   return {
     offset: String(last),
@@ -53,6 +53,7 @@ function standIn(batch: Buffer, error: unknown) {
     key: null,
     value: batch,
     headers: {},
+    isControlRecord: false,
     batchContext: {},
     problem: `the batch of offsets ${first} to ${last} cannot be unpacked: ${messageOf(error)}.`,
   };
@@ -63,7 +64,6 @@ let repaired = false;
 export function repairKafkajs(): void {
   if (repaired) return;
   repaired = true;
-  registerCodecs();
 
   // It would else wake every millisecond for each connection, with nothing to do.
   const schedule = RequestQueue.prototype.scheduleCheckPendingRequests;
