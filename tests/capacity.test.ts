@@ -17,7 +17,7 @@ it('plans the workers that the formula gives, the same with and without a server
   const needed = [1, 2, 3, 4, 5, 6].find(
     (workers) => finiteSource(200, 100, workers).wait * SERVICE_SECONDS < 0.02,
   );
-  const plan = await here.json(...PLAN, '--report', 'plan.html');
+  const plan = await here.json(...PLAN, '--report', 'plan.html', '--threads', '3');
   expect(plan).toMatchObject({ answer: needed, certain: true });
   expect(readFileSync(join(here.directory, 'plan.html'), 'utf8')).toContain(`${needed} is the lowest value`);
   expect(existsSync(here.dataDir)).toBe(false);
@@ -34,6 +34,10 @@ it('exits 1 when no value works, and 2 for bad input', async () => {
   expect(await here.run(...PLAN, '--slo', 'latency<2s')).toMatchObject({
     code: 2,
     stderr: expect.stringContaining('recovery.p99'),
+  });
+  expect(await here.run(...PLAN, '--threads', '0', '--url', server.url)).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining('threads: '),
   });
   expect(await here.run(...PLAN, '--report', 'no/such.html')).toMatchObject({ code: 2, stdout: '' });
 });

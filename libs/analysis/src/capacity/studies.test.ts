@@ -31,7 +31,17 @@ function laboratory(truth, threads = 2) {
       services: { config: { requests: [1, 2], successes: [1, 1] } },
     };
     const metrics = { 'config.wait.mean': wait, 'config.failures': 0, 'recovery.p99': wait };
-    return { events: 1, metrics, requests: { config: 1000 }, recovery, unsettled: 0, course, findings: [] };
+    const digest = `${change} ${seed}`;
+    return {
+      events: 1,
+      digest,
+      metrics,
+      requests: { config: 1000 },
+      recovery,
+      unsettled: 0,
+      course,
+      findings: [],
+    };
   };
   return { threads, orders, trial, outline: async (given) => outlineOf(given) };
 }
@@ -48,6 +58,13 @@ describe('a plan', () => {
       expect(found).toMatchObject({ answer: needed, safe: needed, certain: true, doubtful: null });
       expect(found.trials).toBeLessThanOrEqual(22);
     }
+  });
+
+  it('lists the digest of each trial by its value and seed', async () => {
+    const { points, seeds } = await plan((workers) => 4.5 / workers);
+    expect(points.find(({ value }) => value === 5).digests).toEqual(
+      seeds.map((seed) => `cloud.config.workers=5 seed=${seed}`),
+    );
   });
 
   it('finds the most devices, to within 2%', async () =>

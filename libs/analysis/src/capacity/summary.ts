@@ -19,6 +19,7 @@ export const Estimates = z.partialRecord(MetricName, Estimate);
 
 export const Summary = z.object({
   seeds: z.int().describe('How many it was tried on'),
+  digests: z.array(z.string()).describe('Of the events on each seed, as a simulation gives them'),
   warmUpSeconds: z.number(),
   metrics: Estimates.describe('Times are in seconds, shares from 0 to 1, and loads per second'),
   recovery: z
@@ -68,6 +69,7 @@ export function summarise({ warmUpUs }: Variant, results: readonly TrialResult[]
   const ended = (outcome: string) => results.filter(({ recovery }) => recovery?.outcome === outcome).length;
   return {
     seeds: results.length,
+    digests: results.map(({ digest }) => digest),
     warmUpSeconds: warmUpUs / SECOND_US,
     metrics: Object.fromEntries(metricsIn(results).map((metric) => [metric, estimate(metric, results)])),
     recovery: results.every(({ recovery }) => recovery)

@@ -161,6 +161,14 @@ function trialOf(given, warmUpUs) {
   return trial.result();
 }
 
+it('gives a trial the digest of the simulation of the same scenario and seed, warm-up included', () => {
+  const groups = [{ name: 'd', devices: 20, firmware: 'config-poller', with: { every: '1m' } }];
+  const scenarios = [1, 2].map((seed) => ({ seed, duration: '5m', groups, faults: [outage('2m', '1m')] }));
+  const digests = scenarios.map((scenario) => trialOf(scenario, 60e6).digest);
+  expect(digests).toEqual(scenarios.map((scenario) => run(scenario).report.digest));
+  expect(digests[0]).not.toBe(digests[1]);
+});
+
 it('takes requests that still hang as the run ends for failures, and their devices for not back', () => {
   const { metrics, recovery } = trialOf(
     {

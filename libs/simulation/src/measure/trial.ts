@@ -1,4 +1,4 @@
-import { type DeviceEvent, parseDuration, SECOND_US } from '@fleet-twin/events';
+import { type DeviceEvent, EventDigest, parseDuration, SECOND_US } from '@fleet-twin/events';
 import type { Ending } from '../cloud/gateway';
 import { verdictOn } from '../findings/failure-streak';
 import type { Outlet } from '../outbox';
@@ -33,6 +33,8 @@ export interface Course {
 
 export interface TrialResult {
   readonly events: number;
+  /** Of all the events, as `simulate` gives it. */
+  readonly digest: string;
   /** Null is a time that never came. A service that no device used has none, nor has a run without a recovery. */
   readonly metrics: Partial<Record<Metric, number | null>>;
   /** After the warm-up. */
@@ -55,6 +57,7 @@ const COURSE_STEPS_US = '1s 2s 5s 10s 20s 30s 1m 2m 5m 10m 30m 1h 2h 6h 12h 1d 2
 /** Takes what a trial needs from each event, and keeps none. */
 class Meters implements Outlet {
   count = 0;
+  readonly digest = new EventDigest();
   spells: Spells | undefined;
   readonly of: Record<Service, ServiceMeter>;
 
@@ -69,6 +72,7 @@ class Meters implements Outlet {
   add(event: DeviceEvent): void {
     const { fact, atUs } = event;
     this.count++;
+    this.digest.add(event);
     this.spells?.add(event);
     if (fact.type !== 'config.fetch-ended' && fact.type !== 'http.ended') return;
     const [meter, outcome] =
@@ -135,6 +139,7 @@ export class Trial extends Simulation {
     );
     return {
       events: this.events,
+      digest: this.meters.digest.hex,
       metrics: Object.fromEntries(metrics) as TrialResult['metrics'],
       requests: byService((meter) => meter.requests),
       recovery,

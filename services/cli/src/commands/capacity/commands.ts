@@ -22,6 +22,7 @@ function withTrials(command: Command, seeds: number, set?: string): Command {
       '--warm-up <duration>',
       'how much of each run is not measured (default: a tenth, or up to the first fault)',
     )
+    .option('--threads <n>', 'run the trials in this process, so many at once (default: one for each core)')
     .addOption(reportOption());
 }
 

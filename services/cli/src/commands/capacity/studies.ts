@@ -16,10 +16,10 @@ import { urlOf } from '../../connection/api';
 import type { Context } from '../../context';
 import { Exit } from '../../failure';
 import { openScenario, type ScenarioFile, type ScenarioOptions, scenarioQuery } from '../scenario-file';
-import { conduct } from './conduct';
+import { conduct, type ThreadsOption } from './conduct';
 import type { ReportOption } from './report-file';
 
-type Options = ScenarioOptions & StudyOptions & ReportOption;
+type Options = ScenarioOptions & StudyOptions & ReportOption & ThreadsOption;
 export type PlanOptions = Options & {
   readonly vary: string;
   readonly slo: string[];
@@ -29,7 +29,7 @@ export type SweepOptions = Options & { readonly vary: string; readonly points?: 
 export type CompareOptions = Options & { readonly all?: string[] };
 
 export async function plan(context: Context, name: string, options: PlanOptions): Promise<void> {
-  const { vary, slo, cheapest, seeds, warmUp, report } = options;
+  const { vary, slo, cheapest, seeds, warmUp, report, threads } = options;
   const file = await openScenario(name, options);
   const { source } = file;
   const request = { vary, slo, cheapest, seeds, warmUp };
@@ -44,6 +44,7 @@ export async function plan(context: Context, name: string, options: PlanOptions)
       pageOf: planPage,
       accountOf: planAccount,
       report,
+      threads,
     },
     ({ set }) =>
       set === null ? [] : ['', `To size fleet-twin itself for it: fleet-twin size ${argumentsOf(file, set)}`],
@@ -60,7 +61,7 @@ function argumentsOf({ source }: ScenarioFile, change: string): string {
 }
 
 export async function sweep(context: Context, name: string, options: SweepOptions): Promise<void> {
-  const { vary, points, seeds, warmUp, report } = options;
+  const { vary, points, seeds, warmUp, report, threads } = options;
   const file = await openScenario(name, options);
   const { source } = file;
   const request = { vary, points, seeds, warmUp };
@@ -73,6 +74,7 @@ export async function sweep(context: Context, name: string, options: SweepOption
     pageOf: sweepPage,
     accountOf: sweepAccount,
     report,
+    threads,
   });
 }
 
@@ -81,7 +83,7 @@ export async function compare(
   names: readonly string[],
   options: CompareOptions,
 ): Promise<void> {
-  const { set = [], all = [], seeds, warmUp, report } = options;
+  const { set = [], all = [], seeds, warmUp, report, threads } = options;
   const files = [];
   for (const name of names) files.push(await openScenario(name, { ...options, set: changesIn(all) }));
   const sources = files.map(({ source }) => source);
@@ -95,5 +97,6 @@ export async function compare(
     pageOf: comparisonPage,
     accountOf: comparisonAccount,
     report,
+    threads,
   });
 }
