@@ -1,4 +1,4 @@
-# An hour of 10,000 devices, whose fetches keep 3.3 workers busy.
+# The workload of `npm run bench -- threads`: an hour of 10,000 devices, whose fetches keep 3.3 workers busy.
 seed: 7
 duration: 1h
 groups:
