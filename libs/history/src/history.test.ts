@@ -325,6 +325,56 @@ describe('a time index', () => {
   });
 });
 
+it('weighs states alike with and without an index, wherever a range cuts its sums', async () => {
+  const [startUs, minuteUs] = [at('00:00:00'), 60e6];
+  // Three days of changes. Every seventh is dated before the two that it follows.
+  const changes = Array.from({ length: 90 }, (_, seq) => ({
+    ...event('ab'[seq % 2], seq, '00:00:00', status(seq % 3 ? 'CONNECTED' : 'CONNECTING')),
+    atUs: startUs + (seq * 47 - (seq % 7 === 6 ? 200 : 0)) * minuteUs,
+  }));
+  const connectedAt = (minute) =>
+    ['a', 'b'].filter(
+      (id) =>
+        changes.findLast(({ device, atUs }) => device === id && atUs <= startUs + minute * minuteUs)?.fact
+          .status === 'CONNECTED',
+    ).length;
+  const meanOver = (from, to) =>
+    Array.from({ length: to - from }, (_, minute) => connectedAt(from + minute)).reduce((a, b) => a + b) /
+    (to - from);
+  const check = async () => {
+    for (const [from, every, to] of [
+      [0, 1440, 3203],
+      [1505, 60, 1747],
+      [1693, 97, 1990],
+    ]) {
+      const range = {
+        fromUs: startUs + from * minuteUs,
+        toUs: startUs + to * minuteUs,
+        everyUs: every * minuteUs,
+      };
+      const starts = Array.from(
+        { length: Math.ceil((to - from) / every) },
+        (_, index) => from + index * every,
+      );
+      expect(await trend({ by: 'status', ...range }, 'CONNECTED')).toEqual(
+        starts.map((start) => meanOver(start, Math.min(to, start + every))),
+      );
+      const { network } = await history.fleetState(clickhouse, { fleetId, labels: [], atUs: range.toUs });
+      expect(network.CONNECTED).toBe(connectedAt(to));
+    }
+  };
+  await insert(changes);
+  // An index of version 7 has no sums, and must not be used.
+  const stamp = await history.historyStamp(clickhouse, fleetId);
+  await clickhouse.command(
+    sql`INSERT INTO time_index (fleet_id, series, what) SELECT ${fleetId}, 'stamp', ${stamp}`,
+  );
+  await check();
+  const [fleet] = await history.unindexedAmong(clickhouse, [fleetId], 1);
+  expect(await history.buildTimeIndex(clickhouse, fleet)).toBe(true);
+  await check();
+});
+
 it('knows the statuses at one time, for a fleet that is too large to hold', async () => {
   await insert([
     event('a', 0, '00:00:00', status('CONNECTED')),

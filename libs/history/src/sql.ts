@@ -23,7 +23,7 @@ export function raw(text: string): Sql {
   return new Sql(text);
 }
 
-export function joined(parts: readonly Sql[], separator: ', ' | ' AND '): Sql {
+export function joined(parts: readonly Sql[], separator: ', ' | ' AND ' | ' OR '): Sql {
   return new Sql(parts.map(({ text }) => text).join(separator));
 }
 

@@ -3,6 +3,7 @@ import {
   buildTimeIndex,
   ClickHouse,
   type FleetRecord,
+  INDEXED_EVENTS_MIN,
   readFleets,
   unindexedAmong,
 } from '@fleet-twin/history';
@@ -12,8 +13,6 @@ import { Inject, Injectable, Logger } from '@nestjs/common';
 
 const LOOK_EVERY_MS = 3000;
 const LEASE_POLL_MS = 2000;
-/** A smaller fleet is charted fast enough from its events. */
-const EVENTS_MIN = 1_000_000;
 /** A fleet that keeps getting events is indexed for a tenth of the time at most. */
 const REST_PER_WORK = 9;
 
@@ -51,7 +50,7 @@ export class Indexer {
     const lacking = await unindexedAmong(
       clickhouse,
       fleets.map(({ id }) => id),
-      EVENTS_MIN,
+      INDEXED_EVENTS_MIN,
     );
     this.stamps = new Map(lacking.map(({ id, stamp }) => [id, stamp]));
     for (const { id, stamp } of lacking)
@@ -67,7 +66,7 @@ export class Indexer {
     const begunMs = performance.now();
     try {
       // Another copy may have done it meanwhile.
-      const [fleet] = await unindexedAmong(this.clickhouse, [fleetId], EVENTS_MIN);
+      const [fleet] = await unindexedAmong(this.clickhouse, [fleetId], INDEXED_EVENTS_MIN);
       if (fleet && (await buildTimeIndex(this.clickhouse.aside(), fleet, stopping)))
         Logger.log(`The fleet ${quote(name)} has been indexed.`, 'Analytics');
     } finally {

@@ -7,6 +7,7 @@ import { archivesAndSnapshots } from './004-archives-and-snapshots';
 import { causes } from './005-causes';
 import { findings } from './006-findings';
 import { derived } from './007-derived';
+import { sumsAndCheckpoints } from './008-sums-and-checkpoints';
 
 /**
  * Version N is the Nth list of statements. A released one never changes. Each statement must be safe to run
@@ -20,6 +21,7 @@ export const MIGRATIONS: readonly (readonly string[])[] = [
   causes,
   findings,
   derived,
+  sumsAndCheckpoints,
 ];
 
 export async function migrate(clickhouse: ClickHouse, migrations = MIGRATIONS): Promise<void> {

@@ -51,8 +51,36 @@ export function usesLabels({ labels, groupBy }: Selection): boolean {
   return labels.length > 0 || groupBy !== undefined;
 }
 
-/** The stretches of time over which a device's status, reasons and labels stayed the same. */
-export function stretches(fleetId: number, toUs: number, among?: Sql): Sql {
+/**
+ * As `changes`, with those dated before a time cut down to the ones that still count then, and dated at it. To group
+ * them costs far less than to sort them. Each keeps its rank, as a change that is dated later may have a lower one.
+ */
+function changesFrom(fromUs: number, all: Sql): Sql {
+  const from = timeSql(fromUs);
+  return sql`(
+    SELECT device, at, rank, status_code, sets_reasons, reasons, labels FROM ${all} WHERE at >= ${from}
+    UNION ALL
+    SELECT device, ${from}, [status_rank, reasons_rank, labels_rank][kept], if(kept = 1, last_status, 0),
+      kept = 2 AND has_reasons, last_reasons, if(kept = 3, last_labels, '')
+    FROM (
+      SELECT device, maxIf(rank, status_code != 0) AS status_rank, ${LATEST.status} AS last_status,
+        maxIf(rank, sets_reasons) AS reasons_rank, ${LATEST.reasons} AS last_reasons, max(sets_reasons) AS has_reasons,
+        maxIf(rank, labels != '') AS labels_rank, ${LATEST.labels} AS last_labels
+      FROM ${all} WHERE at < ${from} GROUP BY device
+    ) ARRAY JOIN [1, 2, 3] AS kept
+  )`;
+}
+
+interface StretchesQuery {
+  readonly fleetId: number;
+  readonly fromUs?: number | undefined;
+  readonly toUs: number;
+  readonly among?: Sql | undefined;
+}
+
+/** The stretches of a range over which a device's status, reasons and labels stayed the same. */
+export function stretches({ fleetId, fromUs, toUs, among }: StretchesQuery): Sql {
+  const all = changes(fleetId, among);
   return sql`(
     SELECT * FROM (
       SELECT device, toUnixTimestamp64Micro(at) AS start_us,
@@ -60,7 +88,7 @@ export function stretches(fleetId: number, toUs: number, among?: Sql): Sql {
         ${LATEST.status} OVER by_time AS held_status,
         ${LATEST.reasons} OVER by_time AS held_reasons,
         ${LATEST.labels} OVER by_time AS held_labels
-      FROM ${changes(fleetId, among)} WHERE at < ${timeSql(toUs)}
+      FROM ${fromUs === undefined ? all : changesFrom(fromUs, all)} WHERE at < ${timeSql(toUs)}
       WINDOW by_time AS (PARTITION BY device ORDER BY at)
     ) WHERE end_us > start_us
   )`;

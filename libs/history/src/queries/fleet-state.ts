@@ -91,9 +91,10 @@ export async function stateIn(
   query: StateQuery,
   source: Source,
 ): Promise<FleetState> {
+  const afterUs = (query.atUs ?? TIME_MAX_US) + 1;
   // Without an index, the steps would cost a sort.
   const held = source.isIndexed
-    ? source.rows('steps', { toUs: (query.atUs ?? TIME_MAX_US) + 1 })
+    ? source.netSteps({ fromUs: afterUs, toUs: afterUs, everyUs: 1 })
     : sql`(SELECT *, 1 AS amount FROM ${devicesAt(query)})`;
   const rows = await clickhouse.rows<CountRow>(sql`
     SELECT ${groupOf(query)} AS group, held_status AS status, held_reasons AS reasons, sum(amount) AS devices

@@ -79,7 +79,7 @@ async function shares(clickhouse: ClickHouse, query: TrendDevicesQuery, range: B
     FROM ${rows} WHERE ${condition} GROUP BY device HAVING share > 0`;
   const held = (condition: Sql) =>
     summed(
-      source.rows('steps', { toUs }),
+      source.deviceSteps(range),
       sql`amount * (${toUs} - greatest(at_us, toInt64(${fromUs})))`,
       condition,
       sql`if(sumIf(amount, at_us <= ${fromUs}) > 0, toInt64(${fromUs}), minIf(at_us, amount > 0 AND at_us > ${fromUs}))`,

@@ -91,9 +91,8 @@ async function measureOf(
   source: Source,
 ): Promise<{ select: Sql; dimension: Dimension }> {
   if (isHeld(query.by)) {
-    const steps = source.rows('steps', { toUs: buckets.toUs });
     return {
-      select: heldStates(query, buckets, steps),
+      select: heldStates(query, buckets, source.netSteps(buckets)),
       dimension: query.by === 'reason' ? BY_REASON : BY_STATUS,
     };
   }
@@ -123,7 +122,8 @@ function heldStates(query: TrendQuery, { fromUs, toUs, everyUs }: Buckets, steps
       SELECT ${query.groupBy === undefined ? sql`` : sql`held_labels,`}
         intDiv((greatest(at_us, toInt64(${fromUs})) AS from_us) - ${fromUs}, ${everyUs}) AS bucket,
         ${query.by === 'status' ? sql`held_status` : sql`held_reasons`} AS code, sum(amount) AS devices,
-        sum(toInt128(amount * (least(${fromUs} + (bucket + 1) * ${everyUs}, toInt64(${toUs})) - from_us))) AS held_us
+        sum(toInt128(amount * (least(${fromUs} + (bucket + 1) * ${everyUs}, toInt64(${toUs})) - from_us)
+          - late_us * (at_us >= ${fromUs}))) AS held_us
       FROM ${steps} WHERE ${fromUs} < ${toUs} GROUP BY ALL
     ) GROUP BY group, bucket, code HAVING carried != 0 OR within != '0'`;
 }

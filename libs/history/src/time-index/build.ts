@@ -4,8 +4,12 @@ import type { ClickHouse } from '../clickhouse';
 import { deviceSlices } from '../queries/device-slices';
 import { raw, sql } from '../sql';
 import { historyStamp, type Stamped, stampsOf } from '../stamps';
+import { sumSteps } from './net-steps';
 import { SERIES } from './series';
 import { CLOSURE_SECONDS, indexedAmong, STAMP_SERIES } from './source';
+
+/** A smaller fleet is charted fast enough from its events. */
+export const INDEXED_EVENTS_MIN = 1_000_000;
 
 /** Bounds the memory of one statement, and the wait for it when the server stops. */
 const SLICE_ROWS = 2_000_000;
@@ -50,6 +54,7 @@ export async function buildTimeIndex(
       INSERT INTO ${draft} (fleet_id, series, at_us, held_labels, what, amount)
       SELECT ${fleetId}, ${CLOSURE_SECONDS}, intDiv(at_us, ${SECOND_US}) * ${SECOND_US} AS second_us, held_labels, what, count()
       FROM ${draft} WHERE series = 'closures' GROUP BY second_us, held_labels, what`);
+    for (const statement of sumSteps(draft, fleetId)) await clickhouse.command(statement);
     await clickhouse.command(
       sql`INSERT INTO ${draft} (fleet_id, series, what) SELECT ${fleetId}, ${STAMP_SERIES}, ${stamp}`,
     );

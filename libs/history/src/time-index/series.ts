@@ -55,12 +55,12 @@ const KEY_READ = sql`concatWithSeparator(' ', toString(scope), toString(store), 
 
 /** What the charts are drawn from. */
 export const SERIES = {
-  /** A device enters a state with an `amount` of 1, and leaves it with -1. Steps before `fromUs` count, so it takes none. */
+  /** A device enters a state with an `amount` of 1, and leaves it with -1. Steps before `fromUs` are gathered at it. */
   steps: {
     columns: sql`device, held_status, held_reasons, amount`,
-    derive: ({ fleetId, toUs = TIME_MAX_US, among }) => sql`
-      SELECT step.1 AS at_us, held_labels, device, held_status, held_reasons, toInt64(step.2) AS amount
-      FROM ${stretches(fleetId, toUs, among)} ARRAY JOIN [(start_us, 1), (end_us, -1)] AS step WHERE at_us < ${toUs}`,
+    derive: ({ toUs = TIME_MAX_US, ...extent }) => sql`
+      SELECT step.1 AS at_us, ${labelsFor(extent)}, device, held_status, held_reasons, toInt64(step.2) AS amount
+      FROM ${stretches({ ...extent, toUs })} ARRAY JOIN [(start_us, 1), (end_us, -1)] AS step WHERE at_us < ${toUs}`,
   },
   closures: ofEvents(sql`events`, sql`reason != ''`, sql`reason AS what`, sql`device, what`),
   causes: ofEvents(sql`device_changes`, sql`cause != ''`, sql`cause AS what`, sql`device, what`),

@@ -4,10 +4,14 @@ import type { Buckets } from '../queries/buckets';
 import { labelSets, matches, type Selection, usesLabels } from '../queries/device-changes';
 import { idList, type Sql, sql } from '../sql';
 import { stampsOf } from '../stamps';
+import { coversSteps, type StepRange } from './net-steps';
 import { eachEvent, type Extent, SERIES, type SeriesName } from './series';
 
-/** The series of the one row whose `what` is the stamp of the history that the index was made from. */
-export const STAMP_SERIES = 'stamp';
+/**
+ * The series of the one row whose `what` is the stamp of the history that the index was made from. Raise its number
+ * with any change to the series, so that older indexes are built again.
+ */
+export const STAMP_SERIES = 'stamp-2';
 
 /** The series that counts `closures` by the second. */
 export const CLOSURE_SECONDS = 'closure-seconds';
@@ -41,12 +45,28 @@ export class Source {
   }
 
   /** Those of the selected devices, with `held_labels` if the selection goes by labels. */
-  rows(name: SeriesName, range: Range): Sql {
+  rows(name: Exclude<SeriesName, 'steps'>, range: Range): Sql {
     return this.selected(
       this.isIndexed
         ? this.stored(name, SERIES[name].columns, range)
         : SERIES[name].derive(this.extent(range)),
     );
+  }
+
+  /** As `rows`, for each device's steps. Those before the range are among them, perhaps gathered at its start. */
+  deviceSteps(range: Range): Sql {
+    const { columns, derive } = SERIES.steps;
+    return this.selected(
+      this.isIndexed ? this.stored('steps', columns, { toUs: range.toUs }) : derive(this.extent(range)),
+    );
+  }
+
+  /** As `deviceSteps`, but a row has no `device`, and may be the sum of some steps of one bucket, with its `late_us`. */
+  netSteps(range: StepRange): Sql {
+    if (!this.isIndexed) return sql`(SELECT *, 0 AS late_us FROM ${this.deviceSteps(range)})`;
+    return this.selected(sql`
+      SELECT at_us, held_labels, held_status, held_reasons, amount, late_us FROM time_index
+      WHERE fleet_id = ${this.selection.fleetId} AND ${coversSteps(range)}`);
   }
 
   /** As `rows`, with the `amount` of events and of `notifications` that each stands for. */
