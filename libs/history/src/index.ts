@@ -63,11 +63,12 @@ export {
   saveSnapshots,
   type Snapshot,
 } from './retention';
-export { dropFleetHistory, fleetsWithRemains, rebuildRollups } from './rollups';
+export { dropFleetHistory, dropStamped, fleetsWithRemains, rebuildRollups } from './rollups';
 export { readFindings, saveFindings } from './run-findings';
 export { sql } from './sql';
 export { historyStamp } from './stamps';
-export { buildTimeIndex, unindexedAmong } from './time-index/build';
+export { buildTimeIndex, INDEXED_EVENTS_MIN, unindexedAmong } from './time-index/build';
+export { type Checkpoint, checkpointFor, saveCheckpoints } from './twin-checkpoints';
 export { saveTwinCommits, type TwinCommit } from './twin-commits';
 
 /** Only a cluster should pay for loading the client. */

@@ -9,8 +9,8 @@ const ROLLUPS = ['device_changes', 'device_spans'];
 /** Those that grow as a fleet's events arrive. */
 export const FLEET_TABLES = ['events', 'twin_commits', 'twin_snapshots', ...ROLLUPS];
 
-/** What is in these is good only for the stamp that it has, and is made again when it is needed. */
-const STAMPED_TABLES = ['time_index', 'incident_searches'];
+/** What is in these is good only for the history that it was made from, and is made again when it is needed. */
+const STAMPED_TABLES = ['time_index', 'incident_searches', 'twin_checkpoints'];
 
 /** All that have a partition for each fleet. */
 const OWNED_TABLES = [...FLEET_TABLES, ...STAMPED_TABLES, 'run_findings'];

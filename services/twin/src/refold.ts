@@ -1,18 +1,11 @@
+import { type DeviceEvent, EventDigest, type Identity } from '@fleet-twin/events';
 import {
-  type DeviceEvent,
-  EventDigest,
-  formatTime,
-  type Identity,
-  InputError,
-  quote,
-} from '@fleet-twin/events';
-import {
+  type Checkpoint,
   type ClickHouse,
   countRows,
   type EventsQuery,
   readEventPage,
   readSnapshots,
-  type Snapshot,
 } from '@fleet-twin/history';
 import type { RebuildReport, Work } from '@fleet-twin/service-kit';
 import { decodeTwin, emptyTwin, evolve, type Twin } from '@fleet-twin/twin';
@@ -22,18 +15,28 @@ const PAGE_ROWS = 250_000;
 export interface Folded {
   readonly device: string;
   readonly twin: Twin;
-  /** What it was folded on top of, if some of its events have expired. */
-  readonly base: Snapshot | undefined;
+  /** The `storedBeforeUs` of the snapshot that it was folded on top of, or 0 if none of its events has expired. */
+  readonly baseUs: number;
+  /** How many have been folded on top of that. */
+  events: number;
 }
 
-/** Folds the devices of a query afresh from the history, some at a time. `visit` may be shown an event twice. */
+function twinIn(stored: { twin: string } | undefined): Twin {
+  return stored ? decodeTwin(Buffer.from(stored.twin, 'base64')) : emptyTwin();
+}
+
+/**
+ * Folds the devices of a query from the history, some at a time: afresh, or on from a checkpoint. `visit` may be shown
+ * an event twice.
+ */
 export async function* foldHistory(
   clickhouse: ClickHouse,
   query: EventsQuery,
-  visit?: (event: DeviceEvent) => void,
+  visit?: (event: DeviceEvent, folded: Folded) => void,
+  from?: Checkpoint,
 ): AsyncGenerator<Folded[]> {
-  let unfinished: Folded | undefined;
-  let after: Identity | undefined;
+  let unfinished: Folded | undefined = from && { ...from, twin: twinIn(from) };
+  let after: Identity | undefined = from;
   do {
     const events: DeviceEvent[] = [];
     after = await readEventPage(clickhouse, { ...query, after }, PAGE_ROWS, (event) => events.push(event));
@@ -42,7 +45,7 @@ export async function* foldHistory(
     // An event is in a snapshot before it is deleted, so reading the snapshots second misses nothing.
     const snapshots = await readSnapshots(clickhouse, query.fleetId, first, events.at(-1)?.device ?? first);
     const bases = new Map(snapshots.map((snapshot) => [snapshot.device, snapshot]));
-    if (unfinished && unfinished.base?.storedBeforeUs !== bases.get(first)?.storedBeforeUs) {
+    if (unfinished && unfinished.baseUs !== (bases.get(first)?.storedBeforeUs ?? 0)) {
       [after, unfinished] = [{ device: first, boot: -1, seq: -1 }, undefined];
       continue;
     }
@@ -51,35 +54,17 @@ export async function* foldHistory(
       const { device } = event;
       if (folded.at(-1)?.device !== device) {
         const base = bases.get(device);
-        folded.push({
-          device,
-          base,
-          twin: base ? decodeTwin(Buffer.from(base.twin, 'base64')) : emptyTwin(),
-        });
+        folded.push({ device, twin: twinIn(base), baseUs: base?.storedBeforeUs ?? 0, events: 0 });
       }
-      evolve(folded.at(-1)!.twin, event);
-      visit?.(event);
+      const current = folded.at(-1)!;
+      evolve(current.twin, event);
+      current.events++;
+      visit?.(event, current);
     }
     // The last device may go on in the next page.
     unfinished = after && folded.pop();
     yield folded;
   } while (after);
-}
-
-/** The fold of a device's events that are dated up to a time. Undefined if there is none. */
-export async function foldDevice(
-  clickhouse: ClickHouse,
-  fleetId: number,
-  device: string,
-  atUs: number | undefined,
-): Promise<Twin | undefined> {
-  let found: Folded | undefined;
-  for await (const [folded] of foldHistory(clickhouse, { fleetId, device, toUs: atUs })) found ??= folded;
-  const base = found ? found.base : (await readSnapshots(clickhouse, fleetId, device, device))[0];
-  if (!base || atUs === undefined || atUs >= base.lastUs) return found?.twin;
-  throw new InputError(
-    `Events of the device ${quote(device)} have expired, so its twin is known only from ${formatTime(base.lastUs)} on.`,
-  );
 }
 
 /** Folds every device of a fleet, and hands the twins to `use` some at a time. */

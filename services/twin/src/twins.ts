@@ -13,7 +13,8 @@ import { decodeTwin, encodeTwin, type TwinView, viewOf } from '@fleet-twin/twin'
 import { Inject, Injectable } from '@nestjs/common';
 import { isDeepStrictEqual } from 'node:util';
 import { CommitTimes } from './commit-times';
-import { foldDevice, refold } from './refold';
+import { foldDevice } from './fold-device';
+import { refold } from './refold';
 import { tryDecodeTwin } from './stored-twin';
 import { Watchers } from './watchers';
 

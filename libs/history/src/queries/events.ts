@@ -30,25 +30,29 @@ export async function readEventPage(
 ): Promise<Identity | undefined> {
   const conditions = [sql`fleet_id = ${fleetId}`, condition];
   if (device !== undefined) conditions.push(sql`device = ${device}`);
-  if (fromUs !== undefined) conditions.push(sql`at >= ${timeSql(fromUs)}`);
-  if (toUs !== undefined) conditions.push(sql`at <= ${timeSql(toUs)}`);
+  const dated: Sql[] = [];
+  if (fromUs !== undefined) dated.push(sql`at >= ${timeSql(fromUs)}`);
+  if (toUs !== undefined) dated.push(sql`at <= ${timeSql(toUs)}`);
+  // The index has seen to the identity, so the date is what rules rows out. Left alone, the engine would test it last.
+  const prewhere = dated.length > 0 ? sql`PREWHERE ${joined(dated, ' AND ')}` : sql``;
   if (storedBeforeUs !== undefined) conditions.push(sql`stored_at < ${timeSql(storedBeforeUs)}`);
   if (partitions) {
     const among = partitions.among.map((partition) => sql`${partition}`);
     conditions.push(sql`kafkaMurmurHash(device) % ${partitions.of} IN (${joined(among, ', ')})`);
   }
-  if (after) {
-    // The index cannot use a comparison of tuples, so the device is given again on its own.
-    conditions.push(
-      sql`device >= ${after.device} AND (device, boot, seq) > (${after.device}, ${after.boot}, ${after.seq})`,
-    );
-  }
+  if (after)
+    conditions.push(sql`(device > ${after.device} OR device = ${after.device} AND ${comesAfter(after)})`);
   const bytes = await clickhouse.query(
-    sql`SELECT ${EVENT_SELECTION} FROM events WHERE ${joined(conditions, ' AND ')} ORDER BY device, boot, seq LIMIT ${limit}`,
+    sql`SELECT ${EVENT_SELECTION} FROM events ${prewhere} WHERE ${joined(conditions, ' AND ')} ORDER BY device, boot, seq LIMIT ${limit}`,
     'Native',
   );
   const { rows, last } = visitOnce(bytes, visit);
   return last && rows === limit ? { device: last.device, boot: last.boot, seq: last.seq } : undefined;
+}
+
+/** Among one device's events. It is spelled out, because the index cannot use a comparison of tuples. */
+export function comesAfter({ boot, seq }: Omit<Identity, 'device'>): Sql {
+  return sql`(boot > ${boot} OR boot = ${boot} AND seq > ${seq})`;
 }
 
 /** Repeats that have not been merged yet are neighbours in sorted rows, which is cheaper to use than FINAL. */
