@@ -14,11 +14,13 @@ import { FirmwareThread } from '../firmware-thread';
 import type { ModuleRoot } from '../protocol';
 import type { Task, TaskReply } from './protocol';
 
-/** A thread that has run a trial has compiled the simulation, and is kept this long for the next. */
+/** A thread that has run a trial has compiled the simulation, and is kept for the next, up to this long after all have ended. */
 const IDLE_MS = 2000;
 /** What a trial's devices and thread take at most, as docs/performance.md measures it. */
 const [DEVICE_BYTES, THREAD_BYTES] = [7500, 400e6];
 const MEMORY_SHARE = 0.75;
+
+const bytesOf = (task: Task) => THREAD_BYTES + ('trial' in task ? task.trial.devices * DEVICE_BYTES : 0);
 
 class TaskThread extends FirmwareThread<Task, TaskReply> {
   idle: NodeJS.Timeout | undefined;
@@ -60,12 +62,10 @@ export class TrialPool implements Laboratory {
   }
 
   async trial(order: TrialOrder, work: Work): Promise<TrialResult> {
-    const leave = await this.turn(THREAD_BYTES + order.devices * DEVICE_BYTES, work.signal);
+    const task = { trial: order, modules: this.modulesOf(order.source) };
+    const leave = await this.turn(bytesOf(task), work.signal);
     try {
-      return (await this.onThread(
-        { trial: order, modules: this.modulesOf(order.source) },
-        work,
-      )) as TrialResult;
+      return (await this.onThread(task, work)) as TrialResult;
     } finally {
       leave();
     }
@@ -102,8 +102,7 @@ export class TrialPool implements Laboratory {
   private startWaiting(): void {
     const { running } = this;
     for (const next of this.waiting) {
-      const bytes = [...running].reduce((sum, each) => sum + each.bytes, next.bytes);
-      if (running.size >= this.threads || (running.size > 0 && bytes > this.bytesMax)) return;
+      if (running.size >= this.threads || (running.size > 0 && !this.hasRoomFor(next.bytes))) return;
       this.waiting.delete(next);
       running.add(next);
       next.start();
@@ -119,8 +118,7 @@ export class TrialPool implements Laboratory {
     try {
       const answer = await thread.do(task, onProgress);
       signal.throwIfAborted();
-      thread.idle = setTimeout(() => void this.take(thread).close(), IDLE_MS);
-      this.idle.add(thread);
+      this.keep(thread, bytesOf(task));
       return answer;
     } catch (error) {
       await thread.close();
@@ -130,8 +128,20 @@ export class TrialPool implements Laboratory {
     }
   }
 
+  /** A study's next round comes when its slowest trial ends, and a new thread costs seconds of compiling. */
+  private keep(thread: TaskThread, bytes: number): void {
+    thread.idle = setInterval(() => {
+      if (this.running.size === 0 || !this.hasRoomFor(bytes)) void this.take(thread).close();
+    }, IDLE_MS);
+    this.idle.add(thread);
+  }
+
+  private hasRoomFor(bytes: number): boolean {
+    return [...this.running].reduce((sum, each) => sum + each.bytes, bytes) <= this.bytesMax;
+  }
+
   private take(thread: TaskThread): TaskThread {
-    clearTimeout(thread.idle);
+    clearInterval(thread.idle);
     this.idle.delete(thread);
     return thread;
   }
