@@ -1,15 +1,8 @@
 import { ByteReader, ByteWriter } from './bytes';
+import { FlatFact } from './flat-fact';
 import { InputError } from './input-error';
 import { labelsFromText, labelsText } from './labels';
-import {
-  type DeviceEvent,
-  factFrom,
-  type Field,
-  fieldNumber,
-  fieldText,
-  layoutOf,
-  LAYOUTS,
-} from './vocabulary';
+import { type DeviceEvent, LAYOUTS } from './vocabulary';
 
 // A packed batch. Every number is a varint, and text is a length and UTF-8.
 //
@@ -38,34 +31,40 @@ export interface BatchHeader {
 export class BatchWriter {
   count = 0;
   private readonly body = new ByteWriter();
-  private previous: DeviceEvent | undefined;
+  private readonly fact = new FlatFact();
+  // Of the event before. To keep the event itself would cost a write barrier for each.
+  private device: string | undefined;
+  private boot = 0;
+  private seq = 0;
+  private atUs = 0;
 
   get byteLength(): number {
     return this.body.length;
   }
 
-  add(event: DeviceEvent): void {
-    const { body, previous } = this;
-    const layout = layoutOf(event.fact.type);
-    const follows =
-      previous?.device === event.device && previous.boot === event.boot && previous.seq + 1 === event.seq;
-    const stepUs = event.atUs - (previous?.atUs ?? 0);
-    const flags =
-      (follows ? 0 : HAS_IDENTITY) | (stepUs === 0 ? 0 : HAS_TIME) | (event.labels ? HAS_LABELS : 0);
+  add({ device, boot, seq, atUs, fact, labels }: DeviceEvent): void {
+    const { body } = this;
+    this.fact.set(fact);
+    const { layout, numbers, texts } = this.fact;
+    const follows = this.seq + 1 === seq && this.device === device && this.boot === boot;
+    const stepUs = atUs - this.atUs;
+    const flags = (follows ? 0 : HAS_IDENTITY) | (stepUs === 0 ? 0 : HAS_TIME) | (labels ? HAS_LABELS : 0);
     body.varint((layout.code << FLAG_BITS) | flags);
     if (!follows) {
-      body.text(event.device);
-      body.varint(event.boot);
-      body.varint(event.seq);
+      body.text((this.device = device));
+      body.varint((this.boot = boot));
+      body.varint(seq);
     }
     if (stepUs !== 0) body.signed(stepUs);
-    if (event.labels) body.text(labelsText(event.labels));
-    for (const field of layout.fields) {
-      if (field.kind === 'offset') body.signed(fieldNumber(event.fact, field));
-      else if (field.isText) body.text(fieldText(event.fact, field));
-      else body.varint(fieldNumber(event.fact, field));
+    if (labels) body.text(labelsText(labels));
+    for (let at = 0; at < layout.fields.length; at++) {
+      const { kind, isText } = layout.fields[at]!;
+      if (isText) body.text(texts[at]!);
+      else if (kind === 'offset') body.signed(numbers[at]!);
+      else body.varint(numbers[at]!);
     }
-    this.previous = event;
+    this.seq = seq;
+    this.atUs = atUs;
     this.count++;
   }
 
@@ -77,7 +76,8 @@ export class BatchWriter {
     batch.raw(this.body.view());
     this.count = 0;
     this.body.length = 0;
-    this.previous = undefined;
+    this.device = undefined;
+    this.atUs = 0;
     return batch.view();
   }
 }
@@ -106,31 +106,104 @@ export class BatchReader implements BatchHeader {
     this.body = reader.rest();
   }
 
+  cursor(): BatchCursor {
+    return new BatchCursor(this, this.body, this.version);
+  }
+
   forEach(visit: (event: DeviceEvent) => void): void {
-    const reader = new ByteReader(this.body);
-    const readField = (field: Field) => {
-      if (!field.isText) return field.kind === 'offset' ? reader.signed() : reader.varint();
-      return field.kind === 'cause' && this.version === 1 ? '' : reader.text();
-    };
-    let device = '';
-    let boot = 0;
-    let seq = 0;
-    let atUs = 0;
-    for (let index = 0; index < this.count; index++) {
-      const head = reader.varint();
-      const layout = LAYOUTS[head >> FLAG_BITS];
-      if (!layout) throw new InputError('the batch holds an event type that this fleet-twin does not know.');
-      if (head & HAS_IDENTITY) {
-        device = reader.text();
-        boot = reader.varint();
-        seq = reader.varint();
-      } else {
-        seq++;
-      }
-      if (head & HAS_TIME) atUs += reader.signed();
-      const labels = head & HAS_LABELS ? labelsFromText(reader.text()) : undefined;
-      visit({ device, boot, seq, atUs, fact: factFrom(layout, readField), labels });
+    for (const cursor = this.cursor(); cursor.next(); ) visit(cursor.event());
+  }
+}
+
+/** Stands at each event of a batch in turn, for work that has no need of an object for each. */
+export class BatchCursor {
+  /** Whether the event has an identity of its own. If not, it is of the same device as the one before. */
+  startsRun = false;
+  boot = 0;
+  seq = 0;
+  atUs = 0;
+  /** As JSON, or '' if the event has none. */
+  labels = '';
+  readonly fact = new FlatFact();
+  /** Where the device's id lies in `bytes`, as a length and UTF-8. */
+  deviceFrom = 0;
+  deviceTo = 0;
+  private decodedDevice: string | undefined = '';
+  private readonly reader: ByteReader;
+  private left: number;
+
+  constructor(
+    readonly batch: BatchReader,
+    readonly bytes: Uint8Array,
+    private readonly version: number,
+  ) {
+    this.reader = new ByteReader(bytes);
+    this.left = batch.count;
+  }
+
+  /** Of the next event. */
+  get position(): number {
+    return this.reader.position;
+  }
+
+  get device(): string {
+    return (this.decodedDevice ??= this.reader.textAt(this.deviceFrom));
+  }
+
+  /** Returns false after the last. */
+  next(): boolean {
+    if (this.left === 0) {
+      if (this.reader.done) return false;
+      throw new InputError('the batch has bytes after its last event.');
     }
-    if (!reader.done) throw new InputError('the batch has bytes after its last event.');
+    this.left--;
+    this.read();
+    return true;
+  }
+
+  /** Goes back to the `position` and `atUs` that it had before the start of a run, to `read` that again. */
+  rewind(position: number, atUs: number): void {
+    this.reader.position = position;
+    this.atUs = atUs;
+  }
+
+  read(): void {
+    const { reader, fact } = this;
+    const head = reader.varint();
+    const layout = LAYOUTS[head >> FLAG_BITS];
+    if (!layout) throw new InputError('the batch holds an event type that this fleet-twin does not know.');
+    this.startsRun = (head & HAS_IDENTITY) !== 0;
+    if (this.startsRun) {
+      this.deviceFrom = reader.position;
+      reader.skip(reader.varint());
+      this.deviceTo = reader.position;
+      this.decodedDevice = undefined;
+      this.boot = reader.varint();
+      this.seq = reader.varint();
+    } else {
+      if (this.deviceTo === 0) throw new InputError('the first event of the batch names no device.');
+      this.seq++;
+    }
+    if (head & HAS_TIME) this.atUs += reader.signed();
+    this.labels = head & HAS_LABELS ? reader.text() : '';
+    fact.layout = layout;
+    for (let at = 0; at < layout.fields.length; at++) {
+      const { kind, isText } = layout.fields[at]!;
+      if (isText) fact.texts[at] = kind === 'cause' && this.version === 1 ? '' : reader.text();
+      else fact.numbers[at] = kind === 'offset' ? reader.signed() : reader.varint();
+    }
+  }
+
+  /** A caller that knows the device saves its decoding. */
+  event(device = this.device): DeviceEvent {
+    const { boot, seq, atUs, fact, labels } = this;
+    return {
+      device,
+      boot,
+      seq,
+      atUs,
+      fact: fact.toFact(),
+      labels: labels === '' ? undefined : labelsFromText(labels),
+    };
   }
 }

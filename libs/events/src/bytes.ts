@@ -55,6 +55,20 @@ export class ByteWriter {
     this.length += bytes.length;
   }
 
+  /** As `raw`, for a few bytes out of many, of which a view would cost more than the copy. */
+  copy(bytes: Uint8Array, from: number, to: number): void {
+    this.reserve(to - from);
+    const { buffer } = this;
+    let { length } = this;
+    for (let at = from; at < to; at++) buffer[length++] = bytes[at]!;
+    this.length = length;
+  }
+
+  zeros(count: number): void {
+    this.reserve(count);
+    this.buffer.fill(0, this.length, (this.length += count));
+  }
+
   /** What has been written. It shares the writer's memory. */
   view(): Uint8Array {
     return this.buffer.subarray(0, this.length);
@@ -85,7 +99,7 @@ export class ByteWriter {
 
 /** Reads what a ByteWriter wrote. Damaged input throws an InputError. */
 export class ByteReader {
-  private position = 0;
+  position = 0;
   private previous = '';
 
   constructor(private readonly bytes: Uint8Array) {}
@@ -118,6 +132,15 @@ export class ByteReader {
     return this.shortAscii(length) ?? this.utf8(length);
   }
 
+  /** Reads a text that was skipped, and stays where it is. */
+  textAt(position: number): string {
+    const before = this.position;
+    this.position = position;
+    const text = this.text();
+    this.position = before;
+    return text;
+  }
+
   /** As in the writer, a loop beats the decoder. It also finds a repeat of the text before, which is reused. */
   private shortAscii(length: number): string | undefined {
     const { bytes, position, previous } = this;
@@ -145,8 +168,13 @@ export class ByteReader {
 
   /** The next bytes. They share the input's memory. */
   raw(count: number): Uint8Array {
+    this.skip(count);
+    return this.bytes.subarray(this.position - count, this.position);
+  }
+
+  skip(count: number): void {
     if (this.position + count > this.bytes.length) this.cutShort();
-    return this.bytes.subarray(this.position, (this.position += count));
+    this.position += count;
   }
 
   rest(): Uint8Array {

@@ -1,6 +1,7 @@
+import { FlatFact } from './flat-fact';
 import { finishHash, hashText, mix } from './hash';
 import { labelsText } from './labels';
-import { type DeviceEvent, fieldNumber, fieldText, layoutOf } from './vocabulary';
+import type { DeviceEvent } from './vocabulary';
 
 /**
  * A 64-bit fingerprint of a set of events. It is a sum of each event's hash, so it does not depend on
@@ -11,6 +12,7 @@ export class EventDigest {
   private readonly sums = new Int32Array(2);
   /** The running hash of the event at hand. */
   private readonly lanes = new Int32Array(2);
+  private readonly fact = new FlatFact();
   private device: string | undefined;
   private deviceHash = 0;
 
@@ -20,14 +22,15 @@ export class EventDigest {
       this.deviceHash = hashText(event.device, 0) | 0;
     }
     const { lanes, sums } = this;
-    const layout = layoutOf(event.fact.type);
+    this.fact.set(event.fact);
+    const { layout, numbers, texts } = this.fact;
     lanes[0] = this.deviceHash;
     lanes[1] = mix(layout.code, event.boot);
     absorb(lanes, event.seq);
     absorb(lanes, event.atUs);
-    for (const field of layout.fields) {
-      const value = field.isText ? fieldText(event.fact, field) : fieldNumber(event.fact, field);
-      if (value !== '') absorb(lanes, typeof value === 'string' ? hashText(value, 0) : value);
+    for (let at = 0; at < layout.fields.length; at++) {
+      if (!layout.fields[at]!.isText) absorb(lanes, numbers[at]!);
+      else if (texts[at] !== '') absorb(lanes, hashText(texts[at]!, 0));
     }
     if (event.labels) absorb(lanes, hashText(labelsText(event.labels), 0));
     sums[0]! += finishHash(lanes[0]) | 0;

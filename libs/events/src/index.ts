@@ -1,8 +1,10 @@
-export { BATCH_MEDIA_TYPE, type BatchHeader, BatchReader, BatchWriter } from './batch';
+export { BATCH_MEDIA_TYPE, type BatchCursor, type BatchHeader, BatchReader, BatchWriter } from './batch';
 export { asBuffer, ByteReader, ByteWriter } from './bytes';
+export { BatchesByDevice } from './by-device';
 export { checkEvent } from './check-event';
 export * from './config-changes';
 export { EventDigest, sumOfDigests } from './digest';
+export { FlatFact } from './flat-fact';
 export { hashText, mixWide } from './hash';
 export {
   compareEvents,

@@ -1,17 +1,14 @@
 import {
-  type BatchHeader,
+  type BatchCursor,
   ByteWriter,
   type DeviceEvent,
   EVENT_TYPES,
-  factFrom,
   type EventType,
   type Field,
   FIELD_LIST,
-  fieldNumber,
-  fieldText,
+  FlatFact,
   type Identity,
   labelsFromText,
-  labelsText,
   layoutOf,
   LAYOUTS,
 } from '@fleet-twin/events';
@@ -58,7 +55,6 @@ const ENVELOPE: NativeColumn[] = [
 ];
 const [DEVICE, BOOT, SEQ, AT, TYPE, LABELS] = [0, 1, 2, 3, 4, 5];
 const EVENT_COLUMNS = [...ENVELOPE, ...FIELD_LIST.map(columnOf)];
-const TEXT_FIELDS = FIELD_LIST.filter(({ isText }) => isText);
 const [FLEET_ID, SENT_AT] = [EVENT_COLUMNS.length, EVENT_COLUMNS.length + 1];
 
 /** The columns that the vocabulary calls for. A test holds the migrations to them. */
@@ -90,27 +86,26 @@ export class EventRows {
   private readonly output = new ByteWriter();
   private row = 0;
 
-  add({ device, boot, seq, atUs, fact, labels }: DeviceEvent, header: BatchHeader): void {
-    const { columns, row } = this;
-    const layout = layoutOf(fact.type);
-    columns[DEVICE]!.addText(device);
-    columns[BOOT]!.setNumber(row, boot);
-    columns[SEQ]!.setNumber(row, seq);
-    columns[AT]!.setNumber(row, atUs);
-    columns[TYPE]!.setNumber(row, layout.code + 1);
-    columns[LABELS]!.addText(labels ? labelsText(labels) : '');
-    for (const field of layout.fields) {
-      if (!field.isText)
-        columns[ENVELOPE.length + field.index]!.setNumber(
-          row,
-          fieldNumber(fact, field) + (field.kind === 'enum' ? 1 : 0),
-        );
-    }
-    for (const field of TEXT_FIELDS) columns[ENVELOPE.length + field.index]!.addText(fieldText(fact, field));
-    columns[FLEET_ID]!.setNumber(row, header.fleetId);
-    columns[SENT_AT]!.setNumber(row, header.sentAtUs);
+  /** It goes from bytes to bytes, and makes no object for an event. */
+  add(cursor: BatchCursor): void {
+      const { columns, row } = this;
+      const { layout, numbers, texts } = cursor.fact;
+      columns[DEVICE]!.setPackedText(row, cursor.bytes, cursor.deviceFrom, cursor.deviceTo);
+      columns[BOOT]!.setNumber(row, cursor.boot);
+      columns[SEQ]!.setNumber(row, cursor.seq);
+      columns[AT]!.setNumber(row, cursor.atUs);
+      columns[TYPE]!.setNumber(row, layout.code + 1);
+      if (cursor.labels !== '') columns[LABELS]!.setText(row, cursor.labels);
+      for (let at = 0; at < layout.fields.length; at++) {
+        const { index, kind, isText } = layout.fields[at]!;
+        const column = columns[ENVELOPE.length + index]!;
+        if (isText) column.setText(row, texts[at]!);
+        else column.setNumber(row, numbers[at]! + (kind === 'enum' ? 1 : 0));
+      }
+      columns[FLEET_ID]!.setNumber(row, cursor.batch.fleetId);
+      columns[SENT_AT]!.setNumber(row, cursor.batch.sentAtUs);
+      if (++this.row === BLOCK_ROWS) this.endBlock();
     this.count++;
-    if (++this.row === BLOCK_ROWS) this.endBlock();
   }
 
   /** The rows so far. They are valid until the next `add`, which reuses their memory. */
@@ -142,19 +137,22 @@ export function readEventsOf(
   to: number,
   visit: (event: DeviceEvent) => void,
 ): void {
-  let row = from;
-  const readField = (field: Field) =>
-    field.isText
-      ? columns[ENVELOPE.length + field.index]!.texts[row]!
-      : columns[ENVELOPE.length + field.index]!.numberAt(row) - (field.kind === 'enum' ? 1 : 0);
-  for (; row < to; row++) {
+  const fact = new FlatFact();
+  for (let row = from; row < to; row++) {
+    const { fields } = (fact.layout = LAYOUTS[columns[TYPE]!.numberAt(row) - 1]!);
+    for (let at = 0; at < fields.length; at++) {
+      const { index, kind, isText } = fields[at]!;
+      const column = columns[ENVELOPE.length + index]!;
+      if (isText) fact.texts[at] = column.texts[row]!;
+      else fact.numbers[at] = column.numberAt(row) - (kind === 'enum' ? 1 : 0);
+    }
     const labels = columns[LABELS]!.texts[row]!;
     visit({
       device: columns[DEVICE]!.texts[row]!,
       boot: columns[BOOT]!.numberAt(row),
       seq: columns[SEQ]!.numberAt(row),
       atUs: columns[AT]!.numberAt(row),
-      fact: factFrom(LAYOUTS[columns[TYPE]!.numberAt(row) - 1]!, readField),
+      fact: fact.toFact(),
       labels: labels === '' ? undefined : labelsFromText(labels),
     });
   }

@@ -1,4 +1,4 @@
-import { eventFromJson, factFrom, LAYOUTS, parseTime } from '@fleet-twin/events';
+import { BatchReader, BatchWriter, eventFromJson, factFrom, LAYOUTS, parseTime } from '@fleet-twin/events';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -37,7 +37,10 @@ const closed = { type: 'channel.closed', channel: 1, reason: 'CHANNELRESETBYSERV
 
 async function insert(events) {
   const rows = new history.EventRows();
-  for (const each of events) rows.add(each, { fleetId, sentAtUs: 5e6 });
+  const batch = new BatchWriter();
+  for (const each of events) batch.add(each);
+  const cursor = new BatchReader(batch.finish({ fleetId, sentAtUs: 5e6 })).cursor();
+  while (cursor.next()) rows.add(cursor);
   await clickhouse.insert('events', rows.drain());
 }
 

@@ -31,13 +31,14 @@ function widthOf(type: string): number {
 
 const WORD = 2 ** 32;
 
-/** One column of a block that is being written. A number that is never set is 0, and costs no work. */
+/** One column of a block that is being written. A value that is never set is 0 or '', and costs no work. */
 export class ColumnWriter {
   private readonly width: number;
   private readonly words: Int32Array;
   private readonly halves: Uint16Array;
   private readonly bytes: Uint8Array;
   private readonly texts = new ByteWriter();
+  private textRows = 0;
 
   constructor(
     readonly column: NativeColumn,
@@ -58,18 +59,34 @@ export class ColumnWriter {
     else this.bytes[row] = value;
   }
 
-  /** Text is appended, so every row must be given one. */
-  addText(text: string): void {
+  /** Texts must be set in the order of their rows. */
+  setText(row: number, text: string): void {
+    this.skipTo(row);
     this.texts.text(text);
+    this.textRows++;
+  }
+
+  /** As `setText`, for one that lies in other bytes as a length and UTF-8. */
+  setPackedText(row: number, bytes: Uint8Array, from: number, to: number): void {
+    this.skipTo(row);
+    this.texts.copy(bytes, from, to);
+    this.textRows++;
   }
 
   /** Moves the values of the first rows to `output`, and is then empty. */
   drainTo(output: ByteWriter, rows: number): void {
+    if (this.width === 0) this.skipTo(rows);
     output.text(this.column.name);
     output.text(this.column.type);
     output.raw(this.width === 0 ? this.texts.view() : this.bytes.subarray(0, rows * this.width));
     this.bytes.fill(0, 0, rows * this.width);
-    this.texts.length = 0;
+    this.texts.length = this.textRows = 0;
+  }
+
+  /** An empty text is one zero byte. */
+  private skipTo(row: number): void {
+    if (row > this.textRows) this.texts.zeros(row - this.textRows);
+    this.textRows = row;
   }
 }
 
@@ -87,7 +104,7 @@ export function nativeRows(
   const writers = columns.map((column) => new ColumnWriter(column, rows.length));
   rows.forEach((values, row) =>
     values.forEach((value, index) =>
-      typeof value === 'string' ? writers[index]!.addText(value) : writers[index]!.setNumber(row, value),
+      typeof value === 'string' ? writers[index]!.setText(row, value) : writers[index]!.setNumber(row, value),
     ),
   );
   const output = new ByteWriter();

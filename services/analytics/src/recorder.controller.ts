@@ -1,5 +1,6 @@
 import type { Delivery } from '@fleet-twin/event-log';
 import {
+  BatchesByDevice,
   BatchReader,
   holdsChanges,
   type LedgerChanges,
@@ -12,9 +13,11 @@ import { Controller, Inject } from '@nestjs/common';
 import { setImmediate } from 'node:timers/promises';
 
 /** Each insert makes a part that ClickHouse later has to merge. */
-const BATCHING = { bytes: 5 * 1024 * 1024, lingerMs: INSERT_EVERY_US / MILLISECOND_US };
+const BATCHING = { bytes: 10 * 1024 * 1024, lingerMs: INSERT_EVERY_US / MILLISECOND_US };
 /** Bounds the memory of one insert, here and in the engine. */
-const INSERT_ROWS = 500_000;
+const INSERT_ROWS = 1_000_000;
+/** Between these, other work gets the thread. */
+const ROWS_PER_TURN = 10_000;
 /** Each fleet is a partition, and ClickHouse refuses an insert into more than 100. */
 const INSERT_FLEETS = 100;
 
@@ -31,14 +34,9 @@ export class RecorderController {
 
   @Consumes('analytics', BATCHING)
   async record({ records }: Delivery): Promise<void> {
-    const { rows } = this;
-    rows.clear();
-    const fleets = new Set<number>();
-    const insert = async () => {
-      if (rows.count > 0) await this.clickhouse.insert('events', rows.drain());
-      fleets.clear();
-    };
+    const fleets = new Map<number, BatchesByDevice>();
     const changes: LedgerChanges[] = [];
+    let inTurn = 0;
     for (const { value } of records) {
       if (holdsChanges(value)) {
         changes.push(unpackChanges(value));
@@ -46,14 +44,38 @@ export class RecorderController {
       }
       const batch = new BatchReader(value);
       if (this.dropped.has(batch.fleetId)) continue;
-      batch.forEach((event) => rows.add(event, batch));
-      fleets.add(batch.fleetId);
-      await (rows.count >= INSERT_ROWS || fleets.size === INSERT_FLEETS ? insert() : setImmediate());
+      if (!fleets.has(batch.fleetId)) fleets.set(batch.fleetId, new BatchesByDevice());
+      fleets.get(batch.fleetId)!.add(batch);
+      if ((inTurn += batch.count) < ROWS_PER_TURN) continue;
+      inTurn = 0;
+      await setImmediate();
     }
-    await insert();
+    await this.insert(fleets);
     await saveConfigChanges(
       this.clickhouse,
       changes.filter(({ ledgerId }) => !this.dropped.has(ledgerId)),
     );
+  }
+
+  /** Rows that come in the table's own order cost the engine a third of those that it has to sort. */
+  private async insert(fleets: ReadonlyMap<number, BatchesByDevice>): Promise<void> {
+    const { rows } = this;
+    rows.clear();
+    let fleetsHeld = 0;
+    const flush = async () => {
+      if (rows.count > 0) await this.clickhouse.insert('events', rows.drain());
+      fleetsHeld = 0;
+    };
+    for (const [fleetId, batches] of fleets) {
+      for (const device of batches.devices()) {
+        batches.select(device);
+        for (let cursor = batches.next(); cursor; cursor = batches.next()) {
+          rows.add(cursor);
+          if (rows.count % ROWS_PER_TURN === 0) await (rows.count === INSERT_ROWS ? flush() : setImmediate());
+        }
+      }
+      if (++fleetsHeld === INSERT_FLEETS) await flush();
+    }
+    await flush();
   }
 }
