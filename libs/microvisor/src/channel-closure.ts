@@ -39,7 +39,7 @@ export function freeChannel(device: DeviceState, channel: Channel, reason: Closu
   giveUpRequest(device, channel, 'ABANDONED');
   device.channels = without(device.channels, channel);
   device.memory.wipe(channel.send.address, channel.send.size);
-  device.recentlyClosed[device.closes++ % device.recentlyClosed.length] = channel.handle;
+  device.recent.noteClosed(channel.handle);
   device.record(
     channel.closure === 'NONE'
       ? { type: 'channel.closed', channel: channel.handle, reason }

@@ -1,4 +1,4 @@
-import { CHANNEL_TYPES, type ChannelType, SECOND_US } from '@fleet-twin/events';
+import { CHANNEL_TYPES, type ChannelType } from '@fleet-twin/events';
 import { BUFFER_BLOCK_BYTES, checkBuffer, emptyBuffer } from './circular-buffer';
 import type { Channel, DeviceState, Endpoint } from './device-state';
 import { appended, byHandle } from './lists';
@@ -75,21 +75,17 @@ function endpointAt({ memory }: DeviceState, address: number, length: number): E
 
 /** Whether the device can take one more channel now. A yes counts against the open rate. */
 function admit(device: DeviceState): number {
-  const { status, channels, recentOpensUs, platform } = device;
+  const { status, channels, recent, platform } = device;
   if (status !== 'CONNECTED') return Status.NETWORKNOTCONNECTED;
   if (channels.length === CHANNELS_MAX) return Status.TOOMANYCHANNELS;
-  const oldest = device.opens % recentOpensUs.length;
-  if (platform.nowUs - recentOpensUs[oldest]! < SECOND_US) return Status.RATELIMITED;
-  recentOpensUs[oldest] = platform.nowUs;
-  device.opens++;
-  return Status.OKAY;
+  return recent.tryOpen(platform.nowUs) ? Status.OKAY : Status.RATELIMITED;
 }
 
 /** The channel of this type behind a handle, or else the status that says why there is none. */
 export function channelFor(device: DeviceState, handle: number, type?: ChannelType): Channel | number {
   const channel = byHandle(device.channels, handle);
   if (channel) return type === undefined || channel.type === type ? channel : Status.INVALIDHANDLE;
-  return device.recentlyClosed.includes(handle) ? Status.CHANNELCLOSED : Status.INVALIDHANDLE;
+  return device.recent.wasClosed(handle) ? Status.CHANNELCLOSED : Status.INVALIDHANDLE;
 }
 
 /** The channel that the network's traffic for a handle goes to, if it is still open. */

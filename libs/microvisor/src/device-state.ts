@@ -12,10 +12,7 @@ import type { HttpFailure, HttpReply } from './http-messages';
 import { byHandle, NONE } from './lists';
 import { inRam, type Memory, overlap } from './memory';
 import type { Platform } from './platform';
-
-const OPENS_PER_SECOND_MAX = 8;
-/** A kept copy of this many closed handles gives CHANNELCLOSED. Older ones give INVALIDHANDLE. */
-const CLOSED_HANDLES_REMEMBERED = 8;
+import { RecentChannels } from './recent-channels';
 
 export interface PostedRecord {
   readonly address: number;
@@ -88,12 +85,7 @@ export class DeviceState {
   loggingDisabled = false;
   /** What it has reported reading, oldest first. Like `boot`, it outlasts a restart. */
   configReads: readonly KeyVersion[] = NONE;
-
-  // Two rings, each written at its count modulo its length.
-  readonly recentOpensUs = new Array<number>(OPENS_PER_SECOND_MAX).fill(-Infinity);
-  opens = 0;
-  readonly recentlyClosed = new Array<number>(CLOSED_HANDLES_REMEMBERED).fill(NaN);
-  closes = 0;
+  readonly recent = new RecentChannels();
 
   constructor(
     readonly id: string,
@@ -126,7 +118,7 @@ export class DeviceState {
       byHandle(this.centers, handle) ||
       byHandle(this.networks, handle) ||
       byHandle(this.channels, handle) ||
-      this.recentlyClosed.includes(handle)
+      this.recent.wasClosed(handle)
     ) {
       handle = (handle + 1) >>> 0;
     }

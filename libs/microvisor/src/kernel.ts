@@ -75,6 +75,10 @@ export class Kernel extends SystemCalls {
     return this.device.pendingIrqs;
   }
 
+  get hasUnhandledRecords(): boolean {
+    return this.device.centers.some(({ unhandled }) => unhandled.length > 0);
+  }
+
   /** RAM without any checks, for a runtime that lays out its own structs. */
   get ram(): Memory {
     return this.device.memory;

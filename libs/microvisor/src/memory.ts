@@ -124,7 +124,7 @@ export class Memory {
   }
 
   wipeAll(): void {
-    this.pages.forEach((_, slot) => this.release(slot));
+    for (let slot = 0; slot < this.pages.length; slot++) this.release(slot);
   }
 
   private release(slot: number): void {

@@ -12,6 +12,8 @@ const RING_SLOTS_MIN = 2;
 const RING_ALIGNMENT = 8;
 
 const EventType = codesOf(NOTIFICATION_TYPES);
+/** By IRQ: the list of it alone, which all devices share. */
+const ALONE = Array.from({ length: IRQ_MAX + 1 }, (_, irq) => appended(NONE, irq));
 
 export function setupNotifications(device: DeviceState, setup: number, handleOut: number): number {
   const { memory, centers } = device;
@@ -82,7 +84,7 @@ export function post(device: DeviceState, { center, tag }: Source, notification:
   device.record({ type: 'notification.posted', notification, tag });
 
   if (device.pendingIrqs.includes(center.irq)) return;
-  device.pendingIrqs = appended(device.pendingIrqs, center.irq);
+  device.pendingIrqs = device.pendingIrqs.length === 0 ? ALONE[center.irq]! : appended(device.pendingIrqs, center.irq);
   platform.interruptPended(center.irq);
 }
 

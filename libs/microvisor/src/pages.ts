@@ -27,7 +27,8 @@ export class PagePool {
   }
 
   give(page: number): void {
-    new Uint8Array(this.slabOf(page).buffer, this.startOf(page), PAGE_BYTES).fill(0);
+    const [slab, start] = [this.slabOf(page), this.startOf(page)];
+    for (let at = 0; at < PAGE_BYTES; at += 8) slab.setFloat64(start + at, 0, true);
     this.free.push(page);
   }
 

@@ -34,7 +34,7 @@ export function shutDown(
   updateLink(device, 0);
   device.sync = undefined;
   device.loggingDisabled = false;
-  device.recentOpensUs.fill(-Infinity);
+  device.recent.forgetOpens();
 }
 
 /** Microvisor itself keeps running: the link, both clocks and the boot number carry on. */
@@ -78,6 +78,6 @@ function endApplication(device: DeviceState): void {
   for (const network of device.networks) dropNetworkHandle(device, network);
   device.pendingIrqs = NONE;
   device.log = undefined;
-  device.recentlyClosed.fill(NaN);
+  device.recent.forgetClosed();
   device.memory.wipeAll();
 }

@@ -1,10 +1,11 @@
 const BRANCHES = 4;
 const STRIDE = 3;
+const ROOM_MIN = 1024;
 
 /** A priority queue of (time, order, payload) numbers, least time and then least order first. */
 export class TimeHeap {
   private size = 0;
-  private entries = new Float64Array(1024 * STRIDE).fill(Infinity, 0, 1);
+  private entries = new Float64Array(ROOM_MIN * STRIDE).fill(Infinity, 0, 1);
 
   /** Infinity if the heap is empty. */
   get firstTime(): number {
@@ -17,11 +18,7 @@ export class TimeHeap {
 
   /** `order` must be higher than any before it. */
   push(time: number, order: number, payload: number): void {
-    if (this.size * STRIDE === this.entries.length) {
-      const grown = new Float64Array(this.entries.length * 2);
-      grown.set(this.entries);
-      this.entries = grown;
-    }
+    if (this.size * STRIDE === this.entries.length) this.makeRoom(this.size + (this.size >> 1));
     const { entries } = this;
     let index = this.size++;
     while (index > 0) {
@@ -52,7 +49,15 @@ export class TimeHeap {
     }
     move(entries, last, index);
     entries[last * STRIDE] = Infinity;
+    // A fleet that boots at once fills a heap that is nearly empty ever after.
+    if (last >= ROOM_MIN && 4 * last * STRIDE < entries.length) this.makeRoom(2 * last);
     return payload;
+  }
+
+  private makeRoom(count: number): void {
+    const entries = new Float64Array(count * STRIDE);
+    entries.set(this.entries.subarray(0, this.size * STRIDE));
+    this.entries = entries;
   }
 }
 

@@ -1,10 +1,10 @@
-import type { DeviceEvent } from '@fleet-twin/events';
 import type { PagePool } from '@fleet-twin/microvisor';
 import type { ConfigCloud } from './cloud/config-service';
 import type { Gateway } from './cloud/gateway';
 import type { HttpEndpoint } from './cloud/http-endpoint';
 import type { Findings } from './findings/findings';
 import type { Troubles } from './measure/troubles';
+import type { Outlet } from './outbox';
 import type { Part } from './part';
 import type { Scheduler } from './scheduler';
 
@@ -21,7 +21,7 @@ export interface World {
   readonly http: HttpEndpoint;
   readonly findings: Findings;
   readonly troubles?: Troubles | undefined;
-  readonly outbox: { add(event: DeviceEvent): void };
+  readonly outbox: Pick<Outlet, 'add'>;
   /** A fleet keeps none of this, since firmware may put a secret in it. The bench does. */
   readonly witness?: {
     logged(message: Uint8Array): void;

@@ -1,5 +1,6 @@
 import { InputError } from '@fleet-twin/events';
 import { readScenario, type ScenarioSource } from '@fleet-twin/simulation';
+import { setFlagsFromString } from 'node:v8';
 import { parentPort, workerData } from 'node:worker_threads';
 import { Modules } from './firmware/modules';
 import { printStraightToStderr } from './firmware/printing';
@@ -12,6 +13,10 @@ import { runInVirtualTime } from './thread/virtual-run';
 import type { Task, TaskReply } from './trials/protocol';
 
 // This file is bundled alone. It must never load chdb, which closes every connection when a thread exits.
+
+// All that devices make as they boot survives. V8 would conclude that whatever the same lines make later will too,
+// and put it where only a full collection finds it. That doubles a large fleet's memory.
+setFlagsFromString('--no-allocation-site-pretenuring');
 
 const { source, modules: root, pulse } = workerData as ThreadData;
 const port = parentPort!;

@@ -22,10 +22,10 @@ const INTERRUPT = 1;
 /** One life of a firmware on a device: from its start to a crash, an update or a loss of power. */
 export class Application implements Receiver, Meter {
   private readonly layout: Layout;
-  private task: Task<unknown> | undefined;
+  private task: Task<unknown> | undefined = undefined;
   // What the firmware is waiting for. Keeping the Wait itself would make every one of them outlive the nursery.
-  private waitsFor: Wait['kind'] | undefined;
-  private center: number | undefined;
+  private waitsFor: Wait['kind'] | undefined = undefined;
+  private center: number | undefined = undefined;
   private timer = NO_TICKET;
   private running = false;
   /** Calls and waits, and when their count began. */
@@ -101,6 +101,7 @@ export class Application implements Receiver, Meter {
     }
     // This is outside the reach of the firmware's own `catch`.
     if (this.steps > STEPS_PER_SECOND_MAX) throw this.runaway();
+    this.layout.rest();
     if (!wait) return;
     this.waitsFor = wait.kind;
     this.center = wait.center;

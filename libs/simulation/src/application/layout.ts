@@ -120,6 +120,14 @@ export class Layout {
     if (region) this.regions = without(this.regions, region);
   }
 
+  /**
+   * For when the firmware waits. Without a buffer or a record, nothing in RAM is needed again, and its pages
+   * go to the device that wakes next, while they are still in the processor's cache.
+   */
+  rest(): void {
+    if (this.regions.length === 0 && !this.kernel.hasUnhandledRecords) this.kernel.ram.wipeAll();
+  }
+
   private setRings(rings: readonly Ring[]): void {
     this.rings = rings;
     this.out = rings.length > 0 ? endOf(rings.at(-1)!) : RAM_START;

@@ -48,7 +48,7 @@ export interface Meter {
 
 /** Lays the C structs out in the device's RAM and makes the real calls, so every rule stays in the kernel. */
 export class TypedDevice implements Device {
-  private logBuffer: Region | undefined;
+  private logBuffer: Region | undefined = undefined;
 
   constructor(
     readonly id: string,

@@ -13,6 +13,7 @@ import { Application } from '../application/application';
 import type { Program } from '../application/program';
 import { Audit } from '../findings/audit';
 import type { NetworkProfile } from '../network-profiles';
+import type { Reporter } from '../outbox';
 import { fixedDraw, Random } from '../random';
 import { NO_TICKET, type Receiver } from '../scheduler';
 import type { World } from '../world';
@@ -41,7 +42,7 @@ const RESTART_US = SECOND_US;
 const RESTART_US_MAX = 64 * SECOND_US;
 
 /** One simulated device: a kernel, the modem under it and the application on top, and their restarts. */
-export class DeviceActor implements Platform, Receiver {
+export class DeviceActor implements Platform, Receiver, Reporter {
   readonly random: Random;
   readonly kernel: Kernel;
   readonly modem = new Modem(this);
@@ -50,15 +51,17 @@ export class DeviceActor implements Platform, Receiver {
   /** Kept by the world's `troubles`: what is wrong with it, and how many faults keep it from its work. */
   troubles = 0;
   disabled = 0;
-  driver: Driver | undefined;
+  lastHeld = 0;
+  // Every field is set from the start, here and in its parts, so that all devices have one shape in V8.
+  driver: Driver | undefined = undefined;
   private effects: readonly Conditions[] = NONE;
-  private application: RunningApplication | undefined;
-  private uplink: Uplink | undefined;
-  private download: Download | undefined;
+  private application: RunningApplication | undefined = undefined;
+  private uplink: Uplink | undefined = undefined;
+  private download: Download | undefined = undefined;
   private restart = NO_TICKET;
   private restartOrdered = false;
   /** Set by a crash: when the application starts again, and how long after the crash that is. */
-  private lastRestart: { readonly atUs: number; readonly delayUs: number } | undefined;
+  private lastRestart: { readonly atUs: number; readonly delayUs: number } | undefined = undefined;
 
   constructor(
     readonly id: string,
@@ -182,7 +185,7 @@ export class DeviceActor implements Platform, Receiver {
   record(event: DeviceEvent): void {
     this.audit.see(event);
     this.world.troubles?.see(this, event);
-    this.world.outbox.add(event);
+    this.world.outbox.add(event, this);
   }
 
   networkStatusChanged(status: NetworkStatus): void {

@@ -13,12 +13,12 @@ const CHECK_IN_EXPIRES = 1;
 export class Modem implements Receiver {
   private step = NO_TICKET;
   /** Set while a step is pending, even one that is due after the run. */
-  private stepDueUs: number | undefined;
+  private stepDueUs: number | undefined = undefined;
   private expiry = NO_TICKET;
   /** Set while a check-in is under way. */
-  private checkInTransitUs: number | undefined;
+  private checkInTransitUs: number | undefined = undefined;
   /** Made for the first connection of a device that has a way to `reconnect`. */
-  private dialer: Dialer | undefined;
+  private dialer: Dialer | undefined = undefined;
 
   constructor(private readonly actor: DeviceActor) {}
 

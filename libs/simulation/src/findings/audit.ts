@@ -22,7 +22,7 @@ export class Audit {
   private unhandled: readonly { readonly fact: Notified; readonly atUs: number }[] = NONE;
   /** Those that the application holds. A live byte stream is never idle, and a request not until its reply is overdue. */
   private channels: readonly { readonly handle: number; idleFromUs: number }[] = NONE;
-  private streak: FailureStreak | undefined;
+  private streak: FailureStreak | undefined = undefined;
   private hasHandled = false;
 
   constructor(private readonly actor: DeviceActor) {}

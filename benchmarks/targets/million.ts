@@ -1,0 +1,35 @@
+import { whole } from '../command';
+import { type Benchmark, times } from './comparison';
+import { FLEET_DEVICES, withFleet } from './fleet';
+
+const BYTES_MAX = 4e9;
+const DEVICES_PER_WORKER = 1000;
+
+/** The config service grows with the fleet, so that a device does the same work in both. */
+function tenMinutesOf(directory: string, devices: number) {
+  const changes = [
+    `cloud.config.workers=${Math.ceil(devices / DEVICES_PER_WORKER)}`,
+    'faults[0].at=5m',
+    'faults[0].for=2m',
+  ];
+  const options = ['--devices', String(devices), '--duration', '10m'];
+  return withFleet(directory, [...options, ...changes.flatMap((change) => ['--set', change])], (run) => run);
+}
+
+export const measure: Benchmark = async ({ directory, scale }) => {
+  const devices = Math.ceil(FLEET_DEVICES * scale);
+  const baseline = await tenMinutesOf(directory, devices);
+  const ours = await tenMinutesOf(directory, 10 * devices);
+  const ratio = ours.rate / baseline.rate;
+  return [
+    {
+      work: `${whole(10 * devices)} devices for 10 simulated minutes, ${whole(ours.events)} events`,
+      ours: ours.summary,
+      baseline: `${baseline.summary}, for ${whole(devices)} devices`,
+      targets: [
+        { target: 'under 4 GB', measured: `${(ours.peakBytes / 1e9).toFixed(2)} GB`, met: ours.peakBytes < BYTES_MAX },
+        { target: 'at least half the events/s', measured: times(ratio), met: ratio >= 0.5 },
+      ],
+    },
+  ];
+};
