@@ -242,13 +242,16 @@ describe('a data directory', () => {
     expect(readdirSync(other.directory)).toEqual(['server.json']);
   });
 
-  it('of a later format is refused', async () => {
+  it('of an earlier format is upgraded, and one of a later is refused', async () => {
     const path = join(here.dataDir, 'format.json');
-    expect(JSON.parse(readFileSync(path, 'utf8'))).toEqual({ format: 'fleet-twin', version: 1 });
-    writeFileSync(path, '{"format":"fleet-twin","version":2}');
+    expect(JSON.parse(readFileSync(path, 'utf8'))).toEqual({ format: 'fleet-twin', version: 2 });
+    writeFileSync(path, '{"format":"fleet-twin","version":1}');
+    await here.json('fleets');
+    expect(JSON.parse(readFileSync(path, 'utf8')).version).toBe(2);
+    writeFileSync(path, '{"format":"fleet-twin","version":3}');
     expect(await here.run('fleets')).toMatchObject({
       code: 2,
-      stderr: expect.stringContaining('data format 2'),
+      stderr: expect.stringContaining('data format 3'),
     });
   });
 });

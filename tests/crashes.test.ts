@@ -186,7 +186,7 @@ describe('verify and rebuild', () => {
     await here.json('import', here.write('first.jsonl', pumps(PUMP_EVENTS.slice(0, 2))), '--fleet', 'f');
     const root = open({ path: join(here.dataDir, 'twins') });
     const [{ key, value }] = root
-      .openDB({ name: 'twins', encoding: 'binary', keyEncoding: 'binary' })
+      .openDB({ name: 'shelved-twins', encoding: 'binary', keyEncoding: 'binary' })
       .getRange({ limit: 1 });
     const fleetId = key.readUIntBE(0, 6);
     await root.close();

@@ -128,9 +128,9 @@ it('shows no scratch fleet, and leaves none after an end, a cancel or a kill', a
   await workspace.json('fleets');
 
   const twins = open({ path: join(workspace.dataDir, 'twins') });
-  const stored = [...twins.openDB({ name: 'twins', encoding: 'binary', keyEncoding: 'binary' }).getRange()];
-  // A key is the fleet's id in six bytes, and the device's.
-  const bytes = stored.reduce((total, { key, value }) => total + key.length - 6 + value.length, 0);
+  const stored = [...twins.openDB({ name: 'shelved-twins', encoding: 'binary', keyEncoding: 'binary' }).getRange()];
+  // A key is the fleet's id in six bytes, a shelf in one, and the device's.
+  const bytes = stored.reduce((total, { key, value }) => total + key.length - 7 + value.length, 0);
   await twins.close();
   expect(stored).toHaveLength(40);
   expect(ofScenario.redis.bytesPerTwin.value).toBeCloseTo(bytes / 40, 0);

@@ -7,13 +7,8 @@ const DEVICES_PER_WORKER = 1000;
 
 /** The config service grows with the fleet, so that a device does the same work in both. */
 function tenMinutesOf(directory: string, devices: number) {
-  const changes = [
-    `cloud.config.workers=${Math.ceil(devices / DEVICES_PER_WORKER)}`,
-    'faults[0].at=5m',
-    'faults[0].for=2m',
-  ];
-  const options = ['--devices', String(devices), '--duration', '10m'];
-  return withFleet(directory, [...options, ...changes.flatMap((change) => ['--set', change])], (run) => run);
+  const workers = `cloud.config.workers=${Math.ceil(devices / DEVICES_PER_WORKER)}`;
+  return withFleet(directory, ['--devices', String(devices), '--duration', '10m', '--set', workers], (run) => run);
 }
 
 export const measure: Benchmark = async ({ directory, scale }) => {

@@ -15,6 +15,8 @@ import {
 } from './event-log';
 
 const MIB = 1024 * 1024;
+/** Address space only, and more than a full backlog takes, as LMDB keeps each map that it outgrows. */
+const MAP_BYTES = 512 * MIB;
 
 const DEFAULT_LIMITS = {
   /** Producers wait while the log holds this much that some group has not handled. */
@@ -50,7 +52,7 @@ export class LmdbEventLog extends EventLog {
     super();
     this.limits = { ...DEFAULT_LIMITS, ...limits };
     // Without overlapping sync, a commit resolves only once it is on disk.
-    this.root = open({ path: directory, noSubdir: false, overlappingSync: false });
+    this.root = open({ path: directory, noSubdir: false, overlappingSync: false, mapSize: MAP_BYTES });
     this.records = this.root.openDB({ name: 'records', encoding: 'binary' });
     this.commits = this.root.openDB({ name: 'commits' });
     for (const group of STORE_GROUPS) this.positions.set(group, this.commits.get(group) ?? 0);

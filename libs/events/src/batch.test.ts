@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { BatchReader, BatchWriter } from './batch';
+import { BatchesByDevice } from './by-device';
 import { checkEvent } from './check-event';
 import { EventDigest } from './digest';
 import { InputError } from './input-error';
@@ -57,6 +58,26 @@ describe('a packed batch', () => {
       fc.property(fc.array(anyEvent), (events) => expect(unpack(pack(events))).toEqual(events)),
       seeded,
     );
+  });
+
+  it("can be read with others device by device, each device's events in their order", () => {
+    fc.assert(
+      fc.property(fc.array(fc.array(anyEvent)), (lists) => {
+        const batches = new BatchesByDevice();
+        for (const events of lists) batches.add(new BatchReader(pack(events)));
+        const read = [];
+        for (const device of batches.devices()) {
+          batches.select(device);
+          for (let cursor = batches.next(); cursor; cursor = batches.next()) read.push(cursor.event());
+        }
+        expect(read).toEqual(lists.flat().sort((a, b) => (a.device > b.device) - (a.device < b.device)));
+      }),
+      { ...seeded, numRuns: 50 },
+    );
+  });
+
+  it('is refused if it starts with an event that names no device', () => {
+    expect(() => unpack(Uint8Array.of(0, 70, 84, 2, 7, 9, 1, 0))).toThrow('names no device');
   });
 
   it('reads version 1 as it is laid out', () => {

@@ -11,7 +11,7 @@ import {
   type KeyVersion,
 } from './config-keys';
 import type { DeviceState } from './device-state';
-import { appended, without } from './lists';
+import { appended, NONE, without } from './lists';
 import { inRam, isReadable } from './memory';
 import { post } from './notifications';
 import { framedBytes, replyOn, spend, stopWaiting, unspentChannel } from './requests';
@@ -121,6 +121,13 @@ export function readConfigResponseItem(device: DeviceState, handle: number, para
   return Status.OKAY;
 }
 
+/** Most devices of a fleet have read the same one key, and share the list of it. */
+let lastAlone: readonly KeyVersion[] = NONE;
+
+function alone(read: KeyVersion): readonly KeyVersion[] {
+  return lastAlone[0] === read ? lastAlone : (lastAlone = [read]);
+}
+
 /** A poll that finds nothing new reports nothing. */
 function noteRead(device: DeviceState, read: KeyVersion): void {
   let { configReads: reads } = device;
@@ -128,6 +135,6 @@ function noteRead(device: DeviceState, read: KeyVersion): void {
   const before = reads.find((other) => sameKey(other, read));
   if (before?.version === read.version) return;
   if (before || reads.length === CONFIG_READS_KEPT) reads = without(reads, before ?? reads[0]!);
-  device.configReads = appended(reads, read);
+  device.configReads = reads.length === 0 ? alone(read) : appended(reads, read);
   device.record({ type: 'config.read', ...read });
 }

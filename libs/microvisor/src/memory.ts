@@ -32,10 +32,14 @@ function slotOf(address: number): number {
   return page < PAGES / 2 ? 2 * page : 2 * (PAGES - page) - 1;
 }
 
+const emptyTable = () => new Array<number | undefined>(4);
+/** Shared by all whose RAM is blank, and never written. */
+const NO_PAGES = emptyTable();
+
 /** One device's RAM, little-endian, backed only where written. Callers check addresses first. */
 export class Memory {
   /** By `slotOf`. */
-  private readonly pages = new Array<number | undefined>(4);
+  private pages = NO_PAGES;
 
   constructor(private readonly pool: PagePool) {}
 
@@ -125,6 +129,7 @@ export class Memory {
 
   wipeAll(): void {
     for (let slot = 0; slot < this.pages.length; slot++) this.release(slot);
+    this.pages = NO_PAGES;
   }
 
   private release(slot: number): void {
@@ -135,6 +140,7 @@ export class Memory {
   }
 
   private backedPage(address: number): number {
+    if (this.pages === NO_PAGES) this.pages = emptyTable();
     return (this.pages[slotOf(address)] ??= this.pool.take());
   }
 }

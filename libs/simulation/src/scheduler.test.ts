@@ -24,3 +24,13 @@ it('delivers in order of time and then of scheduling, but not what is cancelled 
     .sort((a, b) => a.atUs - b.atUs);
   expect(delivered).toEqual(expected.map(({ atUs, id }) => ({ atUs, id, signal: id % 256 })));
 });
+
+it('keeps its order through a burst that grows its queue, and the drain that shrinks it', () => {
+  const random = new Random(2, 'burst');
+  const scheduler = new Scheduler(0, 1e6);
+  const times = Array.from({ length: 20_000 }, () => random.uint32() % 1e6);
+  const delivered = [];
+  for (const atUs of times) scheduler.after(atUs, () => delivered.push(scheduler.nowUs));
+  scheduler.deliverUntil(Infinity);
+  expect(delivered).toEqual(times.sort((a, b) => a - b));
+});

@@ -1,14 +1,22 @@
+import { partitionOf } from '@fleet-twin/events';
 import { type Database, open, type RootDatabase } from 'lmdb';
 import { setImmediate } from 'node:timers/promises';
 import { type PartitionCommit, type StoredTwin, TwinStore } from './twin-store';
 
 const FLEET_ID_BYTES = 6;
+/** As many as the embedded log has partitions. */
+const SHELVES = 64;
+const PREFIX_BYTES = FLEET_ID_BYTES + 1;
 const PAGE_LENGTH = 10_000;
+/** Address space only. LMDB keeps each map that it outgrows, and a page then counts as memory in every one. */
+const MAP_BYTES = 4 * 1024 ** 3;
 
-function keyOf(fleetId: number, device: string): Buffer {
-  const key = Buffer.allocUnsafe(FLEET_ID_BYTES + Buffer.byteLength(device));
+/** A key is the fleet, a shelf and the device. The shelves keep a commit to the pages of its own partition. */
+function keyOf(fleetId: number, device: string, shelf = partitionOf(device, SHELVES)): Buffer {
+  const key = Buffer.allocUnsafe(PREFIX_BYTES + Buffer.byteLength(device));
   key.writeUIntBE(fleetId, 0, FLEET_ID_BYTES);
-  key.write(device, FLEET_ID_BYTES);
+  key[FLEET_ID_BYTES] = shelf;
+  key.write(device, PREFIX_BYTES);
   return key;
 }
 
@@ -20,9 +28,10 @@ export class LmdbTwinStore extends TwinStore {
 
   constructor(directory: string) {
     super();
-    this.root = open({ path: directory, noSubdir: false, overlappingSync: false });
-    this.twins = this.root.openDB({ name: 'twins', encoding: 'binary', keyEncoding: 'binary' });
+    this.root = open({ path: directory, noSubdir: false, overlappingSync: false, mapSize: MAP_BYTES });
+    this.twins = this.root.openDB({ name: 'shelved-twins', encoding: 'binary', keyEncoding: 'binary' });
     this.versions = this.root.openDB({ name: 'positions', useVersions: true });
+    this.shelveOldTwins();
   }
 
   read(fleetId: number, devices: readonly string[]): Promise<(Uint8Array | undefined)[]> {
@@ -48,18 +57,13 @@ export class LmdbTwinStore extends TwinStore {
   }
 
   async *devices(fleetId: number): AsyncIterable<string[]> {
-    const end = keyOf(fleetId + 1, '');
+    const end = keyOf(fleetId + 1, '', 0);
     // No device has the empty id, so the range can start after it.
-    for (let after = ''; ; await setImmediate()) {
-      const keys = this.twins.getKeys({
-        start: keyOf(fleetId, after),
-        exclusiveStart: true,
-        end,
-        limit: PAGE_LENGTH,
-      });
-      const devices = Array.from(keys, (key) => key.toString('utf8', FLEET_ID_BYTES));
+    for (let start = keyOf(fleetId, '', 0); ; await setImmediate()) {
+      const keys = this.twins.getKeys({ start, exclusiveStart: true, end, limit: PAGE_LENGTH });
+      const devices = Array.from(keys, (key) => key.toString('utf8', PREFIX_BYTES));
       if (devices.length === 0) return;
-      after = devices.at(-1)!;
+      start = keyOf(fleetId, devices.at(-1)!);
       yield devices;
     }
   }
@@ -72,6 +76,21 @@ export class LmdbTwinStore extends TwinStore {
 
   close(): Promise<void> {
     return this.root.close();
+  }
+
+  /** The table `twins` has keys without a shelf. Each step is a transaction, so a crash loses none. */
+  private shelveOldTwins(): void {
+    const old = this.root.openDB<Uint8Array, Buffer>({ name: 'twins', encoding: 'binary', keyEncoding: 'binary' });
+    for (;;) {
+      const page = [...old.getRange({ limit: PAGE_LENGTH })];
+      if (page.length === 0) return;
+      this.root.transactionSync(() => {
+        for (const { key, value } of page) {
+          this.twins.putSync(keyOf(key.readUIntBE(0, FLEET_ID_BYTES), key.toString('utf8', FLEET_ID_BYTES)), value);
+          old.removeSync(key);
+        }
+      });
+    }
   }
 
   /** Copies out of LMDB's shared buffer into Node's pool, which is cheaper than the buffer that `get` makes. */

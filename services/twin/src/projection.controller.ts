@@ -14,11 +14,6 @@ const BATCHING = { bytes: 24 * 1024 * 1024, lingerMs: 6000, eager: true };
 const EVENTS_PER_TURN = 500;
 const TWINS_PER_READ = 2000;
 
-interface Folded extends PartitionCommit {
-  readonly twins: readonly StoredChange[];
-  readonly batches: readonly BatchReader[];
-}
-
 /** Keeps the stored twins up with the log: one read and one write per twin, however many events it got. */
 @Controller()
 export class ProjectionController {
@@ -31,27 +26,31 @@ export class ProjectionController {
 
   @Consumes('twin', BATCHING)
   async project({ records, spans }: Delivery): Promise<void> {
-    const folded: Folded[] = [];
-    for (const { partition, from, to } of spans) {
-      const batches = records
-        .filter((record) => record.partition === partition && !holdsChanges(record.value))
-        .map(({ value }) => new BatchReader(value))
-        .filter(({ fleetId }) => !this.dropped.has(fleetId));
-      const expected = from ?? (await this.store.positions([partition]))[0];
-      folded.push({ partition, expected, next: to, twins: await this.fold(batches), batches });
-      if (batches.reduce((sum, { count }) => sum + count, 0) >= EVENTS_PER_TURN) await setImmediate();
+    const commits: Promise<boolean>[] = [];
+    try {
+      for (const { partition, from, to } of spans) {
+        const batches = records
+          .filter((record) => record.partition === partition && !holdsChanges(record.value))
+          .map(({ value }) => new BatchReader(value))
+          .filter(({ fleetId }) => !this.dropped.has(fleetId));
+        const place = { partition, expected: from ?? (await this.store.positions([partition]))[0], next: to };
+        // The next partition is folded while this one is written. A failure is thrown below.
+        commits.push(this.commit(place, await this.fold(batches), batches));
+        commits.at(-1)!.catch(() => undefined);
+        // A live delivery is too small to be worth a commit of the store for each partition.
+        if (batches.reduce((sum, { count }) => sum + count, 0) >= EVENTS_PER_TURN) await setImmediate();
+      }
+    } finally {
+      await Promise.allSettled(commits);
     }
-    // A partition's twins lie all over LMDB's pages. Commits of one turn share a transaction, and write a page once.
-    const commits = folded.map((each) => this.commit(each));
-    await Promise.allSettled(commits);
     // The log then hands the records over again, and folding an event twice changes nothing.
     if ((await Promise.all(commits)).includes(false)) throw new OutOfStep();
   }
 
-  private async commit(folded: Folded): Promise<boolean> {
-    if (!(await this.store.commit(folded))) return false;
-    this.times.note(folded.batches);
-    this.watchers.publish(folded.twins);
+  private async commit(place: Omit<PartitionCommit, 'twins'>, twins: readonly StoredChange[], batches: readonly BatchReader[]): Promise<boolean> {
+    if (!(await this.store.commit({ ...place, twins }))) return false;
+    this.times.note(batches);
+    this.watchers.publish(twins);
     return true;
   }
 

@@ -14,7 +14,9 @@ import { join, resolve } from 'node:path';
 import { errorCode, fileError } from '../failure';
 
 /** Of the directory's layout and the LMDB keys in it. Batches, twins and the history carry their own. */
-const FORMAT = { format: 'fleet-twin', version: 1 };
+const FORMAT = { format: 'fleet-twin', version: 2 };
+/** The stores upgrade themselves from these as they are opened. */
+const VERSIONS_READ: unknown[] = [1, FORMAT.version];
 const PARTS = ['log', 'twins', 'history', 'configs', 'secret.key'] as const;
 
 /** How a command finds the server that holds the directory. */
@@ -47,9 +49,9 @@ export class DataDirectory {
         `${this.path} is not a fleet-twin data directory, and its ${names.join(', ')} would be overwritten. Use another --data-dir.`,
       );
     }
-    if (found.version === FORMAT.version) return true;
+    if (VERSIONS_READ.includes(found.version)) return true;
     throw new InputError(
-      `${this.path} has data format ${found.version}, and this fleet-twin reads ${FORMAT.version}. ` +
+      `${this.path} has data format ${found.version}, and this fleet-twin reads up to ${FORMAT.version}. ` +
         'Upgrade fleet-twin, or use another --data-dir.',
     );
   }
@@ -73,7 +75,7 @@ export class DataDirectory {
       return false;
     }
     this.lock = lock;
-    if (!inUse) this.write('format.json', FORMAT);
+    if (!inUse || this.read<typeof FORMAT>('format.json')!.version !== FORMAT.version) this.write('format.json', FORMAT);
     this.withdrawServer();
     return true;
   }
