@@ -128,7 +128,9 @@ it('shows no scratch fleet, and leaves none after an end, a cancel or a kill', a
   await workspace.json('fleets');
 
   const twins = open({ path: join(workspace.dataDir, 'twins') });
-  const stored = [...twins.openDB({ name: 'shelved-twins', encoding: 'binary', keyEncoding: 'binary' }).getRange()];
+  const stored = [
+    ...twins.openDB({ name: 'shelved-twins', encoding: 'binary', keyEncoding: 'binary' }).getRange(),
+  ];
   // A key is the fleet's id in six bytes, a shelf in one, and the device's.
   const bytes = stored.reduce((total, { key, value }) => total + key.length - 7 + value.length, 0);
   await twins.close();

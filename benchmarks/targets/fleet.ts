@@ -21,8 +21,18 @@ export async function withFleet<Result>(
 ): Promise<Result> {
   const dataDir = mkdtempSync(join(directory, 'data-'));
   try {
-    const { seconds, answer, usage } = run<Counted>(dataDir, ['simulate', FLEET, '--fleet', 'bench', ...options]);
-    mustAgree('the digest of what was stored', run<Counted>(dataDir, ['verify', 'bench']).answer.digest, answer.digest);
+    const { seconds, answer, usage } = run<Counted>(dataDir, [
+      'simulate',
+      FLEET,
+      '--fleet',
+      'bench',
+      ...options,
+    ]);
+    mustAgree(
+      'the digest of what was stored',
+      run<Counted>(dataDir, ['verify', 'bench']).answer.digest,
+      answer.digest,
+    );
     const { events } = answer;
     const [rate, peakBytes] = [events / seconds, usage.maxRSS * 1024];
     const cpuUs = (usage.userCPUTime + usage.systemCPUTime) / events;

@@ -8,7 +8,11 @@ const DEVICES_PER_WORKER = 1000;
 /** The config service grows with the fleet, so that a device does the same work in both. */
 function tenMinutesOf(directory: string, devices: number) {
   const workers = `cloud.config.workers=${Math.ceil(devices / DEVICES_PER_WORKER)}`;
-  return withFleet(directory, ['--devices', String(devices), '--duration', '10m', '--set', workers], (run) => run);
+  return withFleet(
+    directory,
+    ['--devices', String(devices), '--duration', '10m', '--set', workers],
+    (run) => run,
+  );
 }
 
 export const measure: Benchmark = async ({ directory, scale }) => {
@@ -22,7 +26,11 @@ export const measure: Benchmark = async ({ directory, scale }) => {
       ours: ours.summary,
       baseline: `${baseline.summary}, for ${whole(devices)} devices`,
       targets: [
-        { target: 'under 4 GB', measured: `${(ours.peakBytes / 1e9).toFixed(2)} GB`, met: ours.peakBytes < BYTES_MAX },
+        {
+          target: 'under 4 GB',
+          measured: `${(ours.peakBytes / 1e9).toFixed(2)} GB`,
+          met: ours.peakBytes < BYTES_MAX,
+        },
         { target: 'at least half the events/s', measured: times(ratio), met: ratio >= 0.5 },
       ],
     },

@@ -18,7 +18,9 @@ export const measure: Benchmark = async ({ directory, scale }) => {
         work: `Simulation to queryable: ${whole(Number(devices))} devices, ${whole(ours.events)} events`,
         ours: ours.summary,
         baseline: `${whole(rate)} events/s, as JSONEachRow with no simulation and no twin`,
-        targets: [{ target: '2 times its rate', measured: times(ours.rate / rate), met: ours.rate >= 2 * rate }],
+        targets: [
+          { target: '2 times its rate', measured: times(ours.rate / rate), met: ours.rate >= 2 * rate },
+        ],
       },
     ];
   });

@@ -111,7 +111,7 @@ export class BatchReader implements BatchHeader {
   }
 
   forEach(visit: (event: DeviceEvent) => void): void {
-    for (const cursor = this.cursor(); cursor.next(); ) visit(cursor.event());
+    for (const cursor = this.cursor(); cursor.next();) visit(cursor.event());
   }
 }
 

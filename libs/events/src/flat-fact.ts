@@ -35,7 +35,9 @@ let compiled: Conversions | undefined;
 
 function compile(): Conversions {
   const source = `
-    ${FIELD_LIST.filter(({ kind }) => kind === 'enum').map(enumSource).join('\n')}
+    ${FIELD_LIST.filter(({ kind }) => kind === 'enum')
+      .map(enumSource)
+      .join('\n')}
     return {
       flatten(fact, numbers, texts) { switch (fact.type) { ${LAYOUTS.map(flattenCase).join('\n')} } },
       build(code, numbers, texts) { switch (code) { ${LAYOUTS.map(buildCase).join('\n')} } },

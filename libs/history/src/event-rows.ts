@@ -88,23 +88,23 @@ export class EventRows {
 
   /** It goes from bytes to bytes, and makes no object for an event. */
   add(cursor: BatchCursor): void {
-      const { columns, row } = this;
-      const { layout, numbers, texts } = cursor.fact;
-      columns[DEVICE]!.setPackedText(row, cursor.bytes, cursor.deviceFrom, cursor.deviceTo);
-      columns[BOOT]!.setNumber(row, cursor.boot);
-      columns[SEQ]!.setNumber(row, cursor.seq);
-      columns[AT]!.setNumber(row, cursor.atUs);
-      columns[TYPE]!.setNumber(row, layout.code + 1);
-      if (cursor.labels !== '') columns[LABELS]!.setText(row, cursor.labels);
-      for (let at = 0; at < layout.fields.length; at++) {
-        const { index, kind, isText } = layout.fields[at]!;
-        const column = columns[ENVELOPE.length + index]!;
-        if (isText) column.setText(row, texts[at]!);
-        else column.setNumber(row, numbers[at]! + (kind === 'enum' ? 1 : 0));
-      }
-      columns[FLEET_ID]!.setNumber(row, cursor.batch.fleetId);
-      columns[SENT_AT]!.setNumber(row, cursor.batch.sentAtUs);
-      if (++this.row === BLOCK_ROWS) this.endBlock();
+    const { columns, row } = this;
+    const { layout, numbers, texts } = cursor.fact;
+    columns[DEVICE]!.setPackedText(row, cursor.bytes, cursor.deviceFrom, cursor.deviceTo);
+    columns[BOOT]!.setNumber(row, cursor.boot);
+    columns[SEQ]!.setNumber(row, cursor.seq);
+    columns[AT]!.setNumber(row, cursor.atUs);
+    columns[TYPE]!.setNumber(row, layout.code + 1);
+    if (cursor.labels !== '') columns[LABELS]!.setText(row, cursor.labels);
+    for (let at = 0; at < layout.fields.length; at++) {
+      const { index, kind, isText } = layout.fields[at]!;
+      const column = columns[ENVELOPE.length + index]!;
+      if (isText) column.setText(row, texts[at]!);
+      else column.setNumber(row, numbers[at]! + (kind === 'enum' ? 1 : 0));
+    }
+    columns[FLEET_ID]!.setNumber(row, cursor.batch.fleetId);
+    columns[SENT_AT]!.setNumber(row, cursor.batch.sentAtUs);
+    if (++this.row === BLOCK_ROWS) this.endBlock();
     this.count++;
   }
 

@@ -84,7 +84,8 @@ export function post(device: DeviceState, { center, tag }: Source, notification:
   device.record({ type: 'notification.posted', notification, tag });
 
   if (device.pendingIrqs.includes(center.irq)) return;
-  device.pendingIrqs = device.pendingIrqs.length === 0 ? ALONE[center.irq]! : appended(device.pendingIrqs, center.irq);
+  device.pendingIrqs =
+    device.pendingIrqs.length === 0 ? ALONE[center.irq]! : appended(device.pendingIrqs, center.irq);
   platform.interruptPended(center.irq);
 }
 

@@ -15,14 +15,19 @@ it('remembers just the last eight handles that were closed, in a row or not', ()
         recent.noteClosed(closed.at(-1));
       }
       const near = Array.from({ length: 300 }, (_, handle) => handle);
-      expect(near.filter((handle) => recent.wasClosed(handle))).toEqual(near.filter((handle) => closed.slice(-8).includes(handle)));
+      expect(near.filter((handle) => recent.wasClosed(handle))).toEqual(
+        near.filter((handle) => closed.slice(-8).includes(handle)),
+      );
     }),
     seeded,
   );
 });
 
 it('allows an open unless eight were allowed in the last second', () => {
-  const pauses = fc.array(fc.constantFrom(0, 1, 50_000, 125_000, 125_000, 1e6), { maxLength: 60, size: 'max' });
+  const pauses = fc.array(fc.constantFrom(0, 1, 50_000, 125_000, 125_000, 1e6), {
+    maxLength: 60,
+    size: 'max',
+  });
   fc.assert(
     fc.property(pauses, (pausesUs) => {
       const recent = new RecentChannels();

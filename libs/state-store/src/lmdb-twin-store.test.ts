@@ -19,7 +19,8 @@ it('opens a store of data format 1, whose keys are a fleet and a device', async 
   const old = open({ path: directory });
   const table = old.openDB({ name: 'twins', encoding: 'binary', keyEncoding: 'binary' });
   await old.batch(() => {
-    for (const device of devices) table.put(Buffer.from(`\0\0\0\0\x01\x02${device}`), Buffer.from(`of ${device}`));
+    for (const device of devices)
+      table.put(Buffer.from(`\0\0\0\0\x01\x02${device}`), Buffer.from(`of ${device}`));
   });
   await old.close();
 
@@ -30,6 +31,9 @@ it('opens a store of data format 1, whose keys are a fleet and a device', async 
   const listed = [];
   for await (const page of store.devices(258)) listed.push(...page);
   expect(listed.sort()).toEqual(devices.toSorted());
-  expect((await store.read(258, devices)).map(String)).toEqual(['newer', ...devices.slice(1).map((device) => `of ${device}`)]);
+  expect((await store.read(258, devices)).map(String)).toEqual([
+    'newer',
+    ...devices.slice(1).map((device) => `of ${device}`),
+  ]);
   await store.close();
 });

@@ -80,13 +80,20 @@ export class LmdbTwinStore extends TwinStore {
 
   /** The table `twins` has keys without a shelf. Each step is a transaction, so a crash loses none. */
   private shelveOldTwins(): void {
-    const old = this.root.openDB<Uint8Array, Buffer>({ name: 'twins', encoding: 'binary', keyEncoding: 'binary' });
+    const old = this.root.openDB<Uint8Array, Buffer>({
+      name: 'twins',
+      encoding: 'binary',
+      keyEncoding: 'binary',
+    });
     for (;;) {
       const page = [...old.getRange({ limit: PAGE_LENGTH })];
       if (page.length === 0) return;
       this.root.transactionSync(() => {
         for (const { key, value } of page) {
-          this.twins.putSync(keyOf(key.readUIntBE(0, FLEET_ID_BYTES), key.toString('utf8', FLEET_ID_BYTES)), value);
+          this.twins.putSync(
+            keyOf(key.readUIntBE(0, FLEET_ID_BYTES), key.toString('utf8', FLEET_ID_BYTES)),
+            value,
+          );
           old.removeSync(key);
         }
       });

@@ -15,7 +15,7 @@ import { setImmediate } from 'node:timers/promises';
 /** Each insert makes a part that ClickHouse later has to merge. */
 const BATCHING = { bytes: 10 * 1024 * 1024, lingerMs: INSERT_EVERY_US / MILLISECOND_US };
 /** Bounds the memory of one insert, here and in the engine. */
-const INSERT_ROWS = 1_000_000;
+const INSERT_ROWS = 500_000;
 /** Between these, other work gets the thread. */
 const ROWS_PER_TURN = 10_000;
 /** Each fleet is a partition, and ClickHouse refuses an insert into more than 100. */

@@ -47,7 +47,11 @@ export class ProjectionController {
     if ((await Promise.all(commits)).includes(false)) throw new OutOfStep();
   }
 
-  private async commit(place: Omit<PartitionCommit, 'twins'>, twins: readonly StoredChange[], batches: readonly BatchReader[]): Promise<boolean> {
+  private async commit(
+    place: Omit<PartitionCommit, 'twins'>,
+    twins: readonly StoredChange[],
+    batches: readonly BatchReader[],
+  ): Promise<boolean> {
     if (!(await this.store.commit({ ...place, twins }))) return false;
     this.times.note(batches);
     this.watchers.publish(twins);
@@ -75,7 +79,11 @@ export class ProjectionController {
 }
 
 /** A damaged twin is left as it is for `verify` and `rebuild`, and must not stop the log. */
-function foldDevice(stored: Uint8Array | undefined, events: BatchesByDevice, device: string): Uint8Array | undefined {
+function foldDevice(
+  stored: Uint8Array | undefined,
+  events: BatchesByDevice,
+  device: string,
+): Uint8Array | undefined {
   const twin = stored ? tryDecodeTwin(stored) : emptyTwin();
   if (!twin) return undefined;
   events.select(device);

@@ -75,7 +75,8 @@ export class DataDirectory {
       return false;
     }
     this.lock = lock;
-    if (!inUse || this.read<typeof FORMAT>('format.json')!.version !== FORMAT.version) this.write('format.json', FORMAT);
+    if (!inUse || this.read<typeof FORMAT>('format.json')!.version !== FORMAT.version)
+      this.write('format.json', FORMAT);
     this.withdrawServer();
     return true;
   }
