@@ -7,7 +7,15 @@ import { type Server, withServer } from '../server';
 import { type Benchmark, type Comparison, mustAgree, times } from './comparison';
 import { scannedState, scannedTrend } from './full-scans';
 import { essentialsOf, plainFold } from './plain-fold';
-import { dropIndex, FLEET, secondsToIndex, type StoredFleet, storedFleet, withHistory } from './stored-fleet';
+import {
+  dropIndex,
+  FLEET,
+  secondsToIndex,
+  settledTables,
+  type StoredFleet,
+  storedFleet,
+  withHistory,
+} from './stored-fleet';
 import { Timings } from './timings';
 
 const DEVICE_QUESTIONS = 200;
@@ -82,8 +90,9 @@ async function prepare(fleet: StoredFleet): Promise<Comparison> {
   const before = commandSeconds(fleet);
   let seconds = 0;
   await withServer(fleet.dataDir, async (server) => void (seconds = await secondsToIndex(server, fleet)));
+  const bytes = (await settledTables(fleet)).reduce((sum, table) => sum + table.bytes, 0);
   return {
-    work: `Commands without a server, start to exit, on ${whole(fleet.events)} events`,
+    work: `Commands without a server, start to exit, on ${whole(fleet.events)} events in ${whole(bytes / 1e6)} MB of tables`,
     ours: `${commandSeconds(fleet)}, once a server has had ${whole(seconds)} s to index it`,
     baseline: `${before}, with no time index`,
     targets: [],

@@ -1,37 +1,22 @@
 // What a data directory keeps for an indexed fleet, beside the same events as gzipped JSON Lines.
 import { EventDigest, eventFromJson } from '@fleet-twin/events';
-import { type ClickHouse, sql } from '@fleet-twin/history';
 import { createReadStream, lstatSync, readdirSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
-import { setTimeout } from 'node:timers/promises';
 import { createGunzip } from 'node:zlib';
 import { run, whole } from '../command';
 import { withServer } from '../server';
 import { type Benchmark, mustAgree, times } from './comparison';
-import { dropIndex, FLEET, secondsToIndex, storedFleet, withHistory } from './stored-fleet';
+import { dropIndex, FLEET, secondsToIndex, settledTables, storedFleet } from './stored-fleet';
 
 const EVENT_BYTES_MAX = 15;
 const BLOCK_BYTES = 512;
-const SETTLE_SECONDS_MAX = 120;
 
 /** The blocks that are taken, as `du` counts them. */
 function diskBytes(path: string): number {
   const stat = lstatSync(path);
   const inside = stat.isDirectory() ? readdirSync(path) : [];
   return inside.reduce((sum, name) => sum + diskBytes(join(path, name)), stat.blocks * BLOCK_BYTES);
-}
-
-/** Waits for the engine to end its merges and delete the parts that they replaced. It forces none. */
-async function settledTables(clickhouse: ClickHouse): Promise<{ table: string; bytes: number }[]> {
-  for (let second = 0; second < SETTLE_SECONDS_MAX; second++) {
-    await setTimeout(1000);
-    const unsettled = await clickhouse.rows(sql`
-      SELECT 1 FROM system.parts WHERE NOT active UNION ALL SELECT 1 FROM system.merges`);
-    if (unsettled.length === 0) break;
-  }
-  return clickhouse.rows(sql`
-    SELECT table, sum(bytes_on_disk) AS bytes FROM system.parts GROUP BY table ORDER BY bytes DESC`);
 }
 
 async function contentsOf(file: string): Promise<{ events: number; digest: string }> {
@@ -56,7 +41,7 @@ export const measure: Benchmark = async (setting) => {
   mustAgree('the events', { events, digest }, await contentsOf(file));
   rmSync(file);
 
-  const tables = await withHistory(fleet, settledTables);
+  const tables = await settledTables(fleet);
   const [logBytes, twinBytes] = [diskBytes(join(dataDir, 'log')), diskBytes(join(dataDir, 'twins'))];
   const keptBytes = diskBytes(dataDir) - logBytes;
   const parts = [...tables, { table: 'twins', bytes: twinBytes }].filter(

@@ -1,12 +1,14 @@
 import * as history from '@fleet-twin/history';
 import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
 import { type Counted, run } from '../command';
 import type { Server } from '../server';
 import type { Setting } from './comparison';
 import { historyScenario } from './history-scenario';
 
 const DEVICES = 10_000;
+const SETTLE_SECONDS_MAX = 300;
 export const FLEET = 'bench';
 
 /** A data directory that holds one simulated fleet. */
@@ -56,4 +58,18 @@ export function dropIndex(fleet: StoredFleet): Promise<void> {
 export async function secondsToIndex(server: Server, { events }: StoredFleet): Promise<number> {
   if (events >= history.INDEXED_EVENTS_MIN) await server.logged('has been indexed');
   return (performance.now() - server.startedMs) / 1000;
+}
+
+/** The size of each table, once the engine has ended its merges and deleted the parts that they replaced. It forces none. */
+export function settledTables(fleet: StoredFleet): Promise<{ table: string; bytes: number }[]> {
+  return withHistory(fleet, async (clickhouse) => {
+    for (let second = 0; second < SETTLE_SECONDS_MAX; second++) {
+      await setTimeout(1000);
+      const unsettled = await clickhouse.rows(history.sql`
+        SELECT 1 FROM system.parts WHERE NOT active UNION ALL SELECT 1 FROM system.merges`);
+      if (unsettled.length === 0) break;
+    }
+    return clickhouse.rows(history.sql`
+      SELECT table, sum(bytes_on_disk) AS bytes FROM system.parts GROUP BY table ORDER BY bytes DESC`);
+  });
 }
