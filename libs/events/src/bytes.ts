@@ -25,11 +25,14 @@ export class ByteWriter {
     this.reserve(VARINT_BYTES_MAX);
     const { buffer } = this;
     let { length } = this;
-    let rest = value;
-    for (; rest > 0x7fff_ffff; rest = Math.floor(rest / 128)) buffer[length++] = (rest & 0x7f) | 0x80;
-    let small = rest | 0;
-    for (; small > 0x7f; small >>= 7) buffer[length++] = small | 0x80;
-    buffer[length++] = small;
+    let rest = value | 0;
+    if (value > 0x7fff_ffff) {
+      // The low 28 bits go first, which leaves few enough for integer arithmetic.
+      for (let shift = 0; shift < 28; shift += 7) buffer[length++] = (rest >> shift) | 0x80;
+      rest = (value / 2 ** 28) | 0;
+    }
+    for (; rest > 0x7f; rest >>= 7) buffer[length++] = rest | 0x80;
+    buffer[length++] = rest;
     this.length = length;
   }
 

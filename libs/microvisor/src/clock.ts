@@ -25,10 +25,10 @@ export function getMicroseconds(device: DeviceState, timeOut: number): number {
 }
 
 export function getWallTime(device: DeviceState, timeOut: number): number {
-  const { sync } = device;
+  const { wallOffsetUs, syncedAtUs } = device;
   if (!device.canWrite(timeOut, 8)) return Status.PARAMETERFAULT;
-  if (!sync) return Status.TIMENOTSET;
-  const wallUs = sync.atUs + sync.offsetUs + countedSince(device, sync.atUs);
+  if (wallOffsetUs === undefined) return Status.TIMENOTSET;
+  const wallUs = syncedAtUs + wallOffsetUs + countedSince(device, syncedAtUs);
   device.memory.writeUint64(timeOut, Math.max(0, wallUs));
   return Status.OKAY;
 }

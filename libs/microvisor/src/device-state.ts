@@ -70,7 +70,8 @@ export class DeviceState {
   /** How much faster than the fleet's time both clocks run, in parts per billion. */
   driftPpb = 0;
   /** Set by the server: the wall clock minus the fleet's time, and when that was. */
-  sync: { readonly offsetUs: number; readonly atUs: number } | undefined = undefined;
+  wallOffsetUs: number | undefined = undefined;
+  syncedAtUs = 0;
 
   status: NetworkStatus = 'DELIBERATELYOFFLINE';
   reasons = 0;

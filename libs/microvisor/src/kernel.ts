@@ -205,7 +205,7 @@ export class Kernel extends SystemCalls {
   }
 
   inspect(): KernelState {
-    const { boot, status, reasons, networks, centers, channels, sync } = this.device;
+    const { boot, status, reasons, networks, centers, channels, wallOffsetUs } = this.device;
     const waiting = channels.filter(({ requestedAtUs }) => requestedAtUs !== undefined);
     return {
       boot,
@@ -220,7 +220,7 @@ export class Kernel extends SystemCalls {
       httpUnderWay: waiting.filter(({ type }) => type === 'HTTP').length,
       configReads: this.device.configReads,
       notificationsUnhandled: centers.reduce((sum, { unhandled }) => sum + unhandled.length, 0),
-      wallOffsetUs: sync?.offsetUs,
+      wallOffsetUs,
     };
   }
 }

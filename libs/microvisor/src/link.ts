@@ -44,7 +44,8 @@ export function updateLink(device: DeviceState, reasons: number, link = linkOf(d
 
 export function checkIn(device: DeviceState, offsetUs: number): void {
   if (device.status !== 'CONNECTED') return;
-  device.sync = { offsetUs, atUs: device.platform.nowUs };
+  device.wallOffsetUs = offsetUs;
+  device.syncedAtUs = device.platform.nowUs;
   device.record({ type: 'clock.synced', offsetUs });
   updateLink(device, device.reasons & ~ENDED_BY_CHECK_IN);
 }

@@ -32,7 +32,7 @@ export function shutDown(
   device.record({ type: cause });
   endApplication(device);
   updateLink(device, 0);
-  device.sync = undefined;
+  device.wallOffsetUs = undefined;
   device.loggingDisabled = false;
   device.recent.forgetOpens();
 }
