@@ -40,6 +40,8 @@ beforeAll(async () => {
       group('spares', 50),
       group('bare', 8),
       group('victim', 1),
+      group('fresh', 1),
+      group('cut', 1),
       group('pollers', 2, polling('settings')),
       group('keepers', 1, polling({ key: 'api-key', store: 'SECRET' })),
     ],
@@ -201,6 +203,42 @@ describe('remote devices', () => {
       '',
       '{"rate":5}',
     ]);
+  });
+
+  it('fetch in one call, which reads the reply and closes the channel', async () => {
+    const device = 'fresh-0';
+    const client = await attached(device);
+    const connection = { ...(await client.connect(device)), tag: 9 };
+    const keys = ['settings', { key: 'api-key', store: 'SECRET' }];
+    const request = (...args) => ({ op: 'call', device, call: 'fetchConfig', args });
+    // Only the last is answered, as each abandons the one before.
+    const answers = await client.exchange([
+      request({ ...connection, network: 1 }, keys),
+      request(connection, null),
+      request(connection, ['none']),
+      request(connection, keys),
+    ]);
+    const opened = { result: expect.any(Number) };
+    expect(answers).toMatchObject([
+      { result: 'INVALIDHANDLE' },
+      failure('bad-input', /list/),
+      opened,
+      opened,
+    ]);
+    expect(await client.take({ type: 'CHANNELDATAREADABLE', tag: 9 })).toMatchObject({
+      reply: [{ value: '{"rate":5}' }, { value: '*'.repeat(Buffer.byteLength(SECRET)) }],
+    });
+    await until(async () => (await twin(device)).config.reads.length > 0);
+    expect(await twin(device)).toMatchObject({ channels: [], notifications: { posted: 1, handled: 1 } });
+  });
+
+  it('hear of a fetch in one call whose channel dies', async () => {
+    const device = 'cut-0';
+    const client = await attached(device);
+    const connection = await client.connect(device);
+    await inject({ kind: 'server-reset', group: 'cut', for: '1h' });
+    await client.call(device, 'fetchConfig', connection, ['settings']);
+    expect(await client.take({ type: 'CHANNELNOTCONNECTED' })).toMatchObject({ reply: 'CHANNELCLOSED' });
   });
 
   it('answer a list with a list, in order, past a request that fails', async () => {

@@ -2,7 +2,7 @@ import { setMaxListeners } from 'node:events';
 import { Metrics } from '../../load-tests/node/metrics.ts';
 import { nodeRunner } from '../../load-tests/node/node-runner.ts';
 import type { DeviceLine } from '../../load-tests/scenarios/device-line.ts';
-import { Fetchers } from '../../load-tests/scenarios/fetchers.ts';
+import { Fetchers, type Manner } from '../../load-tests/scenarios/fetchers.ts';
 import type { Run, Settings } from '../../load-tests/scenarios/load-test.ts';
 import { notifications } from '../../load-tests/scenarios/notifications.ts';
 import { shareOf } from '../../load-tests/scenarios/settings.ts';
@@ -31,6 +31,7 @@ export class Clients {
   constructor(
     private readonly server: Pick<Server, 'url' | 'pid'>,
     settings: Settings,
+    manner: Manner,
     Line: new () => DeviceLine,
   ) {
     this.run = {
@@ -38,7 +39,10 @@ export class Clients {
       settings,
       fleet: 'bench',
     };
-    this.all = Array.from({ length: settings.clients }, (_, n) => new Fetchers(this.run, n, new Line()));
+    this.all = Array.from(
+      { length: settings.clients },
+      (_, n) => new Fetchers(this.run, n, manner, new Line()),
+    );
     setMaxListeners(0, this.closing.signal);
   }
 

@@ -9,16 +9,17 @@ type Request =
   | { id: number; op: 'attach'; count: number; group: string }
   | { id: number; op: 'call'; device: string; call: string };
 
+const REPLY = [{ result: 'OK', value: CONFIG.value }];
 /** What the client expects of a call. Any other gives a handle. */
 const RESULTS: Record<string, unknown> = {
   sendConfigRequest: 'OKAY',
-  readConfigReply: [{ result: 'OK', value: CONFIG.value }],
+  readConfigReply: REPLY,
   closeChannel: 'OKAY',
 };
 
 /**
- * Lets the client of the load tests run against an echo server. It sends the same frames, and takes the echo of
- * each request as its answer. The echo of `sendConfigRequest` is also the notification, which so costs no frame.
+ * Lets the client of the load tests run against an echo server. It sends the same frames, and takes the echo of each
+ * request as its answer. The echo of the call that sends a fetch is also the notification, which so costs no frame.
  */
 export class EchoLine extends DeviceLine {
   protected override receive(frame: unknown): void {
@@ -32,8 +33,13 @@ export class EchoLine extends DeviceLine {
         continue;
       }
       this.settle({ id, result: RESULTS[request.call] ?? id % 10_000 });
-      if (request.call === 'sendConfigRequest')
-        this.onEvent({ event: 'notification', device: request.device, type: 'CHANNELDATAREADABLE' });
+      if (request.call === 'sendConfigRequest' || request.call === 'fetchConfig')
+        this.onEvent({
+          event: 'notification',
+          device: request.device,
+          type: 'CHANNELDATAREADABLE',
+          reply: REPLY,
+        });
     }
   }
 }

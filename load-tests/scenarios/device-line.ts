@@ -5,6 +5,8 @@ export interface DeviceEvent {
   readonly device?: string;
   readonly type?: string;
   readonly error?: { readonly message: string };
+  /** Of a notification that ends a `fetchConfig`. */
+  readonly reply?: unknown;
   /** Of a batch. */
   readonly events?: readonly DeviceEvent[];
 }

@@ -12,11 +12,15 @@ interface Device {
   readonly network: number;
   isBusy: boolean;
   /** It is set while the device waits for its reply. */
-  onReadable?: (() => void) | undefined;
+  onReadable?: ((event: DeviceEvent) => void) | undefined;
 }
 
 type Load = (fetchers: Fetchers) => Promise<void>;
 
+/** Whether the client makes each of a fetch's four calls, or has `fetchConfig` make them. */
+export type Manner = 'call by call' | 'in one call';
+
+const KEYS = [CONFIG.key];
 const LAST_REPLY_MS = 30_000;
 
 /** One client's remote devices, each of which can fetch a config as firmware would. */
@@ -30,6 +34,7 @@ export class Fetchers {
   constructor(
     private readonly run: Run,
     private readonly client: number,
+    private readonly manner: Manner = 'call by call',
     private readonly line = new DeviceLine(),
   ) {
     line.onEvent = (event) => this.notice(event);
@@ -115,10 +120,16 @@ export class Fetchers {
   }
 
   private async fetch(device: Device, dueMs: number): Promise<void> {
-    const {
-      line,
-      run: { runner },
-    } = this;
+    const { runner } = this.run;
+    const reply = await (this.manner === 'call by call' ? this.callByCall(device) : this.inOneCall(device));
+    if ((reply as { value?: string }[])[0]?.value !== CONFIG.value)
+      throw new Error(`The reply was ${JSON.stringify(reply)}.`);
+    runner.time('fetch_ms', runner.nowMs() - dueMs);
+    runner.count('fetches', 1);
+  }
+
+  private async callByCall(device: Device): Promise<unknown> {
+    const { line } = this;
     const { id, center, network } = device;
     const channel = await line.call<number | string>(id, 'openChannel', {
       type: 'CONFIGFETCH',
@@ -126,28 +137,38 @@ export class Fetchers {
       network,
     });
     if (typeof channel === 'string') throw new Error(`openChannel gave ${channel}.`);
-
-    const readable = new Promise<void>((resolve) => (device.onReadable = resolve));
-    const askedMs = runner.nowMs();
-    const status = await line.call<string>(id, 'sendConfigRequest', channel, [CONFIG.key]);
-    if (status !== 'OKAY') throw new Error(`sendConfigRequest gave ${status}.`);
-    await readable;
-    runner.time('notification_ms', runner.nowMs() - askedMs);
-    this.counts.fetch++;
-
+    await this.notified(device, line.call(id, 'sendConfigRequest', channel, KEYS));
     const [reply] = await Promise.all([
-      line.call<{ value?: string }[]>(id, 'readConfigReply', channel),
+      line.call(id, 'readConfigReply', channel),
       line.call(id, 'closeChannel', channel),
     ]);
-    if (reply[0]?.value !== CONFIG.value) throw new Error(`The reply was ${JSON.stringify(reply)}.`);
-    runner.time('fetch_ms', runner.nowMs() - dueMs);
-    runner.count('fetches', 1);
+    return reply;
   }
 
-  private notice({ event, device: id, type }: DeviceEvent): void {
-    if (event !== 'notification') return;
+  private async inOneCall(device: Device): Promise<unknown> {
+    const { id, center, network } = device;
+    return (await this.notified(device, this.line.call(id, 'fetchConfig', { center, network }, KEYS))).reply;
+  }
+
+  /** Times a request that has just been made, up to its notification. */
+  private async notified(device: Device, request: Promise<number | string>): Promise<DeviceEvent> {
+    const { runner } = this.run;
+    const askedMs = runner.nowMs();
+    const readable = new Promise<DeviceEvent>((resolve) => (device.onReadable = resolve));
+    const status = await request;
+    if (typeof status === 'string' && status !== 'OKAY') throw new Error(`The request gave ${status}.`);
+    const event = await readable;
+    // It would keep the event alive until the device's next turn.
+    device.onReadable = undefined;
+    runner.time('notification_ms', runner.nowMs() - askedMs);
+    this.counts.fetch++;
+    return event;
+  }
+
+  private notice(event: DeviceEvent): void {
+    if (event.event !== 'notification') return;
     this.counts.notification++;
     this.run.runner.count('notifications', 1);
-    if (type === 'CHANNELDATAREADABLE') this.byId.get(id!)?.onReadable?.();
+    if (event.type === 'CHANNELDATAREADABLE') this.byId.get(event.device!)?.onReadable?.(event);
   }
 }

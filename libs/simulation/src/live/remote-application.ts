@@ -15,6 +15,7 @@ import { NO_EVENT } from '../application/rings';
 import { TypedDevice } from '../application/typed-device';
 import type { DeviceActor, RunningApplication } from '../device/device-actor';
 import type { Receiver } from '../scheduler';
+import { RemoteFetch } from './remote-fetch';
 
 const TYPED_CALLS = [
   'sid',
@@ -39,7 +40,7 @@ const TYPED_CALLS = [
   'writeStream',
   'read',
 ] as const satisfies readonly (keyof Device)[];
-const CALLS = [...TYPED_CALLS, ...SYSTEM_CALLS];
+const CALLS = [...TYPED_CALLS, 'fetchConfig', ...SYSTEM_CALLS] as const;
 /** A name that was just parsed is slow to compare and to call by. These are the program's own. */
 const CALL_NAMED = new Map<unknown, (typeof CALLS)[number]>(CALLS.map((name) => [name, name]));
 
@@ -56,6 +57,7 @@ export class RemoteApplication implements RunningApplication, Receiver {
   running = false;
   private readonly layout: Layout;
   private readonly typed: TypedDevice;
+  private readonly fetch: RemoteFetch;
   /** Records that the client has yet to handle. Most applications never have one. */
   private sent: WeakSet<PostedRecord> | undefined;
 
@@ -66,6 +68,7 @@ export class RemoteApplication implements RunningApplication, Receiver {
   ) {
     this.layout = new Layout(actor.kernel);
     this.typed = new TypedDevice(actor.id, actor.labels, actor.random, this.layout, UNMETERED);
+    this.fetch = new RemoteFetch(this.typed, actor.kernel);
   }
 
   start(): void {
@@ -91,6 +94,11 @@ export class RemoteApplication implements RunningApplication, Receiver {
       if (this.sent?.has(record)) continue;
       const { notification: type, tag, address, atUs } = record;
       const microseconds = kernel.ram.readUint64(address + MvNotification.microseconds);
+      // The client may have put a send buffer over the ring.
+      if (clears && kernel.canWrite(address, MvNotification.size)) this.markHandled(address);
+      else (this.sent ??= new WeakSet()).add(record);
+      const reply = this.replyAt(record);
+      if (!this.running) return;
       this.tell({
         event: 'notification',
         device: this.actor.id,
@@ -100,14 +108,12 @@ export class RemoteApplication implements RunningApplication, Receiver {
         at: formatTime(atUs),
         irq,
         address: clears ? undefined : address,
+        reply,
       });
-      // The client may have put a send buffer over the ring.
-      if (clears && kernel.canWrite(address, MvNotification.size)) this.markHandled(address);
-      else (this.sent ??= new WeakSet()).add(record);
     }
   }
 
-  /** A method of the typed API, or a system call with numbers for its pointers. */
+  /** A method of the typed API, a whole fetch, or a system call with numbers for its pointers. */
   call(given: unknown, args: readonly unknown[]): unknown {
     const name = CALL_NAMED.get(given) ?? within('call', () => readChoice(given, CALLS));
     const { kernel } = this.actor;
@@ -119,11 +125,12 @@ export class RemoteApplication implements RunningApplication, Receiver {
         ...args.map((value, index) => within(`args[${index}]`, () => readInteger(value, 0, 0xffff_ffff))),
       );
     }
-    try {
-      return this.access(() => (this.typed[name] as (...args: unknown[]) => unknown)(...args));
-    } catch (error) {
-      throw error instanceof InputError ? error : new InputError(`${name}: ${(error as Error).message}`);
-    }
+    if (name === 'closeChannel') this.fetch.forget(args[0]);
+    return this.typedCall(name, () =>
+      name === 'fetchConfig'
+        ? this.fetch.start(...(args as Parameters<RemoteFetch['start']>))
+        : (this.typed[name] as (...args: unknown[]) => unknown)(...args),
+    );
   }
 
   markHandled(record: number): void {
@@ -136,6 +143,24 @@ export class RemoteApplication implements RunningApplication, Receiver {
 
   write(address: number, bytes: Uint8Array): void {
     this.access(() => this.actor.kernel.write(address, bytes));
+  }
+
+  /** A client that has spoilt the typed API's RAM gets none. That must not end the run. */
+  private replyAt(record: PostedRecord): unknown {
+    if (!this.fetch.isEndedBy(record)) return undefined;
+    try {
+      return this.typedCall('fetchConfig', () => this.fetch.finish());
+    } catch {
+      return undefined;
+    }
+  }
+
+  private typedCall(name: string, call: () => unknown): unknown {
+    try {
+      return this.access(call);
+    } catch (error) {
+      throw error instanceof InputError ? error : new InputError(`${name}: ${(error as Error).message}`);
+    }
   }
 
   private access<T>(touch: () => T): T {
