@@ -1,6 +1,7 @@
 import type { Session } from 'chdb';
 import { randomUUID } from 'node:crypto';
 import { mkdir, open, unlink } from 'node:fs/promises';
+import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { ClickHouse, insertTarget, rowsIn, SETTINGS, structureOf, withGiven } from './clickhouse';
 import type { NativeRows } from './native';
@@ -9,6 +10,9 @@ import { type Sql, sql } from './sql';
 
 const DATABASE = 'fleet_twin';
 const READERS = 2;
+/** Left alone, the engine keeps up to 1,000 idle threads, and each one's cache of memory fills over the hours. */
+const IDLE_THREADS_MAX = 8 * availableParallelism();
+const ENGINE_ARGS = ['--async_load_databases=0', `--max_thread_pool_free_size=${IDLE_THREADS_MAX}`];
 
 const SESSION_SETTINGS = Object.entries(SETTINGS).map(([name, value]) => `${name} = ${value}`);
 
@@ -58,7 +62,7 @@ export class Chdb extends ClickHouse {
     await mkdir(directory, { recursive: true });
     const sessions: Session[] = [];
     while (sessions.length < 2 + READERS) {
-      const session = new Session(directory, { connectionArgs: ['--async_load_databases=0'] });
+      const session = new Session(directory, { connectionArgs: ENGINE_ARGS });
       sessions.push(session);
       await session.queryAsync(
         `CREATE DATABASE IF NOT EXISTS ${DATABASE}; USE ${DATABASE}; SET ${SESSION_SETTINGS.join(', ')}`,

@@ -7,6 +7,8 @@ import type { Mishap, ThreadData } from './protocol';
 const HEAP_MB_MAX = 8192;
 /** Large enough that most of what a fetch allocates is dead before it would be copied. */
 const NURSERY_MB = 192;
+/** A live run is too slow to need that, and would creep up to it for many minutes. */
+const LIVE_NURSERY_MB = 48;
 /** Firmware that has not yielded after this many looks, a second apart, never will. */
 const STUCK_SECONDS = 5;
 
@@ -23,7 +25,10 @@ export class FirmwareThread<Command, Reply extends object> {
   constructor(file: string, data: Omit<ThreadData, 'pulse'>) {
     this.worker = new Worker(file, {
       workerData: { ...data, pulse: this.pulse.memory } satisfies ThreadData,
-      resourceLimits: { maxOldGenerationSizeMb: HEAP_MB_MAX, maxYoungGenerationSizeMb: NURSERY_MB },
+      resourceLimits: {
+        maxOldGenerationSizeMb: HEAP_MB_MAX,
+        maxYoungGenerationSizeMb: data.source?.live ? LIVE_NURSERY_MB : NURSERY_MB,
+      },
       // The compiler then leaves no process or thread of its own behind.
       env: { ...process.env, ESBUILD_WORKER_THREADS: '0' },
     });
