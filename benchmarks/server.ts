@@ -12,8 +12,21 @@ export interface Server {
 }
 
 /** Runs the real `serve` command on a free port of loopback, for as long as some work takes. */
-export async function withServer<T>(dataDir: string, work: (server: Server) => Promise<T>): Promise<T> {
-  const child = spawn(process.execPath, [CLI, 'serve', '--port', '0', '--data-dir', dataDir, '--json']);
+export async function withServer<T>(
+  dataDir: string,
+  work: (server: Server) => Promise<T>,
+  nodeOptions: readonly string[] = [],
+): Promise<T> {
+  const child = spawn(process.execPath, [
+    ...nodeOptions,
+    CLI,
+    'serve',
+    '--port',
+    '0',
+    '--data-dir',
+    dataDir,
+    '--json',
+  ]);
   let log = '';
   child.stderr.setEncoding('utf8').on('data', (text: string) => (log += text));
   const ended = once(child, 'close');

@@ -20,6 +20,11 @@ const BOOT_MS = 25_000;
 const WARM_UP = 0.25;
 /** After that, the line through each minute's median may rise by this share of their mean. */
 const GROWTH_MAX = 0.05;
+/**
+ * At this load V8 lets garbage pile up for ten minutes or more, and one tooth of that saw would look like a leak, or
+ * hide one. So each thread of the server is made to collect twice a minute. What leaks is not freed by that.
+ */
+const COLLECTING = ['--expose-gc', '--import', 'data:text/javascript,setInterval(gc,30000).unref()'];
 /** One visit of a remote client. */
 const VISIT = { clients: 1, devices: 200, seconds: 10, rate: 40 };
 
@@ -104,10 +109,13 @@ function readMinutes(text: string): number {
 
 void new Command('npm run bench:soak --')
   .option('--minutes <count>', 'how long it lasts', readMinutes, 20)
-  .action(async ({ minutes }: { minutes: number }) => {
-    console.log(`A soak of ${minutes} minutes, on ${MACHINE}`);
+  .option('--no-collect', 'leave it to V8 when to collect garbage, which takes a longer run to judge')
+  .action(async ({ minutes, collect }: { minutes: number; collect: boolean }) => {
+    console.log(
+      `A soak of ${minutes} minutes${collect ? ', with garbage collected every 30 s' : ''}, on ${MACHINE}`,
+    );
     const dataDir = mkdtempSync(join(tmpdir(), 'fleet-twin-soak-'));
-    await withServer(dataDir, (server) => soak(server, minutes)).finally(() =>
+    await withServer(dataDir, (server) => soak(server, minutes), collect ? COLLECTING : []).finally(() =>
       rmSync(dataDir, { recursive: true, force: true }),
     );
   })
