@@ -51,6 +51,7 @@ function measureOurs(
         const late = lateMs > STORED_WITHIN_MS ? [`storing, which took ${whole(lateMs)} ms more`] : [];
         return { ...step, missed: [...step.missed, ...late] };
       });
+      await ask(run, 'DELETE', '/live');
       return { ...found, stored: await ask<Timing>(run, 'GET', '/timing') };
     } finally {
       clients.close();
