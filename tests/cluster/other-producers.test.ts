@@ -1,6 +1,5 @@
 import { BATCH_MEDIA_TYPE, BatchWriter, eventFromJson, partitionOf } from '@fleet-twin/events';
-import { CompressionTypes } from 'kafkajs';
-import { UNPACKERS } from '../../libs/event-log/src/kafka/codecs';
+import { CompressionCodecs, CompressionTypes } from 'kafkajs';
 import { KafkaEventLog } from '../../libs/event-log/src/kafka/kafka-event-log';
 import { marked } from '../../libs/event-log/src/kafka/marks';
 import { jsonLines, PUMP_EVENTS, until } from '../support/product';
@@ -76,9 +75,10 @@ describe("Java's console producer", () => {
 
   beforeAll(async () => {
     for (const [name, type] of Object.entries(CODECS)) {
-      const unpack = UNPACKERS[CompressionTypes[type]];
-      UNPACKERS[CompressionTypes[type]] = (bytes) => {
-        const unpacked = unpack(bytes);
+      const codec = CompressionCodecs[CompressionTypes[type]]();
+      const { decompress } = codec;
+      codec.decompress = (bytes) => {
+        const unpacked = decompress(bytes);
         unpackedBytesMax[name] = Math.max(unpackedBytesMax[name] ?? 0, unpacked.length);
         return unpacked;
       };
@@ -312,7 +312,7 @@ describe('a dead letter', () => {
 it('reads a batch of more records than a call can have arguments', async () => {
   const records = [...Array(130_000).fill(['m', '', '[]']), ['m', '', json(pump('last'))]];
   await produceWithJava(cluster, 'zstd', records);
-  // A batch is decoded in one go, and on a busy machine the gateway is silent for longer than one wait lasts.
+  // kafkajs decodes the batch in one go, and on a busy machine the gateway is silent for longer than one wait lasts.
   await log.admitted().catch(() => log.admitted());
   expect(await countsIn('m')).toEqual({ last: 4 });
 });

@@ -1,5 +1,6 @@
 import { asBuffer } from '@fleet-twin/events';
 import { Decompress } from 'fzstd';
+import { CompressionCodecs, CompressionTypes } from 'kafkajs';
 import { decompress as unpackLz4, decompressBound } from 'lz4js';
 import { gunzipSync } from 'node:zlib';
 import { uncompress as unpackSnappy } from 'snappyjs';
@@ -56,17 +57,18 @@ function zstd(packed: Buffer): Uint8Array {
   return Buffer.concat(blocks);
 }
 
-/** By Kafka's number for each. Packed batches gain too little for us to compress them, but other producers may. */
-export const UNPACKERS: readonly ((packed: Buffer) => Uint8Array)[] = [
-  (plain) => plain,
-  gzip,
-  snappy,
-  lz4,
-  zstd,
-];
-
-export function unpack(codec: number, packed: Buffer): Buffer {
-  const unpackWith = UNPACKERS[codec];
-  if (!unpackWith) throw new RangeError(`its codec has the number ${codec}, which is not known`);
-  return asBuffer(unpackWith(packed));
+/** Lets kafkajs read what any producer compresses. Packed batches gain too little for us to compress them. */
+export function registerCodecs(): void {
+  const { GZIP, Snappy, LZ4, ZSTD } = CompressionTypes;
+  for (const [type, unpack] of [
+    [GZIP, gzip],
+    [Snappy, snappy],
+    [LZ4, lz4],
+    [ZSTD, zstd],
+  ] as const) {
+    const decompress = (packed: Buffer) => asBuffer(unpack(packed));
+    const own = CompressionCodecs[type] as () => object;
+    const codec = { ...(type === GZIP && own()), decompress };
+    CompressionCodecs[type] = () => codec;
+  }
 }

@@ -1,8 +1,9 @@
 import { messageOf } from '@fleet-twin/resilience';
 import RequestQueue from 'kafkajs/src/network/requestQueue';
-import type Decoder from 'kafkajs/src/protocol/decoder';
+import Decoder from 'kafkajs/src/protocol/decoder';
+import decodeRecordBatch from 'kafkajs/src/protocol/recordBatch/v0/decoder';
 import listOffsets from 'kafkajs/src/protocol/requests/listOffsets';
-import { BATCH, type FetchedRecord, recordsIn } from './record-batch';
+import { registerCodecs } from './codecs';
 
 // kafkajs has had no release since 2.2.4, so its faults are mended here, before any client is made.
 
@@ -17,17 +18,24 @@ const VALUE_BYTES_FULL = 2 * 1024 * 1024;
 
 const READ_UNCOMMITTED = 0;
 
+/** Where the fields of a record batch lie. Its length counts from the end of that field. */
+const BATCH = { length: 8, counted: 12, lastOffsetDelta: 23, maxTimestamp: 35 };
+
 /** Unlike the library's own, this survives a batch that it cannot unpack, and one of any number of records. */
-function decodeMessages(decoder: Decoder): FetchedRecord[] {
+async function decodeMessages(decoder: Decoder): Promise<object[]> {
   const size = decoder.readInt32();
   const bytes = size > 0 ? decoder.readBytes(size) : Buffer.alloc(0);
-  const messages: FetchedRecord[] = [];
+  const messages: object[] = [];
   for (let at = 0, valueBytes = 0; messages.length < RECORDS_FULL && valueBytes < VALUE_BYTES_FULL;) {
     // The broker may cut the last batch short.
     if (at + BATCH.counted > bytes.length) break;
     const end = at + BATCH.counted + bytes.readInt32BE(at + BATCH.length);
     if (end > bytes.length) break;
-    for (const record of readOrStandIn(bytes.subarray(at, end))) {
+    const batch = bytes.subarray(at, end);
+    const { records } = await decodeRecordBatch(new Decoder(batch)).catch((error: unknown) => ({
+      records: [standIn(batch, error)],
+    }));
+    for (const record of records) {
       messages.push(record);
       valueBytes += record.value?.length ?? 0;
     }
@@ -36,16 +44,8 @@ function decodeMessages(decoder: Decoder): FetchedRecord[] {
   return messages;
 }
 
-function readOrStandIn(batch: Buffer): FetchedRecord[] {
-  try {
-    return recordsIn(batch);
-  } catch (error) {
-    return [standIn(batch, error)];
-  }
-}
-
-function standIn(batch: Buffer, error: unknown): FetchedRecord & Unreadable {
-  const first = batch.readBigInt64BE(BATCH.firstOffset);
+function standIn(batch: Buffer, error: unknown) {
+  const first = batch.readBigInt64BE(0);
   const last = first + BigInt(batch.readInt32BE(BATCH.lastOffsetDelta));
   return {
     offset: String(last),
@@ -53,7 +53,6 @@ function standIn(batch: Buffer, error: unknown): FetchedRecord & Unreadable {
     key: null,
     value: batch,
     headers: {},
-    isControlRecord: false,
     batchContext: {},
     problem: `the batch of offsets ${first} to ${last} cannot be unpacked: ${messageOf(error)}.`,
   };
@@ -64,6 +63,7 @@ let repaired = false;
 export function repairKafkajs(): void {
   if (repaired) return;
   repaired = true;
+  registerCodecs();
 
   // It would else wake every millisecond for each connection, with nothing to do.
   const schedule = RequestQueue.prototype.scheduleCheckPendingRequests;

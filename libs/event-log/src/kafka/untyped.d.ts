@@ -25,9 +25,16 @@ declare module 'kafkajs/src/network/requestQueue' {
 
 declare module 'kafkajs/src/protocol/decoder' {
   export default class Decoder {
+    constructor(bytes: Buffer);
     readInt32(): number;
     readBytes(count: number): Buffer;
   }
+}
+
+declare module 'kafkajs/src/protocol/recordBatch/v0/decoder' {
+  export default function decodeRecordBatch(
+    decoder: import('kafkajs/src/protocol/decoder').default,
+  ): Promise<{ records: { value: Buffer | null }[] }>;
 }
 
 declare module 'kafkajs/src/protocol/requests/listOffsets' {
