@@ -3,8 +3,7 @@ import { join } from 'node:path';
 import { type Counted, run, whole } from '../command';
 import { mustAgree } from './comparison';
 
-export const FLEET = join(__dirname, '..', 'fleet.yaml');
-export const FLEET_DEVICES = 100_000;
+const FLEET = join(__dirname, '..', 'fleet.yaml');
 
 export interface FleetRun {
   readonly events: number;

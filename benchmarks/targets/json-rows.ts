@@ -1,21 +1,23 @@
 // The baseline of "simulation to queryable": events that already exist, as JSON into the same engine.
-import { BatchReader, BatchWriter, type DeviceEvent, FIELD_LIST, labelsText } from '@fleet-twin/events';
-import { readScenario, type ScenarioSource, Simulation } from '@fleet-twin/simulation';
+import {
+  BatchReader,
+  type DeviceEvent,
+  FIELD_LIST,
+  labelsText,
+  type PartitionBatch,
+} from '@fleet-twin/events';
 import { Session } from 'chdb';
+import { sendFleetEvents } from './fleet-events';
 
-const INSERT_ROWS = 100_000;
 const TABLE = 'fleet_twin.baseline';
 
-/** Packed, since they would not fit in memory as objects. */
-function eventsOf(source: ScenarioSource): Uint8Array[] {
-  const writer = new BatchWriter();
-  const simulation = new Simulation(readScenario(source).scenario, (event) => writer.add(event));
-  const batches: Uint8Array[] = [];
-  while (!simulation.finished) {
-    simulation.runEvents(INSERT_ROWS);
-    batches.push(writer.finish({ fleetId: 0, sentAtUs: 0 }));
-  }
-  return batches;
+/** In slices of 100,000, each of which is one insert. They are packed, since they would not fit in memory as objects. */
+async function slicesOf(scale: number) {
+  const slices: (readonly PartitionBatch[])[] = [];
+  await sendFleetEvents(scale, { fleetId: 0, partitions: 1 }, (batches) =>
+    Promise.resolve(slices.push(batches)),
+  );
+  return slices.filter((batches) => batches.length > 0);
 }
 
 function lineOf({ device, boot, seq, atUs, fact, labels }: DeviceEvent): string {
@@ -39,15 +41,15 @@ function contentOf(session: Session, table: string): string {
 }
 
 /** Only the encoding and the inserts are timed. `history` is the directory in which we stored the same run. */
-export async function insertAsJson(source: ScenarioSource, history: string) {
-  const batches = eventsOf(source);
+export async function insertAsJson(scale: number, history: string) {
+  const slices = await slicesOf(scale);
   const session = new Session(history);
   try {
     createTable(session);
     let totalMs = 0;
-    for (const batch of batches) {
+    for (const batches of slices) {
       const events: DeviceEvent[] = [];
-      new BatchReader(batch).forEach((event) => events.push(event));
+      for (const { value } of batches) new BatchReader(value).forEach((event) => events.push(event));
       const startMs = performance.now();
       const values = Buffer.from(events.map(lineOf).join('\n'));
       await session.insert({ table: TABLE, values, format: 'JSONEachRow' });

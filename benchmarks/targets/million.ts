@@ -1,6 +1,7 @@
 import { whole } from '../command';
 import { type Benchmark, times } from './comparison';
-import { FLEET_DEVICES, withFleet } from './fleet';
+import { withFleet } from './fleet';
+import { scaledScenario } from './scaled-scenario';
 
 const BYTES_MAX = 4e9;
 const DEVICES_PER_WORKER = 1000;
@@ -16,7 +17,7 @@ function tenMinutesOf(directory: string, devices: number) {
 }
 
 export const measure: Benchmark = async ({ directory, scale }) => {
-  const devices = Math.ceil(FLEET_DEVICES * scale);
+  const devices = Number(scaledScenario('fleet.yaml', scale).devices);
   const baseline = await tenMinutesOf(directory, devices);
   const ours = await tenMinutesOf(directory, 10 * devices);
   const ratio = ours.rate / baseline.rate;

@@ -1,16 +1,15 @@
 // Times the real `simulate` command from start to exit, by when every event can be queried and every twin is stored.
-import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { whole } from '../command';
 import { type Benchmark, mustAgree, times } from './comparison';
-import { FLEET, FLEET_DEVICES, withFleet } from './fleet';
+import { withFleet } from './fleet';
 import { insertAsJson } from './json-rows';
+import { scaledScenario } from './scaled-scenario';
 
 export const measure: Benchmark = async ({ directory, scale }) => {
-  const devices = String(Math.ceil(FLEET_DEVICES * scale));
+  const { devices } = scaledScenario('fleet.yaml', scale);
   return withFleet(directory, ['--devices', devices], async (ours, dataDir) => {
-    const source = { text: readFileSync(FLEET, 'utf8'), file: FLEET, devices };
-    const baseline = await insertAsJson(source, join(dataDir, 'history'));
+    const baseline = await insertAsJson(scale, join(dataDir, 'history'));
     mustAgree('the rows in the history', baseline.ourContent, baseline.content);
     const rate = ours.events / baseline.seconds;
     return [

@@ -1,13 +1,9 @@
 import { BatchReader, type DeviceEvent, hashText, type PartitionBatch } from '@fleet-twin/events';
-import { RunThread } from '@fleet-twin/simulator-service';
-import { dirname, join } from 'node:path';
-import { CLI } from '../../command';
-import { scaledScenario } from '../scaled-scenario';
+import { sendFleetEvents } from '../fleet-events';
 import type { OurSide } from './our-side';
 import type { PlainSide } from './plain-side';
 import { FLEET_ID } from './stored-rows';
 
-const THREAD_FILE = join(dirname(CLI), 'simulation-thread.js');
 /** The baseline gets every event of one device in this many, as it would need most of an hour for all. */
 const PART_ONE_IN = 50;
 
@@ -24,11 +20,7 @@ export async function simulateInto(ours: OurSide, plain: PlainSide, scale: numbe
     part.events += events.length;
     return Promise.all([ours.log.append(batches), plain.send(events)]);
   };
-  const thread = new RunThread(THREAD_FILE, scaledScenario('fleet.yaml', scale), undefined);
-  const work = { signal: new AbortController().signal, onProgress: () => undefined };
-  const { report } = await thread
-    .run({ fleetId: FLEET_ID, partitions: ours.log.partitions }, store, work)
-    .finally(() => thread.close());
+  const report = await sendFleetEvents(scale, { fleetId: FLEET_ID, partitions: ours.log.partitions }, store);
   return {
     all: { devices: report.devices, events: report.events },
     part: { ...part, devices: [...part.devices] },
