@@ -20,7 +20,7 @@ function withTrials(command: Command, seeds: number, set?: string): Command {
     .option('--seeds <n>', `how many seeds to try (default: ${seeds})`)
     .option(
       '--warm-up <duration>',
-      'how much of each run is not measured (default: a tenth, or up to the first fault)',
+      'how much of each run is not measured (default: rampUp and a tenth of the rest, or up to the first fault)',
     )
     .option('--threads <n>', 'run the trials in this process, so many at once (default: one for each core)')
     .addOption(reportOption());
