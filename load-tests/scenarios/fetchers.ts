@@ -11,6 +11,8 @@ interface Device {
   readonly center: number;
   readonly network: number;
   isBusy: boolean;
+  /** When the fetch was due that waits for the one under way. */
+  nextDueMs?: number | undefined;
   /** It is set while the device waits for its reply. */
   onReadable?: ((event: DeviceEvent) => void) | undefined;
 }
@@ -65,26 +67,13 @@ export class Fetchers {
     );
   }
 
-  /** Starts a fetch, unless the device is still at its last one. */
+  /** Starts a fetch. One may wait for the device's last, and any more are skipped. */
   start(index: number, dueMs: number): void {
     if (this.line.failure) throw this.line.failure;
-    const { runner } = this.run;
     const device = this.devices[index]!;
-    if (device.isBusy) return runner.count('skipped', 1);
-    device.isBusy = true;
-    this.underWay++;
-    this.fetch(device, dueMs).then(
-      () => {
-        device.isBusy = false;
-        this.underWay--;
-      },
-      (error: Error) => {
-        this.underWay--;
-        runner.count('errors', 1);
-        if (!this.hasWarned) runner.warn(`${device.id}: ${error.message}`);
-        this.hasWarned = true;
-      },
-    );
+    if (!device.isBusy) this.begin(device, dueMs);
+    else if (device.nextDueMs === undefined) device.nextDueMs = dueMs;
+    else this.run.runner.count('skipped', 1);
   }
 
   /** Waits for the last replies, and counts those that do not come as lost. */
@@ -117,6 +106,26 @@ export class Fetchers {
       }),
     );
     for (const device of this.devices) this.byId.set(device.id, device);
+  }
+
+  private begin(device: Device, dueMs: number): void {
+    const { runner } = this.run;
+    device.isBusy = true;
+    device.nextDueMs = undefined;
+    this.underWay++;
+    this.fetch(device, dueMs).then(
+      () => {
+        device.isBusy = false;
+        this.underWay--;
+        if (device.nextDueMs !== undefined) this.begin(device, device.nextDueMs);
+      },
+      (error: Error) => {
+        this.underWay--;
+        runner.count('errors', 1);
+        if (!this.hasWarned) runner.warn(`${device.id}: ${error.message}`);
+        this.hasWarned = true;
+      },
+    );
   }
 
   private async fetch(device: Device, dueMs: number): Promise<void> {
