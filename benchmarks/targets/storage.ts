@@ -60,7 +60,7 @@ export const measure: Benchmark = async (setting) => {
       targets: [
         {
           target: 'smaller',
-          measured: `${times(gzipBytes / keptBytes)} smaller`,
+          measured: `${times(keptBytes / gzipBytes)} the size`,
           met: keptBytes < gzipBytes,
         },
         {
