@@ -22,6 +22,9 @@ type Load = (fetchers: Fetchers) => Promise<void>;
 /** Whether the client makes each of a fetch's four calls, or has `fetchConfig` make them. */
 export type Manner = 'call by call' | 'in one call';
 
+/** A device may open 8 channels a second by its own clock, and that of a run which is behind goes slowly. */
+const TOO_SOON = 'RATELIMITED';
+
 const KEYS = [CONFIG.key];
 const LAST_REPLY_MS = 30_000;
 
@@ -131,6 +134,7 @@ export class Fetchers {
   private async fetch(device: Device, dueMs: number): Promise<void> {
     const { runner } = this.run;
     const reply = await (this.manner === 'call by call' ? this.callByCall(device) : this.inOneCall(device));
+    if (reply === TOO_SOON) return runner.count('skipped', 1);
     if ((reply as { value?: string }[])[0]?.value !== CONFIG.value)
       throw new Error(`The reply was ${JSON.stringify(reply)}.`);
     runner.time('fetch_ms', runner.nowMs() - dueMs);
@@ -145,6 +149,7 @@ export class Fetchers {
       center,
       network,
     });
+    if (channel === TOO_SOON) return channel;
     if (typeof channel === 'string') throw new Error(`openChannel gave ${channel}.`);
     await this.notified(device, line.call(id, 'sendConfigRequest', channel, KEYS));
     const [reply] = await Promise.all([
@@ -160,11 +165,15 @@ export class Fetchers {
   }
 
   /** Times a request that has just been made, up to its notification. */
-  private async notified(device: Device, request: Promise<number | string>): Promise<DeviceEvent> {
+  private async notified(
+    device: Device,
+    request: Promise<number | string>,
+  ): Promise<Pick<DeviceEvent, 'reply'>> {
     const { runner } = this.run;
     const askedMs = runner.nowMs();
     const readable = new Promise<DeviceEvent>((resolve) => (device.onReadable = resolve));
     const status = await request;
+    if (status === TOO_SOON) return { reply: status };
     if (typeof status === 'string' && status !== 'OKAY') throw new Error(`The request gave ${status}.`);
     const event = await readable;
     // It would keep the event alive until the device's next turn.
