@@ -12,7 +12,15 @@ const DATABASE = 'fleet_twin';
 const READERS = 2;
 /** Left alone, the engine keeps up to 1,000 idle threads, and each one's cache of memory fills over the hours. */
 const IDLE_THREADS_MAX = 8 * availableParallelism();
-const ENGINE_ARGS = ['--async_load_databases=0', `--max_thread_pool_free_size=${IDLE_THREADS_MAX}`];
+/** The default is 5 GiB, for a server of its own. */
+const MARK_CACHE_BYTES = 256 * 1024 * 1024;
+const ENGINE_ARGS = [
+  '--async_load_databases=0',
+  `--max_thread_pool_free_size=${IDLE_THREADS_MAX}`,
+  `--mark_cache_size=${MARK_CACHE_BYTES}`,
+  // Nearly every query has a time of its own in its condition, so this cache would only fill.
+  '--query_condition_cache_size=0',
+];
 
 const SESSION_SETTINGS = Object.entries(SETTINGS).map(([name, value]) => `${name} = ${value}`);
 

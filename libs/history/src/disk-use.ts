@@ -41,6 +41,19 @@ export async function fleetBytes(clickhouse: ClickHouse, fleetId: number): Promi
   return (await sizeOf(clickhouse, FLEET_TABLES, fleetId)).bytes;
 }
 
+/**
+ * Deletes the parts that merges replaced some seconds ago. The engine does that only every few minutes, and so not at
+ * all for a command that ends sooner, but it also does it whenever a partition is dropped.
+ */
+export async function removeReplacedParts(clickhouse: ClickHouse): Promise<void> {
+  const names = [...FLEET_TABLES, 'time_index'].map((table) => sql`${table}`);
+  const tables = await clickhouse.rows<{ table: string }>(sql`
+    SELECT DISTINCT table FROM system.parts
+    WHERE database = currentDatabase() AND NOT active AND table IN (${joined(names, ', ')})`);
+  for (const { table } of tables)
+    await clickhouse.command(sql`ALTER TABLE ${raw(table)} DROP PARTITION ${NO_FLEET}`);
+}
+
 /** A moment within the step after that of a time, the same for the whole step. A timer never fires on the dot. */
 function stepAfter(timeUs: Sql, stepUs: number, grainUs: number): Sql {
   const step = sql`intDiv(${timeUs}, ${stepUs})`;

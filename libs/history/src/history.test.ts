@@ -392,3 +392,17 @@ it('knows the statuses at one time, for a fleet that is too large to hold', asyn
     { value: 'y', cells: 'c' },
   ]);
 });
+
+it('removes the parts that a merge has replaced, and no row', async () => {
+  const parts = (active) =>
+    clickhouse.rows(
+      sql`SELECT rows FROM system.parts WHERE table = 'events' AND partition = ${String(fleetId)} AND active = ${active}`,
+    );
+  await clickhouse.command(sql`ALTER TABLE events MODIFY SETTING old_parts_lifetime = 0`);
+  for (const seq of [0, 1])
+    await clickhouse.command(sql`INSERT INTO events (fleet_id, seq) SELECT ${fleetId}, ${seq}`);
+  await clickhouse.command(sql`SYSTEM START MERGES events`);
+  await clickhouse.command(sql`OPTIMIZE TABLE events PARTITION ${fleetId} FINAL`);
+  await history.removeReplacedParts(clickhouse);
+  expect([await parts(0), await parts(1)]).toEqual([[], [{ rows: 2 }]]);
+});

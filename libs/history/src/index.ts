@@ -3,7 +3,14 @@ export { ClickHouse } from './clickhouse';
 export { type ChangesQuery, dropConfigChanges, readConfigChanges, saveConfigChanges } from './config-changes';
 export { configArchive } from './config-archive';
 export { type DeadLetterRow, DeadLetters, readDeadLetters, saveDeadLetters } from './dead-letters';
-export { fleetBytes, INSERT_EVERY_US, type LiveCopy, type LiveCopyQuery, measureLiveCopy } from './disk-use';
+export {
+  fleetBytes,
+  INSERT_EVERY_US,
+  type LiveCopy,
+  type LiveCopyQuery,
+  measureLiveCopy,
+  removeReplacedParts,
+} from './disk-use';
 export { EventRows } from './event-rows';
 export {
   droppedFleetIds,

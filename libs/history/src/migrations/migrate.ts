@@ -8,6 +8,7 @@ import { causes } from './005-causes';
 import { findings } from './006-findings';
 import { derived } from './007-derived';
 import { sumsAndCheckpoints } from './008-sums-and-checkpoints';
+import { eventCodecs } from './009-event-codecs';
 
 /**
  * Version N is the Nth list of statements. A released one never changes. Each statement must be safe to run
@@ -22,6 +23,7 @@ export const MIGRATIONS: readonly (readonly string[])[] = [
   findings,
   derived,
   sumsAndCheckpoints,
+  eventCodecs,
 ];
 
 export async function migrate(clickhouse: ClickHouse, migrations = MIGRATIONS): Promise<void> {

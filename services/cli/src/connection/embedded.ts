@@ -2,7 +2,7 @@ import { AnalyticsModule, Indexer } from '@fleet-twin/analytics-service';
 import { ConfigModule } from '@fleet-twin/config-service';
 import { ConsumerFailing, LmdbEventLog } from '@fleet-twin/event-log';
 import { GatewayModule, Gateways, INSTANCE, Recovery } from '@fleet-twin/gateway-service';
-import { Chdb, migrate } from '@fleet-twin/history';
+import { Chdb, migrate, removeReplacedParts } from '@fleet-twin/history';
 import type { Repeating } from '@fleet-twin/resilience';
 import {
   ConfigService,
@@ -84,6 +84,8 @@ export async function startEmbedded(directory: DataDirectory, settings: Embedded
     application.readiness.stopping = true;
     await Promise.all([application.stopGateway(), ...chores.map((chore) => chore.stop())]);
     await application.close();
+    // It only saves room, and must not keep the stores from closing.
+    await removeReplacedParts(stores.clickhouse).catch(() => undefined);
     await Promise.all(Object.values(stores).map((store) => store.close()));
   };
   try {
