@@ -18,6 +18,12 @@ const MIB = 1024 * 1024;
 /** Address space only, and more than a full backlog takes, as LMDB keeps each map that it outgrows. */
 const MAP_BYTES = 512 * MIB;
 
+/**
+ * An eager group shares its thread with the live devices. So after a delivery that kept the thread busy for long it
+ * rests, and an overloaded server writes a twin once for several changes.
+ */
+const REST = { afterBusyMs: 40, ratio: 3, msMax: 1000 };
+
 const DEFAULT_LIMITS = {
   /** Producers wait while the log holds this much that some group has not handled. */
   backlogBytesMax: 96 * MIB,
@@ -129,6 +135,7 @@ export class LmdbEventLog extends EventLog {
         batching.lingerMs,
       );
       if (stopping.aborted) return;
+      const before = performance.eventLoopUtilization();
       try {
         const delivery = this.read(this.positions.get(group)!, batching.bytes);
         await handle(delivery);
@@ -138,7 +145,13 @@ export class LmdbEventLog extends EventLog {
         this.failures.set(group, new ConsumerFailing(group, error));
       }
       this.changes.tell();
+      const overMs = performance.eventLoopUtilization(before).active - REST.afterBusyMs;
       if (this.failures.has(group)) await this.changes.until(() => stopping.aborted, this.limits.retryMs);
+      else if (batching.eager && overMs > 0)
+        await this.changes.until(
+          () => stopping.aborted || this.waiters > 0 || pendingBytes() >= batching.bytes,
+          Math.min(REST.msMax, REST.ratio * overMs),
+        );
     }
   }
 

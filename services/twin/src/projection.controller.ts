@@ -11,7 +11,7 @@ import { type StoredChange, Watchers } from './watchers';
 
 /** Reading and writing a twin costs far more than folding an event, so a bulk load gathers many for each. */
 const BATCHING = { bytes: 24 * 1024 * 1024, lingerMs: 6000, eager: true };
-const EVENTS_PER_TURN = 500;
+const EVENTS_PER_TURN = 2000;
 const TWINS_PER_READ = 2000;
 
 /** Keeps the stored twins up with the log: one read and one write per twin, however many events it got. */
@@ -27,6 +27,7 @@ export class ProjectionController {
   @Consumes('twin', BATCHING)
   async project({ records, spans }: Delivery): Promise<void> {
     const commits: Promise<boolean>[] = [];
+    let folded = 0;
     try {
       for (const { partition, from, to } of spans) {
         const batches = records
@@ -37,8 +38,11 @@ export class ProjectionController {
         // The next partition is folded while this one is written. A failure is thrown below.
         commits.push(this.commit(place, await this.fold(batches), batches));
         commits.at(-1)!.catch(() => undefined);
-        // A live delivery is too small to be worth a commit of the store for each partition.
-        if (batches.reduce((sum, { count }) => sum + count, 0) >= EVENTS_PER_TURN) await setImmediate();
+        // Each turn is a transaction of LMDB, which a few events are not worth.
+        folded += batches.reduce((sum, { count }) => sum + count, 0);
+        if (folded < EVENTS_PER_TURN) continue;
+        folded = 0;
+        await setImmediate();
       }
     } finally {
       await Promise.allSettled(commits);
@@ -69,7 +73,7 @@ export class ProjectionController {
         const stored = await this.store.read(fleetId, devices);
         devices.forEach((device, index) => {
           const before = stored[index];
-          const value = foldDevice(before, events, device);
+          const value = evolveStored(before, events, device);
           if (value) changes.push({ fleetId, device, value, before });
         });
       }
@@ -79,7 +83,7 @@ export class ProjectionController {
 }
 
 /** A damaged twin is left as it is for `verify` and `rebuild`, and must not stop the log. */
-function foldDevice(
+function evolveStored(
   stored: Uint8Array | undefined,
   events: BatchesByDevice,
   device: string,
