@@ -1,6 +1,6 @@
 import { spawnSync } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
-import { availableParallelism, cpus, tmpdir } from 'node:os';
+import { availableParallelism, cpus } from 'node:os';
 import { join } from 'node:path';
 
 export const CLI = join(__dirname, '..', 'dist', 'fleet-twin.js');
@@ -41,29 +41,28 @@ export interface Counted {
 }
 
 /**
- * Simulates a scenario of this directory into the fleet `bench`, with the benchmark's own arguments added, and
- * checks what was stored. `use` can ask more of the fleet before it is deleted.
+ * Simulates a scenario of this directory into the fleet `bench`, and checks the stored twins and digest. `use` can ask
+ * more of the data directory, which is made under `parent` and deleted afterwards.
  */
-export function simulated<Report extends Counted>(
+export async function simulated<Report extends Counted, Result>(
+  parent: string,
   scenario: string,
   options: readonly string[],
-  use: (result: ReturnType<typeof run<Report>>, ask: <Answer>(...args: string[]) => Answer) => void,
-): void {
-  const dataDir = mkdtempSync(join(tmpdir(), 'fleet-twin-bench-'));
+  use: (result: ReturnType<typeof run<Report>>, dataDir: string) => Result | Promise<Result>,
+): Promise<Result> {
+  const dataDir = mkdtempSync(join(parent, 'fleet-twin-bench-'));
   try {
-    const ask = <Answer>(...args: string[]) => run<Answer>(dataDir, args).answer;
     const result = run<Report>(dataDir, [
       'simulate',
       join(__dirname, scenario),
       '--fleet',
       'bench',
       ...options,
-      ...process.argv.slice(2),
     ]);
-    const { digest } = ask<Counted>('verify', 'bench');
+    const { digest } = run<Counted>(dataDir, ['verify', 'bench']).answer;
     if (digest !== result.answer.digest)
       throw new Error(`The run's digest is ${result.answer.digest}, but ${digest} was stored.`);
-    use(result, ask);
+    return await use(result, dataDir);
   } finally {
     rmSync(dataDir, { recursive: true, force: true });
   }

@@ -1,4 +1,4 @@
-# The workload of `npm run bench`: a large fleet that boots, polls, loses a part to an outage, and recovers.
+# The workload of most benchmarks: a large fleet that boots, polls, loses a part to an outage, and recovers.
 seed: 7
 duration: 1h
 groups:

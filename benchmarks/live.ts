@@ -1,6 +1,7 @@
 // Runs the real `simulate --live` command, and reads how it kept pace and the timing that it stored. The first
-// seconds, in which every device boots, are left out. Arguments go to the command, as for `npm run bench`.
-import { type Counted, MACHINE, simulated, whole } from './command';
+// seconds, in which every device boots, are left out. Arguments go to the command.
+import { tmpdir } from 'node:os';
+import { type Counted, MACHINE, run, simulated, whole } from './command';
 
 const WARM_UP_MS = 10_000;
 
@@ -17,21 +18,26 @@ interface Spread {
   p99Ms: number;
 }
 
-simulated<Report>('live.yaml', ['--live'], ({ answer, usage }, ask) => {
-  const fromMs = Date.parse(answer.start) + WARM_UP_MS;
-  const seconds = (Date.parse(answer.end) - fromMs) / 1000;
-  const { fetch, twin } = ask<Record<'fetch' | 'twin', Spread>>(
-    'timing',
-    'bench',
-    '--from',
-    new Date(fromMs).toISOString(),
-  );
-  const spread = ({ count, p50Ms, p99Ms }: Spread) =>
-    `${whole(count / seconds)} a second, p50 ${p50Ms.toFixed(1)} ms, p99 ${p99Ms.toFixed(1)} ms`;
-  console.log(`Live, on ${MACHINE}
+void simulated<Report, void>(
+  tmpdir(),
+  'live.yaml',
+  ['--live', ...process.argv.slice(2)],
+  ({ answer, usage }, dataDir) => {
+    const fromMs = Date.parse(answer.start) + WARM_UP_MS;
+    const seconds = (Date.parse(answer.end) - fromMs) / 1000;
+    const { fetch, twin } = run<Record<'fetch' | 'twin', Spread>>(dataDir, [
+      'timing',
+      'bench',
+      '--from',
+      new Date(fromMs).toISOString(),
+    ]).answer;
+    const spread = ({ count, p50Ms, p99Ms }: Spread) =>
+      `${whole(count / seconds)} a second, p50 ${p50Ms.toFixed(1)} ms, p99 ${p99Ms.toFixed(1)} ms`;
+    console.log(`Live, on ${MACHINE}
   devices        ${whole(answer.devices)}
   fetches        ${spread(fetch)}, ${whole(fetch.unanswered)} unanswered
   event to twin  ${spread(twin)}
   behind         ${whole(answer.live.behindMaxMs)} ms at worst, boot included
   peak memory    ${whole(usage.maxRSS / 1024)} MiB`);
-});
+  },
+);

@@ -1,4 +1,5 @@
 // Measures each speed target beside its baseline, and checks that the two give the same answer.
+import { messageOf } from '@fleet-twin/resilience';
 import { Argument, Command, InvalidArgumentError } from 'commander';
 import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -35,8 +36,14 @@ async function main(names: string[], { scale, keep }: { scale: number; keep?: st
     for (const name of names.length > 0 ? names : Object.keys(BENCHMARKS)) {
       const directory = join(root, `${name}-${scale}`);
       mkdirSync(directory, { recursive: true });
-      const { measure } = await BENCHMARKS[name]!();
-      for (const comparison of await measure({ directory, scale })) print(comparison, scale === 1);
+      try {
+        const { measure } = await BENCHMARKS[name]!();
+        for (const comparison of await measure({ directory, scale })) print(comparison, scale === 1);
+      } catch (error) {
+        // One that lacks a server, or disagrees with its baseline, must not cost the figures of the others.
+        console.log(`\n${name} FAILED: ${messageOf(error)}`);
+        process.exitCode = 1;
+      }
     }
   } finally {
     if (!keep) rmSync(root, { recursive: true, force: true });

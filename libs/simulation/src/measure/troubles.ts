@@ -101,7 +101,6 @@ export class Troubles {
   see(actor: DeviceActor, { fact, atUs }: DeviceEvent): void {
     const had = actor.troubles;
     const has = (actor.troubles = after(had, fact));
-    if (has === had && !(has & REQUEST)) return;
     if (has & REQUEST && (fact.type === 'config.fetch-ended' || fact.type === 'http.ended'))
       this.failed(atUs);
     const change = Math.sign(has & ANY) - Math.sign(had & ANY);
