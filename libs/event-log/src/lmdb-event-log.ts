@@ -1,6 +1,7 @@
 import type { PartitionBatch } from '@fleet-twin/events';
 import { Changes, Serial } from '@fleet-twin/resilience';
 import { type Database, open, type RootDatabase } from 'lmdb';
+import { performance } from 'node:perf_hooks';
 import {
   type Batching,
   type Consumer,

@@ -68,6 +68,7 @@ export class RecorderController {
     };
     for (const [fleetId, batches] of fleets) {
       for (const device of batches.devices()) {
+        if (this.dropped.has(fleetId)) break;
         batches.select(device);
         for (let cursor = batches.next(); cursor; cursor = batches.next()) {
           rows.add(cursor);
