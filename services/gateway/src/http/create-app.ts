@@ -20,6 +20,11 @@ const REQUEST_TIMEOUT_MS = 5 * 60_000;
 
 const WITHOUT_TOKEN = ['/health', '/ready'];
 
+/** No route gives Fastify a schema, and loading its own compilers would slow every command. */
+function noCompiler(): never {
+  throw new Error('Routes are checked by zod, and take no Fastify schema.');
+}
+
 export interface AppSettings {
   readonly access: AccessPolicy;
   readonly version: string;
@@ -54,6 +59,7 @@ export async function createHttpApp(
   };
   const adapter = new FastifyAdapter({
     requestTimeout: REQUEST_TIMEOUT_MS,
+    schemaController: { compilersFactory: { buildValidator: noCompiler, buildSerializer: noCompiler } },
     http: { IncomingMessage: WebSocketOnlyMessage },
     rewriteUrl: ({ url = '' }: IncomingMessage) => keepV1Escapes(url),
     routerOptions: { maxParamLength: DEVICE_ID_LENGTH_MAX * ESCAPED_CHARACTER_LENGTH_MAX },
