@@ -6,6 +6,7 @@ import { viewsOf } from '../load-tests/scenarios/queries.ts';
 
 const FAULT_EVERY_MS = 20_000;
 const VIEW_EVERY_MS = 5000;
+const VIEW_SPAN_MS = 5 * 60_000;
 const FEED_STAYS_MS = 45_000;
 
 const FAULTS = [
@@ -22,6 +23,12 @@ export interface Tally {
   visits: number;
   changes: number;
   views: number;
+}
+
+/** Without a range these answers grow with the history, and the load would not be steady. */
+function ofLateOnly(route: string): string {
+  if (!/^\/trends|\/timeline$/.test(route)) return route;
+  return `${route}${route.includes('?') ? '&' : '?'}from=${new Date(Date.now() - VIEW_SPAN_MS).toISOString()}`;
 }
 
 /** Each is one round of something that goes on throughout. Rounds count from 0. */
@@ -58,7 +65,7 @@ export const ACTIVITIES: readonly ((run: Run, tally: Tally, round: number) => Pr
 
   async function openView(run, tally, round) {
     const views = viewsOf(`meters-${round % 1000}`);
-    await Promise.all(views[round % views.length]!.map((route) => ask(run, 'GET', route)));
+    await Promise.all(views[round % views.length]!.map((route) => ask(run, 'GET', ofLateOnly(route))));
     tally.views++;
     await run.runner.sleep(VIEW_EVERY_MS);
   },
