@@ -18,7 +18,7 @@ interface Spread {
   p99Ms: number;
 }
 
-void simulated<Report, void>(
+void simulated<Report, unknown>(
   tmpdir(),
   'live.yaml',
   ['--live', ...process.argv.slice(2)],

@@ -16,7 +16,7 @@ import type { Task, TaskReply } from './protocol';
 
 /** A thread that has run a trial has compiled the simulation, and is kept for the next, up to this long after all have ended. */
 const IDLE_MS = 2000;
-/** What a trial's devices and thread take at most, as docs/performance.md measures it. */
+/** What a trial's devices and thread take at most. An overloaded cloud has a device hold thrice its usual memory. */
 const [DEVICE_BYTES, THREAD_BYTES] = [7500, 400e6];
 const MEMORY_SHARE = 0.75;
 
