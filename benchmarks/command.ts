@@ -9,6 +9,8 @@ export const MACHINE = `${availableParallelism()} cores of ${cpus()[0]?.model}, 
 
 export const whole = (value: number) => Math.round(value).toLocaleString('en-US');
 
+export const median = (values: readonly number[]) => values.toSorted((a, b) => a - b)[values.length >> 1]!;
+
 /** Makes the command write its own resource use to descriptor 3 as it exits. */
 const REPORT_USAGE = `
   import { writeSync } from 'node:fs';

@@ -9,7 +9,7 @@ import { Metrics } from '../load-tests/node/metrics.ts';
 import { nodeRunner } from '../load-tests/node/node-runner.ts';
 import { ask } from '../load-tests/scenarios/api.ts';
 import type { Run } from '../load-tests/scenarios/load-test.ts';
-import { MACHINE, whole } from './command';
+import { MACHINE, median, whole } from './command';
 import { cpuSecondsOf, type Memory, memoryOf } from './process-usage';
 import { type Server, withServer } from './server';
 import { ACTIVITIES, type Tally } from './soak-load';
@@ -29,7 +29,6 @@ const COLLECTING = ['--expose-gc', '--import', 'data:text/javascript,setInterval
 const VISIT = { clients: 1, devices: 200, seconds: 10, rate: 40 };
 
 const mean = (values: readonly number[]) => values.reduce((sum, value) => sum + value) / values.length;
-const median = (values: readonly number[]) => values.toSorted((a, b) => a - b)[values.length >> 1]!;
 const row = (...cells: string[]) => console.log(cells.map((cell) => cell.padStart(12)).join(''));
 
 /** From one value to the next, by least squares. */

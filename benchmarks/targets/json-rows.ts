@@ -6,6 +6,7 @@ import {
   labelsText,
   type PartitionBatch,
 } from '@fleet-twin/events';
+import { columnName } from '@fleet-twin/history';
 import { Session } from 'chdb';
 import { sendFleetEvents } from './fleet-events';
 
@@ -29,7 +30,7 @@ function createTable(session: Session): void {
   session.query('SYSTEM STOP MERGES fleet_twin.events');
   session.query(`CREATE TABLE ${TABLE} AS fleet_twin.events`);
   for (const { name } of FIELD_LIST) {
-    const column = name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
+    const column = columnName(name);
     if (column !== name) session.query(`ALTER TABLE ${TABLE} RENAME COLUMN ${column} TO ${name}`);
   }
 }

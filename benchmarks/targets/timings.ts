@@ -1,3 +1,4 @@
+import { median } from '../command';
 import type { Comparison } from './comparison';
 
 const ms = (value: number) => `${value.toFixed(value < 100 ? 1 : 0)} ms`;
@@ -14,7 +15,7 @@ export class Timings<Answer> {
   }
 
   get medianMs(): number {
-    return this.takenMs.toSorted((a, b) => a - b)[this.takenMs.length >> 1]!;
+    return median(this.takenMs);
   }
 
   get worstMs(): number {

@@ -6,6 +6,7 @@ import {
   type EventType,
   type Field,
   FIELD_LIST,
+  type FieldName,
   FlatFact,
   type Identity,
   labelsFromText,
@@ -38,9 +39,13 @@ function enumType(names: readonly string[]): string {
   return `Enum8(${['', ...names].map((name, value) => `'${name}' = ${value}`).join(', ')})`;
 }
 
+export function columnName(name: FieldName): string {
+  return name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
+}
+
 function columnOf({ name, kind, names }: Field): NativeColumn {
   return {
-    name: name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`),
+    name: columnName(name),
     type: kind === 'enum' ? enumType(names) : PLAIN_TYPES[kind],
   };
 }

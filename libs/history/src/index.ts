@@ -11,7 +11,7 @@ export {
   measureLiveCopy,
   removeReplacedParts,
 } from './disk-use';
-export { EventRows } from './event-rows';
+export { columnName, EventRows } from './event-rows';
 export {
   droppedFleetIds,
   type FleetRecord,

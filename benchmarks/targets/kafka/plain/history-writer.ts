@@ -1,13 +1,12 @@
 import type { ClickHouseClient } from '@clickhouse/client';
 import { type DeviceEvent, FIELD_LIST, formatTime, labelsText } from '@fleet-twin/events';
+import { columnName } from '@fleet-twin/history';
 import { FLEET_ID } from '../stored-rows';
 
 const BATCH_ROWS = 10_000;
 const FLUSH_MS = 1000;
 
-const COLUMNS = new Map<string, string>(
-  FIELD_LIST.map(({ name }) => [name, name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`)]),
-);
+const COLUMNS = new Map<string, string>(FIELD_LIST.map(({ name }) => [name, columnName(name)]));
 
 function rowOf({ device, boot, seq, atUs, fact, labels }: DeviceEvent): object {
   const row: Record<string, unknown> = { fleet_id: FLEET_ID, device, boot, seq, at: formatTime(atUs) };
