@@ -209,6 +209,7 @@ export class Analytics extends AnalyticsService {
       await history.historyStamp(this.clickhouse, ...fleetIds),
       () => ask(this.clickhouse, query),
       (answer) => 2 * JSON.stringify(answer).length,
+      fleetIds.join(),
     );
   }
 }

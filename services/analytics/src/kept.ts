@@ -1,4 +1,5 @@
 interface Entry {
+  readonly subject: string;
   readonly stamp: string;
   readonly value: Promise<unknown>;
   readonly expiry: NodeJS.Timeout;
@@ -15,12 +16,16 @@ export class Kept {
 
   constructor(private readonly bytesMax: number) {}
 
-  /** Callers that come while it is being made share it. A failure is not kept. */
+  /**
+   * Callers that come while it is being made share it. A failure is not kept. Keys with one `subject` have one stamp,
+   * so a new stamp ends them all: a fleet that keeps changing would otherwise fill this with what nobody can use.
+   */
   of<Value>(
     key: string,
     stamp: string,
     make: () => Promise<Value>,
     bytesOf: (value: Value) => number,
+    subject = key,
   ): Promise<Value> {
     const known = this.entries.get(key);
     if (known?.stamp === stamp) {
@@ -29,9 +34,11 @@ export class Kept {
       known.expiry.refresh();
       return known.value as Promise<Value>;
     }
-    this.forget(key);
+    for (const [other, entry] of this.entries)
+      if (entry.subject === subject && entry.stamp !== stamp) this.forget(other);
     const value = make();
-    const entry = { stamp, value, bytes: 0, expiry: setTimeout(() => this.forget(key), KEPT_MS).unref() };
+    const expiry = setTimeout(() => this.forget(key), KEPT_MS).unref();
+    const entry = { subject, stamp, value, bytes: 0, expiry };
     this.entries.set(key, entry);
     value.then(
       (made) => this.entries.get(key) === entry && this.weigh(entry, ENTRY_BYTES + bytesOf(made)),
