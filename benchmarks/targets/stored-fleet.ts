@@ -49,7 +49,7 @@ export async function withHistory<Result>(
   }
 }
 
-/** Leaves a kept fleet as `simulate` left it. */
+/** A kept fleet is then indexed afresh, but it stays merged. */
 export function dropIndex(fleet: StoredFleet): Promise<void> {
   return withHistory(fleet, history.dropStamped);
 }

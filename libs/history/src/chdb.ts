@@ -22,6 +22,9 @@ const ENGINE_ARGS = [
   '--query_condition_cache_size=0',
 ];
 
+/** Each of the engine's threads hoards freed blocks, by default up to 200 of each size up to 32 KiB. That takes hours to fill. */
+const ALLOCATOR_SETTINGS = 'tcache_max:1024,tcache_nslots_small_max:40';
+
 const SESSION_SETTINGS = Object.entries(SETTINGS).map(([name, value]) => `${name} = ${value}`);
 
 /** A session runs one query at a time, so callers take turns on the ones that are idle. */
@@ -31,6 +34,10 @@ class SessionPool {
 
   constructor(readonly sessions: readonly Session[]) {
     this.idle = [...sessions];
+  }
+
+  get isIdle(): boolean {
+    return this.idle.length === this.sessions.length;
   }
 
   async run(statement: Sql, format = 'Null'): Promise<Uint8Array> {
@@ -60,6 +67,7 @@ export class Chdb extends ClickHouse {
   }
 
   static async open(directory: string): Promise<Chdb> {
+    process.env.JE_MALLOC_CONF ??= ALLOCATOR_SETTINGS;
     // The engine is a library of several hundred megabytes: only those who open it should load it.
     const { Session } = await import('chdb').catch((error: NodeJS.ErrnoException) => {
       if (!error.code?.endsWith('MODULE_NOT_FOUND')) throw error;
@@ -103,6 +111,8 @@ export class Chdb extends ClickHouse {
   }
 
   async close(): Promise<void> {
+    // Nothing else ends a merge that was asked for, and closing would wait for it.
+    if (!this.spare.isIdle) await this.writer.run(sql`SYSTEM STOP MERGES`);
     for (const session of [this.writer, this.readers, this.spare].flatMap(({ sessions }) => sessions))
       session.close();
     await (await import('chdb')).drainPending();

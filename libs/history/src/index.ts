@@ -22,6 +22,7 @@ export {
 } from './fleets';
 export type { ClickHouseSettings, HttpClickHouse } from './http-clickhouse';
 export { readSearch, saveSearch } from './incident-searches';
+export { mergeEvents } from './merge-events';
 export { migrate } from './migrations/migrate';
 export { Activity, activity, type ActivityQuery } from './queries/activity';
 export type { LabelFilter, Selection } from './queries/device-changes';

@@ -4,6 +4,7 @@ import {
   ClickHouse,
   type FleetRecord,
   INDEXED_EVENTS_MIN,
+  mergeEvents,
   readFleets,
   unindexedAmong,
 } from '@fleet-twin/history';
@@ -16,7 +17,7 @@ const LEASE_POLL_MS = 2000;
 /** A fleet that keeps getting events is indexed for a tenth of the time at most. */
 const REST_PER_WORK = 9;
 
-/** Gives each large fleet a time index, once it has stopped changing. Of several copies, one at a time does. */
+/** Merges each large fleet's events and gives it a time index, once it has stopped changing. Of several copies, one at a time does. */
 @Injectable()
 export class Indexer {
   private stamps = new Map<number, string>();
@@ -65,6 +66,11 @@ export class Indexer {
     const lease = await this.leases.take('indexing', { signal: stopping, pollMs: LEASE_POLL_MS });
     const begunMs = performance.now();
     try {
+      // The index is worth having without this. It comes first because removing repeats changes the stamp.
+      await mergeEvents(this.clickhouse.aside(), fleetId, stopping).catch((error: unknown) => {
+        if (stopping.aborted || error instanceof Unavailable) throw error;
+        Logger.warn(`The fleet ${quote(name)} could not be merged: ${messageOf(error)}`, 'Analytics');
+      });
       // Another copy may have done it meanwhile.
       const [fleet] = await unindexedAmong(this.clickhouse, [fleetId], INDEXED_EVENTS_MIN);
       if (fleet && (await buildTimeIndex(this.clickhouse.aside(), fleet, stopping)))
