@@ -1,5 +1,6 @@
 import { InputError } from '@fleet-twin/events';
 import { readScenario, type ScenarioSource } from '@fleet-twin/simulation';
+import { availableParallelism } from 'node:os';
 import { setFlagsFromString } from 'node:v8';
 import { parentPort, workerData } from 'node:worker_threads';
 import { Modules } from './firmware/modules';
@@ -17,6 +18,8 @@ import type { Task, TaskReply } from './trials/protocol';
 // All that devices make as they boot survives. V8 would conclude that whatever the same lines make later will too,
 // and put it where only a full collection finds it. That doubles a large fleet's memory.
 setFlagsFromString('--no-allocation-site-pretenuring');
+// With so few cores the collector's helpers find none free, and each collection then waits for them.
+if (availableParallelism() <= 2) setFlagsFromString('--no-parallel-scavenge');
 
 const { source, modules: root, pulse } = workerData as ThreadData;
 const port = parentPort!;
