@@ -39,3 +39,24 @@ it('holds a producer back for the slowest group, and stays small on disk', async
   expect(leadMax).toBeLessThanOrEqual(3);
   expect(statSync(join(directory, 'data.mdb')).size).toBeLessThan(3_000_000);
 });
+
+it('lets an eager group rest after a busy delivery, until someone waits for it', async () => {
+  const log = new LmdbEventLog(freshDirectory(), { rest: { afterBusyMs: -1, ratio: 1e6, msMax: 1e6 } });
+  const sizes = [];
+  const subscriptions = [
+    log.consume(
+      'twin',
+      { bytes: 1e6, lingerMs: 1e6, eager: true },
+      { handle: async ({ records }) => sizes.push(records.length) },
+    ),
+    log.consume('analytics', AT_ONCE, { handle: async () => undefined }),
+  ];
+  const append = () => log.append([batch(0, 'x')], { live: true });
+  await append();
+  while ((await log.lag()).twin > 0) await setTimeout(1);
+  for (let more = 0; more < 3; more++) await append();
+  await log.settled();
+  await Promise.all(subscriptions.map((subscription) => subscription.stop()));
+  await log.close();
+  expect(sizes).toEqual([1, 3]);
+});

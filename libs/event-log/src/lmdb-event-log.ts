@@ -19,16 +19,15 @@ const MIB = 1024 * 1024;
 /** Address space only, and more than a full backlog takes, as LMDB keeps each map that it outgrows. */
 const MAP_BYTES = 512 * MIB;
 
-/**
- * An eager group shares its thread with the live devices. So after a delivery that kept the thread busy for long it
- * rests, and an overloaded server writes a twin once for several changes.
- */
-const REST = { afterBusyMs: 40, ratio: 3, msMax: 1000 };
-
 const DEFAULT_LIMITS = {
   /** Producers wait while the log holds this much that some group has not handled. */
   backlogBytesMax: 96 * MIB,
   retryMs: 500,
+  /**
+   * An eager group shares its thread with the live devices. So after a delivery that kept the thread busy for long it
+   * rests, and an overloaded server writes a twin once for several changes.
+   */
+  rest: { afterBusyMs: 40, ratio: 3, msMax: 1000 },
 };
 export type LogLimits = typeof DEFAULT_LIMITS;
 
@@ -127,6 +126,7 @@ export class LmdbEventLog extends EventLog {
     handle: Consumer['handle'],
     stopping: AbortSignal,
   ): Promise<void> {
+    const { rest } = this.limits;
     const pendingBytes = () => this.bytesFrom(this.positions.get(group)!);
     const hurried = () => this.waiters > 0 || (batching.eager && this.liveHead > this.positions.get(group)!);
     for (;;) {
@@ -146,12 +146,12 @@ export class LmdbEventLog extends EventLog {
         this.failures.set(group, new ConsumerFailing(group, error));
       }
       this.changes.tell();
-      const overMs = performance.eventLoopUtilization(before).active - REST.afterBusyMs;
+      const overMs = performance.eventLoopUtilization(before).active - rest.afterBusyMs;
       if (this.failures.has(group)) await this.changes.until(() => stopping.aborted, this.limits.retryMs);
       else if (batching.eager && overMs > 0)
         await this.changes.until(
           () => stopping.aborted || this.waiters > 0 || pendingBytes() >= batching.bytes,
-          Math.min(REST.msMax, REST.ratio * overMs),
+          Math.min(rest.msMax, rest.ratio * overMs),
         );
     }
   }
