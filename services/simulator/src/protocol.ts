@@ -80,7 +80,7 @@ interface PassedOn {
 
 /**
  * The thread is first sent a Destination. Then it sends one slice for each `more`, so the log sets its pace.
- * After `stop` it sends its last. Only a live run is sent the rest.
+ * Steering may draw one in advance. After `stop` it sends its last. Only a live run is sent the rest.
  */
 export type Command<Item = FetchedItem> = Destination | 'more' | 'stop' | Ordered | Fetched<Item> | PassedOn;
 

@@ -14,6 +14,8 @@ const QUIET_SLICE_US = 1000 * MILLISECOND_US;
 const SLICE_EVENTS = 100_000;
 /** After this much work it looks for replies and orders. */
 const TURN_US = 10 * MILLISECOND_US;
+/** Whoever resizes or injects will look for the effect next, so that gets longer. */
+const STEERED_TURN_US = 250 * MILLISECOND_US;
 
 /** Keeps a simulation in step with the wall clock, as far as the processor and the log allow. */
 export class LiveRun {
@@ -87,12 +89,12 @@ export class LiveRun {
     return Math.min(stepUs, host.ordered > 0 ? this.sliceDueUs - wallUs : QUIET_SLICE_US);
   }
 
-  private catchUp(): void {
+  private catchUp(turnUs = TURN_US): void {
     const { fetches, simulation } = this;
     const wallUs = wallClockUs();
     // The limit is asked for again and again, as the steps themselves send fetches.
     const limitUs = () => Math.min(wallUs, fetches.limitUs(wallUs));
-    if (!this.blocked) simulation.advance(limitUs, () => fetches.full || wallClockUs() > wallUs + TURN_US);
+    if (!this.blocked) simulation.advance(limitUs, () => fetches.full || wallClockUs() > wallUs + turnUs);
     this.behindMaxUs = Math.max(this.behindMaxUs, this.behindUs);
   }
 
@@ -139,8 +141,9 @@ export class LiveRun {
       throw error;
     }
     // What is due at once is in the slice that goes before the answer.
-    this.catchUp();
-    if (this.host.ordered > 0) this.sendSlice();
+    const isSteered = order.kind !== 'restart';
+    this.catchUp(isSteered ? STEERED_TURN_US : TURN_US);
+    if (isSteered ? !this.blocked : this.host.ordered > 0) this.sendSlice();
     return undefined;
   }
 
