@@ -5,7 +5,7 @@ import { LIBRARIES } from './libraries';
 // One file for each library, which imports nothing: users need neither our path aliases nor our dependencies.
 const output = { noBanner: true, exportReferencedTypes: false };
 const entries = Object.values(LIBRARIES).map((filePath) => ({ filePath, output }));
-const declarations = generateDtsBundle(entries, { preferredConfigPath: 'tsconfig.base.json' });
+const declarations = generateDtsBundle(entries, { preferredConfigPath: 'tools/tsconfig.types.json' });
 
 mkdirSync('dist', { recursive: true });
 Object.keys(LIBRARIES).forEach((name, index) => writeFileSync(`dist/${name}.d.ts`, declarations[index]!));
