@@ -22,8 +22,11 @@ const ENGINE_ARGS = [
   '--query_condition_cache_size=0',
 ];
 
-/** Each of the engine's threads hoards freed blocks, by default up to 200 of each size up to 32 KiB. That takes hours to fill. */
-const ALLOCATOR_SETTINGS = 'tcache_max:1024,tcache_nslots_small_max:40';
+/**
+ * By default each of the engine's threads hoards up to 200 freed blocks of each size up to 32 KiB, which takes hours to
+ * fill, and what a merge or a query has freed stays with the process for five seconds.
+ */
+const ALLOCATOR_SETTINGS = 'tcache_max:1024,tcache_nslots_small_max:40,dirty_decay_ms:1000';
 
 const SESSION_SETTINGS = Object.entries(SETTINGS).map(([name, value]) => `${name} = ${value}`);
 

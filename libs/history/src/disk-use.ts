@@ -42,7 +42,7 @@ export async function fleetBytes(clickhouse: ClickHouse, fleetId: number): Promi
 }
 
 /**
- * Deletes the parts that merges replaced some seconds ago. The engine does that only every few minutes, and so not at
+ * Deletes the parts that merges replaced some seconds ago. The engine does that only now and then, and so not at
  * all for a command that ends sooner, but it also does it whenever a partition is dropped.
  */
 export async function removeReplacedParts(clickhouse: ClickHouse): Promise<void> {

@@ -9,6 +9,7 @@ import { findings } from './006-findings';
 import { derived } from './007-derived';
 import { sumsAndCheckpoints } from './008-sums-and-checkpoints';
 import { eventCodecs } from './009-event-codecs';
+import { promptCleanup } from './010-prompt-cleanup';
 
 /**
  * Version N is the Nth list of statements. A released one never changes. Each statement must be safe to run
@@ -24,6 +25,7 @@ export const MIGRATIONS: readonly (readonly string[])[] = [
   derived,
   sumsAndCheckpoints,
   eventCodecs,
+  promptCleanup,
 ];
 
 export async function migrate(clickhouse: ClickHouse, migrations = MIGRATIONS): Promise<void> {
