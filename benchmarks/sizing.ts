@@ -11,7 +11,7 @@ import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { SERVER_SETTINGS, settingsOf, startServers, stopServers } from '../tools/cluster/servers';
-import { CLI, type Counted, MACHINE, whole } from './command';
+import { CLI, MACHINE, whole } from './command';
 
 const SCENARIO = join(__dirname, 'sizing.yaml');
 /** Of the live run: well after its boot burst, and before its end. */
@@ -52,28 +52,35 @@ async function check(url: string, settings: Record<string, string>, kafkaDirecto
     const events = Number(/consumed_events_total\{group="twin"\} (\d+)/.exec(metrics)![1]);
     return { events, bytes: topicBytes(kafkaDirectory), seconds: performance.now() / 1000 };
   };
+  /** Once merged. The boot is the dearest part of a short run, so only the growth after it stands for a day. */
+  const stored = async () => {
+    let bytes = 0;
+    for (const table of ['twin_commits', 'device_spans', 'device_changes', 'events']) {
+      await query(`OPTIMIZE TABLE ${table} FINAL`);
+      bytes += await query(`SELECT max(bytes_on_disk) FROM system.parts WHERE active AND table = '${table}'`);
+    }
+    return {
+      bytes,
+      events: await query("SELECT max(rows) FROM system.parts WHERE active AND table = 'events'"),
+    };
+  };
   const overrides = process.argv.slice(2);
 
   const { events, kafka, clickhouse, devices } = await ask<Sizing>('size', SCENARIO, ...overrides);
   console.log(`${whole(devices)} devices, on ${MACHINE}\n${'sized'.padStart(60)}${'found'.padStart(14)}`);
-  const running = ask<Counted>('simulate', SCENARIO, '--fleet', 'live', '--live', ...overrides);
-  const [before, after, live] = await Promise.all([
+  const running = ask('simulate', SCENARIO, '--fleet', 'live', '--live', ...overrides);
+  const [before, after, booted] = await Promise.all([
     setTimeout(WINDOW.fromMs).then(look),
     setTimeout(WINDOW.fromMs + WINDOW.lengthMs).then(look),
+    setTimeout(WINDOW.fromMs).then(stored),
     running,
   ]);
   const rate = (of: 'events' | 'bytes') => (after[of] - before[of]) / (after.seconds - before.seconds);
   compare('events a second', events.steadyPerSecond.value, rate('events'));
   compare('Kafka, bytes a day', kafka.bytesPerDay.value, rate('bytes') * DAY_SECONDS);
 
-  let diskBytes = 0;
-  for (const table of ['events', 'device_changes', 'device_spans', 'twin_commits']) {
-    await query(`OPTIMIZE TABLE ${table} FINAL`);
-    diskBytes += await query(
-      `SELECT sum(bytes_on_disk) FROM system.parts WHERE active AND table = '${table}'`,
-    );
-  }
-  const found = diskBytes / live.events;
+  const ended = await stored();
+  const found = (ended.bytes - booted.bytes) / (ended.events - booted.events);
   compare('ClickHouse, bytes an event', clickhouse.bytesPerDay.value / events.perDay.value, found);
   compare('  as the run in virtual time left it', clickhouse.storedBytesPerEvent.value, found);
 
