@@ -23,8 +23,8 @@ const ENGINE_ARGS = [
 ];
 
 /**
- * By default each of the engine's threads hoards up to 200 freed blocks of each size up to 32 KiB, which takes hours to
- * fill, and what a merge or a query has freed stays with the process for five seconds.
+ * By default each of the engine's threads hoards up to 200 freed blocks of each size up to 32 KiB, and so creeps
+ * upwards. And what a merge or a query has freed stays with the process for five seconds.
  */
 const ALLOCATOR_SETTINGS = 'tcache_max:1024,tcache_nslots_small_max:40,dirty_decay_ms:1000';
 

@@ -17,7 +17,7 @@ const LEASE_POLL_MS = 2000;
 /** A fleet that keeps getting events is indexed for a tenth of the time at most. */
 const REST_PER_WORK = 9;
 
-/** Merges each large fleet's events and gives it a time index, once it has stopped changing. Of several copies, one at a time does. */
+/** Merges and indexes each large fleet, once it has stopped changing. Of several copies, one at a time does. */
 @Injectable()
 export class Indexer {
   private stamps = new Map<number, string>();
@@ -66,9 +66,9 @@ export class Indexer {
     const lease = await this.leases.take('indexing', { signal: stopping, pollMs: LEASE_POLL_MS });
     const begunMs = performance.now();
     try {
-      // The index is worth having without this. It comes first because removing repeats changes the stamp.
+      // This comes first, as removing repeats changes the stamp. It may lack room or rights that the index has.
       await mergeEvents(this.clickhouse.aside(), fleetId, stopping).catch((error: unknown) => {
-        if (stopping.aborted || error instanceof Unavailable) throw error;
+        stopping.throwIfAborted();
         Logger.warn(`The fleet ${quote(name)} could not be merged: ${messageOf(error)}`, 'Analytics');
       });
       // Another copy may have done it meanwhile.
