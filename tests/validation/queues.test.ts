@@ -26,7 +26,7 @@ const ERLANG_ROWS = [
   [90, 100, 0.2169, 0.0217, 20_000, '25m'],
 ];
 
-it.each(ERLANG_ROWS.slice(0, process.env.SHORT_VALIDATION ? 1 : undefined))(
+it.each(ERLANG_ROWS)(
   'waits as Erlang C says: %s erlangs on %s workers',
   async (erlangs, workers, share, wait, devices, duration) => {
     // A device asks again a pause after its answer, so the pause is shorter than its period by the time that takes.
