@@ -177,14 +177,15 @@ it('merges files chosen by keyboard, and gives the command for those that it can
 });
 
 it('pages 100 fleets, and is drawn while it searches one at a time for incidents', async () => {
-  const page = await open(server);
   const [night, state] = [await server.get('fleets/night'), await server.get('fleets/night/state')];
   const fleets = Array.from({ length: 100 }, (_, n) => ({ ...night, name: `f${n}`, events: 1000 - n }));
   const searches = [];
-  await page.route('**/api/fleets', (route) => route.fulfill({ json: { fleets } }));
-  await page.route('**/api/fleets/*/state', (route) => route.fulfill({ json: state }));
-  await page.route('**/api/fleets/*/incidents?*', (route) => void searches.push(route));
-  await page.reload();
+  const routes = {
+    '**/api/fleets': (route) => route.fulfill({ json: { fleets } }),
+    '**/api/fleets/*/state': (route) => route.fulfill({ json: state }),
+    '**/api/fleets/*/incidents?*': (route) => void searches.push(route),
+  };
+  const page = await open(server, {}, { routes });
   await page.getByText('1 to 12 of 100 fleets').waitFor();
   await settled(page);
   const searched = () => searches.map((route) => /fleets\/(\w+)/.exec(route.request().url())[1]);

@@ -23,8 +23,11 @@ afterEach(async () => {
   expect(mishaps.splice(0)).toEqual([]);
 });
 
-/** A fresh tab on the dashboard of a server, at a query. `options` are those of a Playwright context. */
-export async function open({ url }, query = {}, options = {}) {
+/**
+ * A fresh tab on the dashboard of a server, at a query. `options` are those of a Playwright context, and `routes` by
+ * pattern. These are in place before the page loads: once it has, it asks for things at moments of its own.
+ */
+export async function open({ url }, query = {}, { routes = {}, ...options } = {}) {
   const context = await browser.newContext({
     viewport: WIDE,
     timezoneId: 'UTC',
@@ -41,6 +44,7 @@ export async function open({ url }, query = {}, options = {}) {
   page.on('request', (request) => {
     if (new URL(request.url()).origin !== url) mishaps.push(`It asked for ${request.url()}`);
   });
+  for (const [pattern, answer] of Object.entries(routes)) await page.route(pattern, answer);
   await page.goto(`${url}/?${new URLSearchParams(query)}`);
   await settled(page);
   return page;
