@@ -27,10 +27,11 @@ export const INSERT_EVERY_US = 2 * SECOND_US;
 const SENDINGS = 50_000;
 const NO_FLEET = 0;
 
-async function sizeOf(clickhouse: ClickHouse, tables: readonly string[], fleetId: number) {
+/** Of the parts that a fleet has in these tables. */
+export async function sizeOf(clickhouse: ClickHouse, tables: readonly string[], fleetId: number) {
   const names = tables.map((table) => sql`${table}`);
-  const [size] = await clickhouse.rows<Omit<TableSize, 'table'>>(sql`
-    SELECT sum(rows) AS rows, sum(bytes_on_disk) AS bytes FROM system.parts
+  const [size] = await clickhouse.rows<{ parts: number; rows: number; bytes: number }>(sql`
+    SELECT count() AS parts, sum(rows) AS rows, sum(bytes_on_disk) AS bytes FROM system.parts
     WHERE database = currentDatabase() AND active AND table IN (${joined(names, ', ')})
       AND partition = ${String(fleetId)}`);
   return size!;

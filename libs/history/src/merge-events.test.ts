@@ -1,6 +1,7 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
 import { Chdb, mergeEvents, migrate, sql } from './index';
 
 const directory = mkdtempSync(join(tmpdir(), 'fleet-twin-'));
@@ -39,12 +40,26 @@ it("makes one part of a fleet's many, without repeats, and leaves a few as they 
   expect([await partsOf(1), await partsOf(2)]).toEqual([[[0, 1, 2]], [[0], [1], [2]]]);
 });
 
-it('does not hold up a server that stops', async () => {
-  await insertApart(4, [0, 1, 2, 3]);
+it('does not hold up a server that stops, and loses nothing', async () => {
+  // Row by row, these would take the engine minutes to merge.
+  await clickhouse.command(sql`ALTER TABLE events MODIFY SETTING merge_max_block_size = 1,
+    enable_vertical_merge_algorithm = 0`);
+  for (const part of [0, 1, 2, 3])
+    await clickhouse.command(
+      sql`INSERT INTO events (fleet_id, seq) SELECT 4, 4 * number + ${part} FROM numbers(250000)`,
+    );
   const stopping = new AbortController();
-  const endless = {
-    rows: (select) => clickhouse.rows(select),
-    command: () => new Promise(() => setImmediate(() => stopping.abort(new Error('Stopped.')))),
-  };
-  await expect(mergeEvents(endless, 4, stopping.signal)).rejects.toThrow('Stopped.');
+  const merging = mergeEvents(clickhouse.aside(), 4, stopping.signal);
+  while ((await clickhouse.rows(sql`SELECT 1 FROM system.merges WHERE table = 'events'`)).length === 0)
+    await setTimeout(10);
+  stopping.abort(new Error('Stopped.'));
+  await expect(merging).rejects.toThrow('Stopped.');
+  await clickhouse.close();
+
+  clickhouse = await Chdb.open(directory);
+  expect(
+    await clickhouse.rows(
+      sql`SELECT uniqExact(_part) AS parts, count() AS rows FROM events WHERE fleet_id = 4`,
+    ),
+  ).toEqual([{ parts: 4, rows: 1_000_000 }]);
 });

@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import type { ClickHouse } from './clickhouse';
+import { sizeOf } from './disk-use';
 import { sql } from './sql';
 
 /** So few cost a query little, and a fleet that gets a log each day is then not rewritten each day. */
@@ -16,10 +17,8 @@ export async function mergeEvents(
   fleetId: number,
   stopping: AbortSignal,
 ): Promise<void> {
-  const [stored] = await clickhouse.rows<{ parts: number; bytes: number }>(sql`
-    SELECT count() AS parts, sum(bytes_on_disk) AS bytes FROM system.parts
-    WHERE database = currentDatabase() AND table = 'events' AND active AND partition_id = ${String(fleetId)}`);
-  if (stored!.parts <= PARTS_LEFT_MAX || stored!.bytes > BYTES_MAX) return;
+  const { parts, bytes } = await sizeOf(clickhouse, ['events'], fleetId);
+  if (parts <= PARTS_LEFT_MAX || bytes > BYTES_MAX) return;
   stopping.throwIfAborted();
   const ended = new AbortController();
   await Promise.race([
