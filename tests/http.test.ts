@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { request } from 'node:http';
 import { connect } from 'node:net';
+import { text } from 'node:stream/consumers';
 import { jsonLines, PUMP_EVENTS, until, Workspace } from './support/product';
 
 const here = new Workspace();
@@ -95,6 +96,22 @@ it('refuses a body past the limit by its declared length, without reading it', a
     status: 413,
     body: { error: { code: 'too-large' } },
   });
+});
+
+it.each([
+  [413, 'too-large', 'Host: localhost'],
+  [403, 'forbidden', 'Host: evil.example\r\nConnection: close'],
+])('gives a %i to a client that sends all of its body before it reads', async (status, code, headers) => {
+  const body = Buffer.alloc(33 * 2 ** 20, ' ');
+  const client = connect(new URL(server.url).port, '127.0.0.1').pause();
+  const answer = new Promise((resolve, reject) => {
+    client.on('error', reject);
+    client.write(
+      `POST /api/fleets/f/events HTTP/1.1\r\n${headers}\r\nContent-Length: ${body.length}\r\n\r\n`,
+    );
+    client.write(body, (error) => error || resolve(text(client)));
+  });
+  expect(await answer).toMatch(new RegExp(`^HTTP/1.1 ${status} .*"code":"${code}"`, 's'));
 });
 
 it.each([{ host: 'evil.example' }, { origin: 'https://evil.example' }])(

@@ -13,6 +13,7 @@ import { readBodiesAsBytes } from './bodies';
 import { DashboardFiles } from './dashboard-files';
 import { drainOnClose } from './draining';
 import { ErrorFilter, sendError } from './error-filter';
+import { lingerAfterRefusals } from './lingering';
 
 /** A character is up to four bytes, each written as %XX or, once a /v1 path has been rewritten, as %25XX. */
 const ESCAPED_CHARACTER_LENGTH_MAX = 20;
@@ -78,6 +79,7 @@ export async function createHttpApp(
     done();
   });
   readBodiesAsBytes(fastify);
+  lingerAfterRefusals(fastify.server);
   routeUpgrades(fastify);
   drainOnClose(fastify);
 
