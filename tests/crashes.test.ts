@@ -125,6 +125,7 @@ describe('a simulation', () => {
     for (const fleet of ['kept', 'new']) {
       await until(async () => (await server.send('POST', `/api/fleets/${fleet}/verify`)).status === 409);
     }
+    await until(async () => (await server.send('GET', '/api/fleets/new')).body.state === 'simulating');
     await logGrows(here);
     await server.stop('SIGKILL');
     for (const { ended } of commands)

@@ -1,8 +1,8 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync } from 'node:fs';
-import { createServer } from 'node:net';
 import { gzipSync } from 'node:zlib';
+import { freePort } from '../tools/cluster/local-server';
 import { until, Workspace } from './support/product';
 
 const here = new Workspace();
@@ -110,10 +110,7 @@ const hasMosquitto = ['mosquitto', 'mosquitto_pub', 'mosquitto_sub'].every(
 );
 
 (hasMosquitto ? it : it.skip)('reads the log of a real Mosquitto', async () => {
-  const probe = createServer().listen(0, '127.0.0.1');
-  await once(probe, 'listening');
-  const { port } = probe.address();
-  await once(probe.close(), 'close');
+  const port = await freePort();
   const children = [];
   const start = (command, ...args) =>
     children[children.push(spawn(command, args, { env, cwd: here.directory })) - 1];
@@ -128,7 +125,7 @@ const hasMosquitto = ['mosquitto', 'mosquitto_pub', 'mosquitto_sub'].every(
     );
     const broker = start('mosquitto', '-c', settings);
     broker.stderr.on('data', (chunk) => (log += chunk));
-    await logged('listen socket');
+    await logged(' running');
     const [killed, replaced] = ['killed', 'taken over', 'stays'].map((id) => client('mosquitto_sub', id));
     await logged('Sending SUBACK', 3);
     // Stopped, it cannot take its id back.

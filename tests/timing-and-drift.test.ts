@@ -378,6 +378,13 @@ describe('a live run', () => {
         reads.some((read) => read.key === key && read.version === version),
       );
     });
+  function runTimeAfterNow() {
+    const now = Date.now();
+    return until(async () => {
+      const { end } = await server.get('fleets/live/live');
+      return Date.parse(end) > now && end;
+    });
+  }
   let offlineAt, grownAt, devices;
 
   beforeAll(async () => {
@@ -394,17 +401,18 @@ describe('a live run', () => {
 
     // Unlike an outage, this lasts until the test ends it.
     const client = await openSocket(server, 'fleets/live/live/devices');
-    await client.ask('attach', { devices: ['far-0'] });
+    await client.ask('attach', { devices: ['far-0', 'near-0', 'near-1'] });
     await client.call('far-0', 'releaseNetwork', (await client.connect('far-0')).network);
     await write('PUT', 'configs/settings', 'new');
     await write('DELETE', 'configs/gone');
     for (const value of ['new', 'newer']) await write('PUT', 'secrets/pin?device=near-0', value);
     await write('PUT', 'secrets/pin?device=far-0', 'new');
+    // Changes are dated by the wall clock, which the run's own may be behind. No read is to be dated before them.
+    await runTimeAfterNow();
+    await client.ask('detach', { devices: ['near-0', 'near-1'] });
     await hasRead('near-0', { settings: 2, gone: 2, pin: 3 });
     await hasRead('near-1', { settings: 2, gone: 2 });
-    // Changes are dated by the wall clock, which the run's own may be behind.
-    const now = Date.now();
-    await until(async () => Date.parse((offlineAt = (await server.get('fleets/live/live')).end)) > now);
+    offlineAt = await runTimeAfterNow();
 
     await client.close();
     await hasRead('far-0', { settings: 2, gone: 2, pin: 2 });

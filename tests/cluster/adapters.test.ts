@@ -281,11 +281,14 @@ describe('leases in Redis', () => {
   it('goes next to the one who has been asking, not to its last holder', async () => {
     const [greedy, patient] = pair();
     const lease = await greedy.take('a');
-    expect(await patient.tryTake('a')).toBeUndefined();
-    const taking = patient.take('a', { note: 'patient' });
+    // A place in line lasts for less than a busy machine may stall, so it is made to stay.
+    await until(async () => {
+      expect(await patient.tryTake('a')).toBeUndefined();
+      return cluster.redis.persist(cluster.key('lease-next:a'));
+    });
     await lease.release();
     expect(await greedy.tryTake('a')).toBeUndefined();
-    await taking;
+    await patient.take('a', { note: 'patient' });
     expect(await greedy.noteOn('a')).toBe('patient');
   });
 });

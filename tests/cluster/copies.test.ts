@@ -50,6 +50,16 @@ async function answerOf(...args) {
   return { ...JSON.parse(stdout), stderr };
 }
 
+/** A simulator that is slow to answer at that moment is passed over, and the run is then started again. */
+function startSplit(fleet, text) {
+  return until(async () => {
+    const { job } = await first.post(`fleets/${fleet}/live?split=2`, text);
+    const { parts } = (await first.get(`fleets/${fleet}/live`)).live;
+    if (parts[0].process !== parts[1].process) return job;
+    for (const path of [`${fleet}/live`, fleet]) await first.send('DELETE', `/api/fleets/${path}`);
+  });
+}
+
 async function endOf(job) {
   for (;;) {
     const view = await first.get(`jobs/${job}`, { wait: '10s' });
@@ -162,8 +172,8 @@ describe('a live fleet that is split over two simulators', () => {
     (await first.get('fleets/split/devices', query)).devices.map(({ device }) => device).sort();
 
   beforeAll(() =>
-    first.post(
-      'fleets/split/live?split=2',
+    startSplit(
+      'split',
       scenario([group('a', 7), group('b', 3, 'none')], {
         configs: [{ key: 'settings', value: 'seeded' }],
         faults: [{ kind: 'config-change', at: '0s', key: 'planned', value: 'x' }],
@@ -302,11 +312,10 @@ describe('a process', () => {
 });
 
 describe('the loss of a process', () => {
-  const startLive = async (gateway, fleet, split) =>
-    (await gateway.post(`fleets/${fleet}/live?split=${split}`, scenario([group('m', 4)]))).job;
+  const FOUR = scenario([group('m', 4)]);
 
   it('ends a split run in good order if a simulator is stopped', async () => {
-    const job = await startLive(first, 'ended', 2);
+    const job = await startSplit('ended', FOUR);
     expect((await simulators[1].stop('SIGTERM')).code).toBe(0);
     const { result } = await endOf(job);
     expect(await verify('ended')).toMatchObject({ ok: true, devices: 4, digest: result.digest });
@@ -317,7 +326,7 @@ describe('the loss of a process', () => {
     const known = connections(first);
     const victim = await cluster.start('simulator');
     await until(() => connections(first) > known);
-    const job = await startLive(first, 'cut', 2);
+    const job = await startSplit('cut', FOUR);
     await victim.stop('SIGKILL');
     expect(await endOf(job)).toMatchObject({
       state: 'failed',
@@ -327,7 +336,7 @@ describe('the loss of a process', () => {
   });
 
   it("leaves a killed gateway's fleet stopped, and free for another run", async () => {
-    await startLive(second, 'orphan', 1);
+    await second.post('fleets/orphan/live?split=1', FOUR);
     await second.stop('SIGKILL');
     // Its lease would run out by itself, but there is no need to wait for that.
     const lease = cluster.key('lease:fleet:orphan');

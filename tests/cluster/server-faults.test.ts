@@ -41,10 +41,14 @@ describe('a run of a million events', () => {
         { code: 'unavailable', message: expect.stringContaining(`${server} at 127.0.0.1:`) },
       ]);
     const [twin] = cluster.of('twin');
-    for (const member of [twin, gateway])
-      expect((await member.send('GET', '/ready')).body.checks[server.toLowerCase()]).toContain(
-        'is unavailable',
-      );
+    for (const member of [twin, gateway]) {
+      // On a busy machine, the check may reach its deadline before it has found the cause.
+      const problem = await until(async () => {
+        const said = (await member.send('GET', '/ready')).body.checks[server.toLowerCase()];
+        return !said.startsWith('it did not answer') && said;
+      });
+      expect(problem).toContain('is unavailable');
+    }
     expect([
       (await twin.send('GET', '/health')).status,
       (await gateway.send('GET', '/ready?scope=process')).status,

@@ -13,6 +13,8 @@ const CLI = join(ROOT, 'dist', 'fleet-twin.js');
 const inherited = Object.entries(process.env).filter(
   ([name]) => !/^((FLEET_TWIN|KAFKA|REDIS|CLICKHOUSE)_|PORT$)/.test(name),
 );
+/** Whether a command shows progress depends on the machine's speed. So only its `output` has these lines. */
+const PROGRESS = /^[\w ]+(?: \d+%)?: [\d,]+ events, [\d,]+ a second.*\n/gm;
 const workspaces = [];
 
 afterAll(async () => {
@@ -44,7 +46,11 @@ export class Workspace {
     for (const name of ['stdout', 'stderr'])
       child[name].setEncoding('utf8').on('data', (chunk) => (output[name] += chunk));
     child.stdin.on('error', () => undefined);
-    const ended = once(child, 'close').then(([code]) => ({ code, ...output }));
+    const ended = once(child, 'close').then(([code]) => ({
+      code,
+      stdout: output.stdout,
+      stderr: output.stderr.replace(PROGRESS, ''),
+    }));
     const stop = (signal) => (child.kill(signal), ended);
     const command = { child, output, ended, stop };
     this.running.add(command);

@@ -65,6 +65,8 @@ export function eventLogContract(fresh) {
     expect(subscriptions[0].problem).toContain('disk full');
     expect((await log.lag()).twin).toBeGreaterThan(0);
     full = false;
+    // A try that failed just before may yet be reported.
+    while (subscriptions[0].problem) await setTimeout(20);
     await log.settled();
     expect(seen).toEqual(['0:a']);
   });
