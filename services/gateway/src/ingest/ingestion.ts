@@ -1,6 +1,6 @@
 import { EventLog } from '@fleet-twin/event-log';
 import { BatchPartitioner, type DeviceEvent, identityKey, MILLISECOND_US, quote } from '@fleet-twin/events';
-import type { SelectedEvents } from '@fleet-twin/history';
+import type { FleetRecord, SelectedEvents } from '@fleet-twin/history';
 import { sessionCorrections, type SessionReach } from '@fleet-twin/importers';
 import { pagesOf } from '@fleet-twin/resilience';
 import { AnalyticsService, ServiceError } from '@fleet-twin/service-kit';
@@ -24,6 +24,14 @@ interface Round {
   readonly requests: (readonly DeviceEvent[])[];
   /** For each request. */
   readonly stored: Promise<Stored[]>;
+}
+
+function refuseIfLive(fleet: FleetRecord | undefined): void {
+  if (fleet?.source !== 'live') return;
+  throw new ServiceError(
+    'conflict',
+    `The fleet ${quote(fleet.name)} is the record of a live run, and the next may replace it. Import into another.`,
+  );
 }
 
 /**
@@ -84,10 +92,17 @@ export class Ingestion {
     const close = () => {
       if (this.gathering.get(fleet) === round) this.gathering.delete(fleet);
     };
-    const stored = this.turns.take(fleet, () => {
-      close();
-      return this.store(fleet, round.requests);
-    });
+    const stored = this.turns
+      .take(fleet, () => {
+        close();
+        return this.store(fleet, round.requests);
+      })
+      .catch(async (error: unknown) => {
+        // The turn's advice is to stop the run, after which a live fleet would refuse these all the same.
+        if (error instanceof ServiceError && error.code === 'conflict')
+          refuseIfLive(await this.catalog.find(fleet));
+        throw error;
+      });
     const round: Round = { requests: [], stored: stored.finally(close) };
     this.gathering.set(fleet, round);
     return round;
@@ -95,12 +110,7 @@ export class Ingestion {
 
   private async store(name: string, requests: Round['requests']): Promise<Stored[]> {
     const fleet = (await this.catalog.find(name)) ?? (await this.catalog.create(name, 'import', 'ready'));
-    if (fleet.source === 'live') {
-      throw new ServiceError(
-        'conflict',
-        `The fleet ${quote(name)} is the record of a live run, and the next may replace it. Import into another.`,
-      );
-    }
+    refuseIfLive(fleet);
     if (fleet.source === 'config') await this.catalog.save({ ...inState(fleet, 'ready'), source: 'import' });
     // A round that failed may have left events in the log that the history does not have yet.
     await this.log.settled();
