@@ -1,4 +1,5 @@
 import { formatDuration, formatTime, MILLISECOND_US, SECOND_US } from '@fleet-twin/events';
+import { NO_CAUSE } from '../traces/link-watch';
 import { labelsInWords, whole } from '../wording';
 import { CRASHES_MAX } from './candidates';
 import { type Entry, type Origin, quoted } from './commented-yaml';
@@ -229,9 +230,15 @@ function server({ evidence, explanation, layout: { rate } }: Draft): Entry[] {
 function kindLine({ evidence, explanation: { fault } }: Draft): Line {
   const cause = evidence.incident.causes[0]?.name ?? '';
   if (fault === 'flapping') return ['kind', fault, 'log', 'they dropped again and again'];
-  return fault === evidence.fault || evidence.usage
-    ? ['kind', fault, 'log', `its leading cause is ${quoted(cause)}`]
-    : ['kind', fault, 'assumed', `the log says only ${quoted(cause)}`];
+  const origin = fault === evidence.fault || evidence.usage ? 'log' : 'assumed';
+  if (cause === NO_CAUSE)
+    return ['kind', fault, origin, 'the devices lost their link, with no other cause given'];
+  return [
+    'kind',
+    fault,
+    origin,
+    `${origin === 'log' ? 'its leading cause is' : 'the log says only'} ${quoted(cause)}`,
+  ];
 }
 
 function lengthLine({ evidence, explanation }: Draft): Line {

@@ -157,6 +157,13 @@ describe('a log', () => {
     expect(closeness.verdict).toBe('good');
   });
 
+  it('quotes no cause from a log that gives none', async () => {
+    const log = new Log(3 * HOUR);
+    for (const device of log.add(10)) log.drop(device, HOUR, 300);
+    const { scenario } = await fitted(log.events, { mechanism: 'delay' });
+    expect(scenario).toMatch(/kind: .*# assumed: the devices lost their link, with no other cause given/);
+  });
+
   it('leaves out the devices that never came back, and says so', async () => {
     const events = outage((index) => (index < 10 ? Infinity : 300 + index));
     const { parsed, unknowns, closeness } = await fitted(events, { mechanism: 'delay' });
