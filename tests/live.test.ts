@@ -243,13 +243,19 @@ describe('while a run lasts', () => {
 
   it.each([
     ['verified', 'POST', '/verify', undefined],
-    ['imported into', 'POST', '/events', jsonLines(PUMP_EVENTS)],
     ['deleted', 'DELETE', '', undefined],
     ['replaced', 'POST', '/live?replace=true', SMALL],
   ])('its fleet cannot be %s', async (_, method, rest, body) => {
     expect(await server.send(method, `/api/fleets/busy${rest}`, body)).toMatchObject({
       status: 409,
       body: { error: { message: expect.stringContaining('live stop') } },
+    });
+  });
+
+  it('an import is told to go elsewhere, as stopping the run would not help it', async () => {
+    expect(await server.send('POST', '/api/fleets/busy/events', jsonLines(PUMP_EVENTS))).toMatchObject({
+      status: 409,
+      body: { error: { message: expect.stringContaining('Import into another') } },
     });
   });
 });

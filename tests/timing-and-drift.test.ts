@@ -474,19 +474,10 @@ describe('a live run', () => {
     expect(twin.maxMs).toBeLessThan(Date.now() - Date.parse(devices[0][0].at));
   });
 
-  it('takes no import, which the next run would delete, and says so while it runs too', async () => {
-    const post = () => write('POST', 'events', jsonLines(history('old', [0, 'device.booted'])));
-    const refusal = {
+  it('takes no import, which the next run would delete', async () => {
+    expect(await write('POST', 'events', jsonLines(history('old', [0, 'device.booted'])))).toMatchObject({
       status: 409,
-      body: { error: { message: expect.stringMatching(/Import into another/) } },
-    };
-    expect(await post()).toMatchObject(refusal);
-    await server.post(
-      'fleets/live/live?replace=true',
-      JSON.stringify({ groups: [pollers('near', 1, [QUERIES.settings])] }),
-    );
-    expect(await post()).toMatchObject(refusal);
-    await write('DELETE', 'live');
+    });
   });
 });
 
