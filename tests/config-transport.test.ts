@@ -156,11 +156,10 @@ it.each([
 it("counts the service's real time in a fetch's round trip", async () => {
   tap.delayMs = 100;
   // Fetches from before the delay may still be on their way to the log.
-  const isDelayed = ({ outcome, latencyUs }) => outcome === 'OK' && latencyUs > 98_000;
-  const before = facts('config.fetch-ended').length;
-  const latest = () => facts('config.fetch-ended').slice(before).slice(-3).map(isDelayed);
-  await until(() => latest().filter(Boolean).length === 3).finally(() => (tap.delayMs = 0));
-  expect(latest()).toEqual([true, true, true]);
+  await until(async () => (await untilFetchesEnd('OK')).some(({ latencyUs }) => latencyUs > 98_000));
+  const fetches = await untilFetchesEnd('OK');
+  tap.delayMs = 0;
+  for (const { latencyUs } of fetches) expect(latencyUs).toBeGreaterThan(98_000);
 });
 
 it('keeps a change that the log refuses, and reports it once the log is back', async () => {
